@@ -1,0 +1,13 @@
+import { basename } from 'node:path';
+import { defineConfig } from 'tsup';
+import { entriesOf } from './entries.mjs';
+
+export default defineConfig({
+  entry: Object.fromEntries(entriesOf(basename(process.cwd())).map(({ stem, source }) => [stem, source])),
+  format: ['esm', 'cjs'],
+  target: 'es2022',
+  // Subpaths share one copy of their common code, in CommonJS too.
+  splitting: true,
+  clean: true,
+  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+});
