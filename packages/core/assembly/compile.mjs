@@ -1,0 +1,39 @@
+// Compiles each kernel module of this folder into a base64 string in src/linalg/binaries.generated.ts.
+import { readdirSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import asc from 'assemblyscript/asc';
+
+const FOLDER = fileURLToPath(new URL('.', import.meta.url));
+const SHARED = 'lanes.ts';
+const FLAGS = '-O3 --shrinkLevel 1 --enable simd --importMemory --noExportMemory --runtime stub --noAssert';
+
+export const GENERATED = fileURLToPath(new URL('../src/linalg/binaries.generated.ts', import.meta.url));
+
+async function compile(file) {
+  let binary;
+  const { error, stderr } = await asc.main(
+    [file, '--baseDir', FOLDER, '-o', 'out.wasm', ...FLAGS.split(' ')],
+    {
+      writeFile: (_name, contents) => {
+        binary = contents;
+      },
+    },
+  );
+  if (error) throw new Error(`${file} does not compile:\n${stderr}`);
+  return Buffer.from(binary).toString('base64');
+}
+
+/** The text of the generated file, from the sources as they are now. */
+export async function generate() {
+  const lines = ['// Written by assembly/compile.mjs from the sources beside it. Do not edit.'];
+  const modules = readdirSync(FOLDER).filter((file) => file.endsWith('.ts') && file !== SHARED);
+  for (const file of modules.sort()) {
+    lines.push(
+      `export const ${basename(file, '.ts').toUpperCase()}_BINARY: string = '${await compile(file)}';`,
+    );
+  }
+  return `${lines.join('\n')}\n`;
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(GENERATED, await generate());
