@@ -1,0 +1,103 @@
+// The check of an answer. Derivatives only choose directions; values decide. docs/convergence.md
+// gives the reasons, the cost and the blind spots.
+import { Line } from '../differences/line.js';
+import { measureNoise, refreshNoise } from '../differences/noise.js';
+import { clone } from '../math/vectors.js';
+import type { Outcome, Routine, Verdict } from '../protocol.js';
+import type { Task } from '../task/task.js';
+import { examineShape } from './shape.js';
+import { fullSurvey, lightSurvey, type Survey } from './survey.js';
+import { foundLower, type Site, tryNewtonStep, WALK_CALLS, type Walk, walk } from './walk.js';
+
+// The full check takes time in n³, and from values n²/2 calls.
+const LARGEST_FULL_CHECK = 100;
+// A fall of this share of the value is not noise, so the noise need not be measured to believe it.
+const PLAIN_FALL = 1e-3;
+
+/**
+ * The least fall that fails the check. Taking the smaller of the value and its fall guards against a large
+ * constant in `fn`. The last term ends runs whose minimum is 0, and `depth` guards it against a huge start.
+ */
+function toleranceAt(task: Task, value: number, depth: number, round: number): number {
+  const fall = Math.max(task.ledger.startValue - value, 0);
+  // A method that has been sent back twice converges slowly here, and the last digits are not worth its calls.
+  const relative = task.tolerance * 10 ** Math.min(Math.max(round - 1, 0), 3);
+  return Math.max(
+    10 * task.noise(value),
+    relative * Math.min(Math.abs(value), fall),
+    relative ** (5 / 3) * Math.min(fall, depth),
+  );
+}
+
+function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
+  const { task } = site;
+  if (2 * promised > site.tolerance) yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
+  if (!foundLower(site)) yield task.batch(walks.length, WALK_CALLS, (k) => walk(site, walks[k]));
+}
+
+const wentAsModelled = ({ sides }: Walk): boolean => sides.every(({ expected }) => expected);
+
+function verdictOfWalks(walks: Walk[]): Verdict {
+  const has = ({ sides }: Walk, end: string): boolean => sides.some((side) => side.end === end);
+  const level = walks.filter((path) => has(path, 'level'));
+  if (level.length === 0) return 'minimum';
+  return level.length === walks.length || level.some((path) => has(path, 'rise')) ? 'plateau' : 'redundant';
+}
+
+/** Tests whether the best point is a minimum. `round` counts the checks of this run that found a lower point. */
+export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
+  const x = clone(task.best.x);
+  const { value } = task.best;
+  const full = (task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light')) === 'full';
+  task.checked = full ? 'full' : 'light';
+  task.refineGradient();
+  if (!task.exactGradient) yield* refreshNoise(task, x, value);
+  const survey = yield* (full ? fullSurvey : lightSurvey)(task, x, value);
+  task.checkedGradient = { x, gradient: survey.gradient };
+  const site: Site = { task, x, value, tolerance: toleranceAt(task, value, survey.depth, round) };
+  yield* probe(site, survey);
+  if (!foundLower(site) && survey.walks.every(wentAsModelled)) return 'minimum';
+
+  // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
+  if (
+    task.exactGradient &&
+    value - task.best.value <= Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))
+  ) {
+    yield* measureNoise(task, x, value);
+    const assumed = site.tolerance;
+    const wasLower = foundLower(site);
+    site.tolerance = toleranceAt(task, value, survey.depth, round);
+    if (!foundLower(site) && (wasLower || site.tolerance > 2 * assumed)) yield* probe(site, survey);
+  }
+  const levelValley = full && !foundLower(site) && (yield* examineShape(site, survey.walks));
+  if (foundLower(site)) return 'lower';
+  const verdict = verdictOfWalks(survey.walks);
+  return verdict === 'minimum' && levelValley ? 'redundant' : verdict;
+}
+
+/** The outcome that a verdict makes of a solver's claim. */
+export function outcomeOf(task: Task, verdict: Verdict, claim: Outcome): Outcome {
+  if (verdict === 'plateau') {
+    const message =
+      'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
+    return { status: 'stalled', reason: 'plateau', message, checked: true };
+  }
+  if (verdict === 'lower') {
+    const message =
+      'The method stopped, but better points lie nearby. Go on from par, set parscale, or try another method.';
+    return { status: 'stalled', reason: 'not-a-minimum', message, checked: true };
+  }
+  if (verdict === 'redundant') {
+    task.warn(
+      'redundant-parameter',
+      'Some parameters can change without changing the value, so par is not unique.',
+    );
+  }
+  const reason = claim.status === 'converged' ? claim.reason : 'no-lower-point';
+  return {
+    status: 'converged',
+    reason,
+    message: 'Converged: the check found no better point nearby.',
+    checked: true,
+  };
+}

@@ -1,0 +1,63 @@
+// Following a slope downhill, and telling when it has no end.
+import { Line } from '../differences/line.js';
+import { addScaled, zeros } from '../math/vectors.js';
+import type { Request, Routine } from '../protocol.js';
+import { UNBOUNDED } from '../task/ledger.js';
+import type { Task } from '../task/task.js';
+
+// In sizes of the parameters: beyond FAR the strides are long, and a fall that lasts to ENDLESS has no end.
+const FAR = 10;
+const ENDLESS = 1e60;
+// A parameter that has grown to this many times its start may be running away.
+const RUNAWAY = 4;
+
+/** The most calls that `followSlope` makes. */
+export const SLOPE_CALLS = 80;
+
+/** Lengthens `step`, at which the value is `value`, for as long as the value falls. */
+export function* followSlope(line: Line, firstStep: number, firstValue: number): Routine {
+  const { task, unit } = line;
+  let step = firstStep;
+  let value = firstValue;
+  let lastFall = 0;
+  while (Math.abs(step) < (step > 0 ? line.endAhead : line.endBehind)) {
+    const far = Math.abs(step) > FAR * unit;
+    step *= far ? 1000 : 4;
+    const next = yield task.value(line.at(step));
+    const fall = value - next;
+    // A slope that is levelling out has a floor, and there is no gain in following it far.
+    if (!(fall > (far ? 0.9 * lastFall : 0))) return;
+    if (Math.abs(step) > ENDLESS * unit) return task.ledger.haltAfterBatch(UNBOUNDED);
+    value = next;
+    lastFall = fall;
+  }
+}
+
+/**
+ * If a parameter is running away, gives a routine that looks far ahead and then makes the request `next`.
+ * Without it, a method that takes short steps would follow an endless slope until it met a limit.
+ */
+export function watchForEndlessSlope(task: Task, next: Request): Routine | undefined {
+  const { x, value, violation } = task.best;
+  const { start } = task;
+  let runner = -1;
+  let furthest = RUNAWAY;
+  for (let i = 0; i < x.length; i++) {
+    const growth = Math.abs(x[i]) / task.size(start, i);
+    if (growth > furthest && (x[i] > 0 ? task.upper[i] : -task.lower[i]) === Infinity)
+      [runner, furthest] = [i, growth];
+  }
+  if (runner < 0 || violation > 0 || task.problem.definition.constraints) return undefined;
+
+  function* lookAhead(): Routine {
+    const here = x.slice();
+    for (const direction of [runner, addScaled(zeros(task.n), here, -1, start)]) {
+      const line = new Line(task, here, direction);
+      const step = 2 * FAR * line.unit * (direction === runner ? Math.sign(here[runner]) : 1);
+      const ahead = yield task.value(line.at(step));
+      if (ahead < value) yield* followSlope(line, step, ahead);
+    }
+    yield next;
+  }
+  return lookAhead();
+}

@@ -1,0 +1,114 @@
+// Where a walk did not go as the model said, the point may lie on a kink or in a bent valley.
+// Straight lines cannot follow either, so each gets a search of its own.
+import { addScaled, clone, copy, dot, zeros } from '../math/vectors.js';
+import type { Routine } from '../protocol.js';
+import { axialSimplex, STANDARD_COEFFICIENTS, simplexStep } from '../search/simplex.js';
+import { CLEAR_RISE, foundLower, type Side, type Site, type Walk } from './walk.js';
+
+// A smooth minimum rises with the power 2 of the step; these leave a margin on each side.
+const KINK_POWER = 1.5;
+const VALLEY_POWER = 2.5;
+// Of the unit diagonal.
+const WEAK_CURVATURE = 1e-6;
+const MOST_VALLEYS = 2;
+const MOST_STRIDES = 6;
+const MOST_DESCENTS = 4;
+const SIMPLEX_SIZES = [1e-1, 1e-3, 1e-5];
+const SIMPLEX_STEPS_PER_PARAMETER = 200;
+
+/** The curvature that a walk's values show. */
+function observedCurvature({ sides: [ahead, behind] }: Walk): number {
+  return (2 * (ahead.rise / ahead.step - behind.rise / behind.step)) / (ahead.step - behind.step);
+}
+
+const risesBothWays = ({ sides }: Walk): boolean => sides.every(({ end }) => end === 'rise');
+
+/** The power of the step with which the value rises. The edge of the domain counts as the sharpest kink. */
+function* powerOfRise({ task, value }: Site, { line }: Walk, { step, rise }: Side): Routine<number> {
+  if (rise === Infinity) return 0;
+  if (4 * Math.abs(step) > (step > 0 ? line.ahead : line.behind)) return 2;
+  const further = (yield task.value(line.at(4 * step))) - value;
+  return Math.log(Math.max(further, 0) / rise) / Math.log(4);
+}
+
+function* searchKink(site: Site): Routine {
+  const { task, x, value, tolerance } = site;
+  for (const share of SIMPLEX_SIZES) {
+    const simplex = yield* axialSimplex(task, x, value, (i) => share * task.size(x, i));
+    for (let steps = 0; steps < SIMPLEX_STEPS_PER_PARAMETER * task.n; steps++) {
+      if (foundLower(site)) return;
+      if (simplex[task.n].value - simplex[0].value <= tolerance) break;
+      yield* simplexStep(task, simplex, STANDARD_COEFFICIENTS);
+    }
+  }
+}
+
+/** Moves `point` to the valley's floor by Newton steps along the walls' directions, and returns its value. */
+function* descendAcross(
+  { task, value: floor, tolerance }: Site,
+  walls: Walk[],
+  point: Float64Array,
+): Routine<number> {
+  const gradient = zeros(task.n);
+  const trial = zeros(task.n);
+  let value = yield task.value(point);
+  for (let descents = 0; descents < MOST_DESCENTS && value < Infinity; descents++) {
+    yield task.gradient(point, value, gradient);
+    copy(trial, point);
+    let promised = 0;
+    for (const wall of walls) {
+      const direction = wall.line.direction as Float64Array;
+      const slope = dot(direction, gradient);
+      const step = -slope / observedCurvature(wall);
+      addScaled(trial, trial, step, direction);
+      promised -= (slope * step) / 2;
+    }
+    if (!(promised > tolerance / 4) || value - 2 * promised > floor + CLEAR_RISE * tolerance) break;
+    const lower = yield task.value(trial);
+    if (!(lower < value)) break;
+    value = lower;
+    copy(point, trial);
+  }
+  return value;
+}
+
+/** Takes ever longer strides along a valley, and returns how many of them stayed level. */
+function* followValley(site: Site, { line }: Walk, side: Side, walls: Walk[]): Routine<number> {
+  const point = clone(site.x);
+  const last = addScaled(zeros(point.length), point, -side.step, line.direction as Float64Array);
+  for (let strides = 0; strides < MOST_STRIDES; strides++) {
+    // Each stride continues the last, so the path bends with the valley.
+    for (let i = 0; i < point.length; i++)
+      [point[i], last[i]] = [point[i] + 4 * (point[i] - last[i]), point[i]];
+    const value = yield* descendAcross(site, walls, point);
+    if (foundLower(site) || value > site.value + CLEAR_RISE * site.tolerance) return strides;
+  }
+  return MOST_STRIDES;
+}
+
+/** Searches any kink and the weakest valleys. Returns whether a valley proved level both ways. */
+export function* examineShape(site: Site, walks: Walk[]): Routine<boolean> {
+  const valleys: Walk[] = [];
+  for (const path of walks) {
+    const side = path.sides.find(({ end, expected }) => end === 'rise' && !expected);
+    const power = side ? yield* powerOfRise(site, path, side) : 2;
+    if (power < KINK_POWER) {
+      yield* searchKink(site);
+      return false;
+    }
+    if (risesBothWays(path) && (power > VALLEY_POWER || (side && observedCurvature(path) < WEAK_CURVATURE)))
+      valleys.push(path);
+  }
+  valleys.sort((a, b) => observedCurvature(a) - observedCurvature(b));
+  let level = false;
+  for (const valley of valleys.slice(0, MOST_VALLEYS)) {
+    const walls = walks.filter((path) => path !== valley && risesBothWays(path));
+    let fewestLevelStrides = MOST_STRIDES;
+    for (const side of valley.sides) {
+      if (foundLower(site)) return false;
+      fewestLevelStrides = Math.min(fewestLevelStrides, yield* followValley(site, valley, side, walls));
+    }
+    level ||= fewestLevelStrides >= 2;
+  }
+  return level;
+}

@@ -1,0 +1,127 @@
+// Choosing the directions to walk: all the principal axes, or for a large problem a few that matter most.
+import { principalAxes } from '../differences/axes.js';
+import { differenceAim } from '../differences/bend.js';
+import { hessianTimes } from '../differences/hessian.js';
+import { Line } from '../differences/line.js';
+import { randomStream } from '../math/random.js';
+import { addScaled, clone, dot, zeroNonFinite, zeros } from '../math/vectors.js';
+import type { Routine } from '../protocol.js';
+import type { Task } from '../task/task.js';
+import type { Walk } from './walk.js';
+
+/** What the derivatives say about a point. */
+export interface Survey {
+  gradient: Float64Array;
+  walks: Walk[];
+  /** The step to the model's minimum, and the fall that it promises. */
+  newtonStep: Float64Array;
+  promised: number;
+  /** How much the value would rise if a typical parameter went back to its start, by the local model. */
+  depth: number;
+}
+
+// Of the unit diagonal: a weaker curvature is rounding error.
+const LEAST_CURVATURE = 1e-14;
+const CONJUGATE_GRADIENT_STEPS = 10;
+
+/** The distance from x[i] to the bound that the slope pushes it towards. */
+const roomDownhill = ({ lower, upper }: Task, x: Float64Array, slope: number, i: number): number =>
+  slope > 0 ? x[i] - lower[i] : slope < 0 ? upper[i] - x[i] : Infinity;
+
+/** Surveys with the whole Hessian. */
+export function* fullSurvey(task: Task, x: Float64Array, value: number): Routine<Survey> {
+  const { n } = task;
+  const gradient = zeros(n);
+  const hessian = zeros(n * n);
+  yield task.derivatives(x, value, gradient, hessian);
+  zeroNonFinite(gradient);
+  zeroNonFinite(hessian);
+  const held = (i: number): boolean =>
+    roomDownhill(task, x, gradient[i], i) <=
+    Math.min(Math.abs(gradient[i] / hessian[i * n + i]), 0.01 * task.size(x, i));
+  const { directions, curvatures } = principalAxes(task, x, hessian, 100 * differenceAim(task, value), held);
+
+  const newtonStep = zeros(n);
+  const walks: Walk[] = [];
+  const depths: number[] = [];
+  let promised = 0;
+  for (let k = 0; k < n; k++) {
+    const line = new Line(task, x, directions[k]);
+    const slope = dot(gradient, directions[k]);
+    const room = held(k) ? (slope > 0 ? line.behind : line.ahead) : Infinity;
+    const length = Math.min(
+      Math.abs(slope) / Math.max(Math.abs(curvatures[k]), LEAST_CURVATURE),
+      line.unit,
+      room,
+    );
+    addScaled(newtonStep, newtonStep, slope > 0 ? -length : length, directions[k]);
+    promised += (Math.abs(slope) * length) / 2;
+    walks.push({ line, slope, curvature: curvatures[k], sides: [] });
+    const moved = Math.abs(x[k] - task.start[k]);
+    depths.push(moved * (Math.abs(gradient[k]) + moved * Math.abs(hessian[k * n + k])));
+  }
+  return { gradient, walks, newtonStep, promised, depth: depths.sort((a, b) => a - b)[n >> 1] };
+}
+
+/** Surveys with a few Hessian products: conjugate gradients on the Newton equations, and one random direction. */
+export function* lightSurvey(task: Task, x: Float64Array, value: number): Routine<Survey> {
+  const { n, lower, upper } = task;
+  const gradient = zeros(n);
+  yield task.gradient(x, value, gradient);
+  zeroNonFinite(gradient);
+  // The preconditioner scales by size, and leaves out each parameter that a bound would stop.
+  const weight = (i: number): number => {
+    const size = task.size(x, i);
+    return roomDownhill(task, x, gradient[i], i) > 1e-9 * size ? size * size : 0;
+  };
+  const walks: Walk[] = [];
+  const addWalk = (along: Float64Array, curvature: number): void => {
+    const line = new Line(task, x, along);
+    if (line.unit < Infinity)
+      walks.push({ line, slope: dot(gradient, along), curvature: curvature || 0, sides: [] });
+  };
+
+  const newtonStep = zeros(n);
+  const residual = clone(gradient);
+  const direction = zeros(n);
+  const product = zeros(n);
+  for (let steps = 0, lastNorm = Infinity; steps < CONJUGATE_GRADIENT_STEPS; steps++) {
+    let norm = 0;
+    for (let i = 0; i < n; i++) norm += weight(i) * residual[i] * residual[i];
+    if (!(norm > 0)) break;
+    for (let i = 0; i < n; i++) direction[i] = (norm / lastNorm) * direction[i] - weight(i) * residual[i];
+    lastNorm = norm;
+    yield hessianTimes(task, x, gradient, direction, product);
+    const curvature = dot(direction, product);
+    if (!(curvature > 0)) {
+      addWalk(clone(direction), curvature);
+      break;
+    }
+    addScaled(newtonStep, newtonStep, norm / curvature, direction);
+    addScaled(residual, residual, norm / curvature, product);
+  }
+  const promised = -dot(gradient, newtonStep) / 2;
+  addWalk(newtonStep, 2 * promised);
+
+  const random = randomStream(task.problem.control.seed);
+  for (let i = 0; i < n; i++) {
+    const size = task.size(x, i);
+    const nearBound = Math.min(x[i] - lower[i], upper[i] - x[i]) < 1e-3 * size;
+    direction[i] = nearBound ? 0 : (2 * random() - 1) * size;
+    // The parameters near a bound get a walk of their own, towards the middle of the box.
+    residual[i] = nearBound
+      ? Math.sign(upper[i] - x[i] - (x[i] - lower[i])) * Math.min(size, upper[i] - lower[i])
+      : 0;
+  }
+  if (direction.some(Boolean)) yield hessianTimes(task, x, gradient, direction, product);
+  const curvature = dot(direction, product);
+  addWalk(direction, curvature);
+  addWalk(residual, 0);
+  return {
+    gradient,
+    walks,
+    newtonStep,
+    promised,
+    depth: (Math.abs(curvature) + Math.abs(dot(gradient, residual))) / n || 0,
+  };
+}

@@ -1,0 +1,116 @@
+// Walking both ways along one direction until the value rises, falls, meets a bound or stays level.
+// The model only says where to begin; the values decide.
+import type { Line } from '../differences/line.js';
+import { clamp } from '../math/vectors.js';
+import type { Routine } from '../protocol.js';
+import type { Task } from '../task/task.js';
+import { followSlope, SLOPE_CALLS } from './endless-slope.js';
+
+/** The point under examination. */
+export interface Site {
+  task: Task;
+  x: Float64Array;
+  value: number;
+  /** A value further than this below `value` fails the check. */
+  tolerance: number;
+}
+
+/** Where one side of a walk ended. */
+export interface Side {
+  end: 'lower' | 'rise' | 'bound' | 'level';
+  step: number;
+  rise: number;
+  /** Whether the side went as the model said, or the box turned it from the line that the model describes. */
+  expected: boolean;
+}
+
+/** A direction, the model along it, and the two sides of its walk. */
+export interface Walk {
+  line: Line;
+  slope: number;
+  curvature: number;
+  sides: Side[];
+}
+
+// In tolerances: the rise to aim at, the least that counts, and the most that cannot hide a dip.
+const AIMED_RISE = 100;
+export const CLEAR_RISE = 10;
+const EXCESSIVE_RISE = 1e4;
+// In sizes of the parameters.
+const LONGEST_FIRST_STEP = 0.01;
+const LEVEL_DISTANCE = 1000;
+// So far out, rounding or a slight error in the direction can make a level line rise.
+const DISTANT = 10;
+const MOST_SHORTENINGS = 4;
+const MOST_STEPS = 60;
+
+/** The most calls that `walk` makes. */
+export const WALK_CALLS = 2 * MOST_STEPS + SLOPE_CALLS + 1;
+
+/** Whether a point that fails the check has been found. */
+export const foundLower = ({ task, value, tolerance }: Site): boolean => task.best.value < value - tolerance;
+
+function* walkSide(
+  { task, value, tolerance }: Site,
+  { line, slope, curvature }: Walk,
+  sign: number,
+  first: number,
+): Routine<Side> {
+  const room = sign > 0 ? line.ahead : line.behind;
+  // With a bound in the way from the outset, the walk slides along it.
+  const reach = room >= first ? room : sign > 0 ? line.endAhead : line.endBehind;
+  const longest = Math.min(reach, LEVEL_DISTANCE * line.unit);
+  const shortest = 64 * line.grain;
+  let length = Math.min(first, longest);
+  let shortenings = MOST_SHORTENINGS;
+  for (let steps = 0; length > 0 && steps < MOST_STEPS; steps++) {
+    const step = sign * length;
+    const rise = (yield task.value(line.at(step))) - value;
+    if (rise < -tolerance) {
+      yield* followSlope(line, step, value + rise);
+      return { end: 'lower', step, rise, expected: false };
+    }
+    if (rise > EXCESSIVE_RISE * tolerance && length > shortest && shortenings-- > 0) {
+      length = Math.max(shortest, length * Math.max(1e-3, Math.sqrt((AIMED_RISE * tolerance) / rise)));
+    } else if (rise > CLEAR_RISE * tolerance) {
+      const ratio = rise / (step * (slope + (curvature * step) / 2));
+      const expected = (ratio > 2 / 3 && ratio < 1.5) || (length > room && rise < Infinity);
+      return { end: expected || length < DISTANT * line.unit ? 'rise' : 'level', step, rise, expected };
+    } else if (length < longest) {
+      length = Math.min(4 * length, longest);
+      shortenings = 0;
+    } else break;
+  }
+  const isLevel = length >= LONGEST_FIRST_STEP * line.unit;
+  return { end: isLevel ? 'level' : 'bound', step: sign * length, rise: 0, expected: !isLevel };
+}
+
+/** Fills in the sides of a walk. */
+export function* walk(site: Site, path: Walk): Routine {
+  const { line, slope, curvature } = path;
+  const aim = AIMED_RISE * site.tolerance;
+  const modelled = (2 * aim) / (Math.abs(slope) + Math.sqrt(slope * slope + 2 * Math.abs(curvature) * aim));
+  const first = clamp(modelled || 0, 64 * line.grain, LONGEST_FIRST_STEP * line.unit);
+  const ahead = yield* walkSide(site, path, 1, first);
+  const behind = ahead.end === 'lower' ? ahead : yield* walkSide(site, path, -1, first);
+  path.sides = [ahead, behind];
+  if (ahead.end !== 'rise' || behind.end !== 'rise') return;
+
+  // The parabola through the two ends may dip between them.
+  const halfCurvature = (ahead.rise / ahead.step - behind.rise / behind.step) / (ahead.step - behind.step);
+  const vertex = (ahead.step - ahead.rise / ahead.step / halfCurvature) / 2;
+  if (halfCurvature * vertex * vertex > site.tolerance) yield site.task.value(line.at(vertex));
+}
+
+/** Tries a step to the model's minimum, and shorter ones, while it promises a fall that would fail the check. */
+export function* tryNewtonStep(site: Site, line: Line, promised: number): Routine {
+  const { task, value, tolerance } = site;
+  let step = Math.min(1, line.unit);
+  for (let tries = 0; tries < 4 && 2 * promised * step > tolerance; tries++, step /= 4) {
+    const trial = yield task.value(line.at(step));
+    if (!(trial < value - tolerance)) continue;
+    // A fall well beyond the promise means that the model's minimum is not the function's.
+    if (step === line.unit || value - trial > 1.5 * promised) yield* followSlope(line, step, trial);
+    return;
+  }
+}

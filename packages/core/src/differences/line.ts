@@ -1,0 +1,65 @@
+// A straight line through a point, and how far one can usefully go along it.
+import { addScaled, copy, EPSILON } from '../math/vectors.js';
+import type { Task } from '../task/task.js';
+
+/** The points x + t·direction. A number as the direction means that parameter's axis. */
+export class Line {
+  /** The longest steps ahead and behind that meet no bound. */
+  ahead = Infinity;
+  behind = Infinity;
+  /** The steps ahead and behind past which every parameter has met a bound. */
+  endAhead = 0;
+  endBehind = 0;
+  /** The step that moves some parameter by its size. */
+  readonly unit: number;
+  /** The step that is about one rounding of x. */
+  readonly grain: number;
+
+  constructor(
+    readonly task: Task,
+    readonly x: Float64Array,
+    readonly direction: Float64Array | number,
+  ) {
+    const isAxis = typeof direction === 'number';
+    let fastest = 0;
+    let magnitude = 0;
+    for (let i = isAxis ? direction : 0; i < (isAxis ? direction + 1 : x.length); i++) {
+      const rate = isAxis ? 1 : direction[i];
+      if (rate === 0) continue;
+      const size = task.size(x, i);
+      const speed = Math.abs(rate) / size;
+      if (speed > fastest) {
+        fastest = speed;
+        magnitude = Math.abs(x[i]) / size;
+      }
+      const ahead = ((rate > 0 ? task.upper[i] : task.lower[i]) - x[i]) / rate;
+      const behind = (x[i] - (rate > 0 ? task.lower[i] : task.upper[i])) / rate;
+      this.ahead = Math.min(this.ahead, ahead);
+      this.behind = Math.min(this.behind, behind);
+      this.endAhead = Math.max(this.endAhead, ahead);
+      this.endBehind = Math.max(this.endBehind, behind);
+    }
+    this.unit = 1 / fastest;
+    this.grain = EPSILON * Math.max(magnitude, EPSILON) * this.unit;
+  }
+
+  /** The point at step `t`, in the task's scratch vector. */
+  at(t: number): Float64Array {
+    const { task, x, direction } = this;
+    if (typeof direction !== 'number') return addScaled(task.scratch, x, t, direction);
+    copy(task.scratch, x)[direction] += t;
+    return task.scratch;
+  }
+
+  /** The nearest step to `t` that is taken exactly, as far as that is possible. */
+  exact(t: number): number {
+    const { x, direction } = this;
+    return typeof direction === 'number' ? x[direction] + t - x[direction] : t;
+  }
+
+  /** `t`, turned round or shortened if a bound is in the way. */
+  within(t: number): number {
+    const { ahead, behind } = this;
+    return this.exact(t <= ahead || ahead >= behind ? Math.min(t, ahead) : -Math.min(t, behind));
+  }
+}

@@ -1,0 +1,59 @@
+// The error in the objective's values, from a difference table along a short line:
+// after Moré and Wild (2011), SIAM J. Sci. Comput. 33, 1292.
+
+import type { Routine } from '../protocol.js';
+import type { Task } from '../task/task.js';
+import { Line } from './line.js';
+
+const POINTS = 7;
+const FIRST_SPACING = 1e-13;
+const WIDEST_SPACING = 0.1;
+// On a widened line, a larger "error" than this share of the value is the function's shape.
+const MOST_CREDIBLE = 1e-3;
+
+/** The root mean square of the third differences over √20, or 0 if they are too regular to be noise. */
+function scatter(values: number[]): number {
+  const third = values.slice(3).map((last, k) => last - values[k] - 3 * (values[k + 2] - values[k + 1]));
+  const changesSign = Math.min(...third) < 0 && Math.max(...third) > 0;
+  return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
+}
+
+/** Measures the noise at `x`, and leaves it where `task.noise` finds it. */
+export function* measureNoise(task: Task, x: Float64Array, value: number): Routine {
+  // Uneven rates keep the line off any symmetry of the problem; each points to its roomier side.
+  const direction = x.map((element, i) => {
+    const rate = (Math.abs(element) || task.size(x, i)) * (1 - 0.4 * ((i * 0.618) % 1));
+    return task.upper[i] - element >= element - task.lower[i] ? rate : -rate;
+  });
+  const line = new Line(task, x, direction);
+  const values = [value];
+  let spacing = FIRST_SPACING;
+  let error = 0;
+  function* sample(k: number): Routine {
+    values[k + 1] = yield task.value(line.at((k + 1) * spacing), true);
+  }
+  for (; spacing <= WIDEST_SPACING; spacing *= 10) {
+    // While even the far end has the same value, the points between are not worth their calls.
+    yield sample(POINTS - 2);
+    if (values[POINTS - 1] === value) {
+      spacing *= 10;
+      continue;
+    }
+    yield task.batch(POINTS - 2, 1, sample);
+    if (new Set(values).size < 4) continue;
+    error = scatter(values);
+    break;
+  }
+  const level = Math.abs(value);
+  const credible = MOST_CREDIBLE * Math.max(level, Math.abs(task.ledger.startValue - value));
+  task.measuredNoise = { error: error < (spacing > FIRST_SPACING ? credible : Infinity) ? error : 0, level };
+}
+
+/** Measures the noise again, unless the value has changed little since the last time. */
+export function* refreshNoise(task: Task, x: Float64Array, value: number): Routine {
+  const last = task.measuredNoise?.level ?? NaN;
+  const level = Math.abs(value);
+  // Members of a batch must not depend on one another.
+  if (!(level <= 4 * last && last <= 4 * level) && task.ledger.batchDepth === 0)
+    yield* measureNoise(task, x, value);
+}

@@ -1,0 +1,53 @@
+// Steps through nested routines, for both drivers.
+import type { Batch, Call, Request, Routine } from '../protocol.js';
+import type { Ledger } from '../task/ledger.js';
+
+/** A request that only a driver can answer. */
+export type Errand = Call | Batch | { kind: 'iteration' };
+
+/** A stack of routines. The driver talks to the innermost directly, so that depth costs nothing. */
+export class Cursor {
+  /** What the outermost routine returned. */
+  returned: unknown = undefined;
+  private readonly stack: Routine<unknown>[];
+
+  /** `survivors` is how many routines outlive a halt. */
+  constructor(
+    private readonly ledger: Ledger,
+    routine: Routine<unknown>,
+    private readonly survivors: number,
+  ) {
+    this.stack = [routine];
+  }
+
+  /** Runs `routine` before the innermost one goes on. */
+  enter(routine: Routine<unknown>): void {
+    this.stack.push(routine);
+  }
+
+  /** Drops the innermost routine; its caller goes on with the next reply. */
+  abandon(): void {
+    this.stack.pop();
+  }
+
+  /** Hands over the reply to the last errand, and runs up to the next. Gives nothing at the end. */
+  advance(lastReply: number): Errand | undefined {
+    const { stack, ledger } = this;
+    let reply: unknown = lastReply;
+    for (;;) {
+      if (ledger.halted && stack.length > this.survivors) stack.length = this.survivors;
+      if (stack.length === 0) break;
+      const step = stack[stack.length - 1].next(reply as number);
+      reply = step.value;
+      if (step.done) {
+        stack.pop();
+        this.returned = reply;
+      } else if (typeof reply !== 'number') {
+        const request = reply as Exclude<Request, number>;
+        if (request.kind) return request;
+        stack.push(request);
+      }
+    }
+    return undefined;
+  }
+}

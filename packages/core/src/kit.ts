@@ -1,0 +1,73 @@
+/**
+ * The kit for authors of solvers and front ends. docs/architecture.md shows how to use it.
+ * @module
+ */
+export { checkAnswer, outcomeOf } from './check/check.js';
+export { findWrongGradient } from './check/wrong-gradient.js';
+export { runSolver } from './conduct.js';
+export { type Axes, principalAxes } from './differences/axes.js';
+export { type Bend, differenceAim, measureBend } from './differences/bend.js';
+export { forwardStep } from './differences/gradient.js';
+export { hessianTimes } from './differences/hessian.js';
+export { Line } from './differences/line.js';
+export { refreshNoise } from './differences/noise.js';
+export { solveTaskAsync } from './drivers/async.js';
+export { solveTask } from './drivers/sync.js';
+export { isList, isRecord, mustBe, unknownName } from './errors.js';
+export { diagonalize } from './math/eigen.js';
+export { randomStream } from './math/random.js';
+export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
+export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
+export {
+  type ControlOwner,
+  ControlReader,
+  type ControlRule,
+  type ControlRules,
+  defaultLimits,
+  flag,
+  fraction,
+  nonNegative,
+  numeric,
+  oneOf,
+  positive,
+  type Settings,
+  type SharedControl,
+  whole,
+} from './problem/controls.js';
+export {
+  flatten,
+  type Layout,
+  layoutOf,
+  nameAt,
+  namesOf,
+  pack,
+  readNumbers,
+  unpack,
+} from './problem/layout.js';
+export type { Problem, ReadOptions } from './problem/problem.js';
+export {
+  type Batch,
+  type Call,
+  type Callback,
+  type Differences,
+  type Outcome,
+  type Request,
+  type Routine,
+  SOLVER,
+  type SolverDefinition,
+  type Verdict,
+} from './protocol.js';
+export { isBlocked, longestStep, takeStep } from './search/bounds.js';
+export {
+  axialSimplex,
+  evaluateSimplex,
+  type SimplexCoefficients,
+  STANDARD_COEFFICIENTS,
+  simplexStep,
+  type Vertex,
+} from './search/simplex.js';
+export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
+export { createTask, defineSolver, definitionOf } from './solver.js';
+export type { Best, Ledger } from './task/ledger.js';
+export { CONVERGENCE, gradientToUser } from './task/result.js';
+export { Task } from './task/task.js';

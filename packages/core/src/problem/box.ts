@@ -1,0 +1,64 @@
+// Reads `lower`, `upper`, `fixed` and `bdmsk`.
+import { mustBe, OptxError, unknownName } from '../errors.js';
+import { zeros } from '../math/vectors.js';
+import { type Layout, nameAt, namesOf, unpack } from './layout.js';
+
+/** The four options that confine the parameters, before validation. */
+export interface RawBox {
+  lower?: unknown;
+  upper?: unknown;
+  fixed?: unknown;
+  bdmsk?: unknown;
+}
+
+/** A setting with one value a parameter, as a flat vector; `absent` fills what it leaves out. */
+export function readPerParameter(layout: Layout, value: unknown, what: string, absent: number): Float64Array {
+  const flat = zeros(layout.size);
+  // A loop, as the call into `fill` is a measurable part of a small solve.
+  for (let i = 0; i < flat.length; i++) flat[i] = absent;
+  return unpack(
+    layout,
+    value,
+    flat,
+    what.startsWith('control') ? 'invalid-control' : 'invalid-bounds',
+    what,
+    true,
+  );
+}
+
+/** Both bounds as flat vectors. They may be equal, but not crossed or NaN. */
+export function readBounds(layout: Layout, box: RawBox): { lower: Float64Array; upper: Float64Array } {
+  const lower = readPerParameter(layout, box.lower, 'lower', -Infinity);
+  const upper = readPerParameter(layout, box.upper, 'upper', Infinity);
+  for (let i = 0; i < layout.size; i++) {
+    if (lower[i] <= upper[i] && lower[i] < Infinity && upper[i] > -Infinity) continue;
+    const bounds = `lower ${lower[i]} and upper ${upper[i]}`;
+    throw new OptxError(
+      'invalid-bounds',
+      `No value of ${nameAt(layout, i)} lies between ${bounds}; correct them.`,
+    );
+  }
+  return { lower, upper };
+}
+
+const MASK_CODES = [1, 0, -1, -3, -0.5, -3.5];
+
+/** R's mask codes for each parameter: those of `bdmsk`, with 0 for each that `fixed` names. */
+export function readMask(layout: Layout, { fixed, bdmsk }: RawBox): Float64Array {
+  const mask = readPerParameter(layout, bdmsk, 'bdmsk', 1);
+  for (const code of mask)
+    if (!MASK_CODES.includes(code)) mustBe('invalid-bounds', 'bdmsk', '1, 0, -1 or -3', code);
+  const entries = fixed ?? [];
+  if (!Array.isArray(entries)) mustBe('invalid-bounds', 'fixed', 'an array of names or indices', fixed);
+  for (const entry of entries) {
+    const field = layout.fields.find(({ key }) => key === entry);
+    const index = field?.offset ?? (typeof entry === 'string' ? namesOf(layout).indexOf(entry) : entry);
+    if (index === -1 && entry !== -1)
+      unknownName('invalid-bounds', 'parameter in fixed:', entry, namesOf(layout));
+    if (!field && !(Number.isInteger(index) && index in mask)) {
+      mustBe('invalid-bounds', 'Each of fixed', `a name or an index from 0 to ${layout.size - 1}`, entry);
+    }
+    mask.fill(0, index, index + (field?.length ?? 1));
+  }
+  return mask;
+}

@@ -1,0 +1,270 @@
+// What a solver sees of its problem, and the requests that it can make.
+import { watchForEndlessSlope } from '../check/endless-slope.js';
+import { differenceGradient } from '../differences/gradient.js';
+import { differenceHessian } from '../differences/hessian.js';
+import { clone, copy, EPSILON, same, zeros } from '../math/vectors.js';
+import type { Problem } from '../problem/problem.js';
+import type { Call, Callback, Differences, Request, Routine } from '../protocol.js';
+import type { CheckKind } from '../types.js';
+import { gradientGiven, readGradient, readHessian, readValue } from './callbacks.js';
+import { type Best, Ledger } from './ledger.js';
+
+/** The derivatives at a point. */
+export interface Derivatives {
+  x: Float64Array;
+  gradient: Float64Array;
+  hessian: Float64Array;
+}
+
+const ITERATION = { kind: 'iteration' } as const;
+// Above this size, copying each gradient costs more than the one call that it may save.
+const LARGEST_REMEMBERED = 100;
+// A solver that keeps asking for points that are not numbers would otherwise never meet a limit.
+const MOST_INVALID_POINTS = 10_000;
+// The first iteration after which an endless slope is looked for; then at each doubling.
+const FIRST_WATCH = 8;
+
+/**
+ * A solver's view of one solve: minimise over `n` numbers between `lower` and `upper`.
+ * Yield each request as soon as it is made. A point is first moved into the box, in place.
+ */
+export class Task {
+  readonly n: number;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** The user's start, which gives each parameter its size. Solvers must not change it. */
+  readonly start: Float64Array;
+  /** Whether any bound is finite. */
+  readonly bounded: boolean;
+  /** The relative accuracy wanted in the value. */
+  readonly tolerance: number;
+  readonly ledger: Ledger;
+  /** Whether gradients come from the user rather than from differences. */
+  exactGradient: boolean;
+  /** Whether difference gradients are central. */
+  central: boolean;
+  /** Which check ran last. */
+  checked: CheckKind = 'none';
+  /** The last measured error in the value, and the size of the value then. */
+  measuredNoise: { error: number; level: number } | undefined = undefined;
+  /** The last second derivative measured along each axis, from which difference steps start. */
+  axisCurvature: Float64Array | undefined = undefined;
+  /** The last Hessian asked for. The next is differenced along its eigenvectors. */
+  lastDerivatives: Derivatives | undefined = undefined;
+  /** The gradient at the point that was last checked. */
+  checkedGradient: { x: Float64Array; gradient: Float64Array } | undefined = undefined;
+  private lastGradient: { x: Float64Array; gradient: Float64Array } | undefined = undefined;
+  private scratchPoint: Float64Array | undefined = undefined;
+  private invalidPoints = 0;
+  private readonly request: Call;
+  private readonly fn: Callback;
+  private readonly gr: Callback | undefined;
+
+  constructor(readonly problem: Problem) {
+    const { scaled, options, control, fn } = problem;
+    const { gr } = options;
+    this.start = scaled.start;
+    this.lower = scaled.lower;
+    this.upper = scaled.upper;
+    this.n = scaled.start.length;
+    this.bounded = problem.bounded;
+    this.tolerance = control.tolerance;
+    this.ledger = new Ledger(problem);
+    this.exactGradient = gr === true || typeof gr === 'function';
+    this.central = control.noise > 0;
+    this.fn = {
+      user: fn,
+      counter: 'fn',
+      fills: gr === true,
+      read: (returned, x, out, lent) => {
+        const value = this.ledger.record(x, readValue(returned));
+        if (gr === true) this.takeGradient(lent, x, out);
+        return value;
+      },
+    };
+    this.gr =
+      typeof gr === 'function'
+        ? {
+            user: gr,
+            counter: 'gr',
+            fills: true,
+            read: (returned, x, out, lent) => this.takeGradient(gradientGiven(gr, returned, lent), x, out),
+          }
+        : undefined;
+    this.request = { kind: 'call', callback: this.fn, x: this.start, out: this.start, difference: false };
+  }
+
+  /** The best point so far. */
+  get best(): Readonly<Best> {
+    return this.ledger.best;
+  }
+
+  /** A vector for a trial point. Members of a batch share it, so fill all of it just before each request. */
+  get scratch(): Float64Array {
+    this.scratchPoint ??= zeros(this.n);
+    return this.scratchPoint;
+  }
+
+  /** The size of parameter `i` at `x`: the larger of its magnitude there and at the start, with 1 for a start of 0. */
+  size(x: Float64Array, i: number): number {
+    return Math.max(Math.abs(x[i]), Math.abs(this.start[i]) || 1);
+  }
+
+  /** The error to expect in a value of this size. */
+  noise(value: number): number {
+    const { control, fnscale } = this.problem;
+    const level = Math.abs(value);
+    const last = this.measuredNoise;
+    const measured = last ? last.error * (level < last.level ? level / last.level : 1) : 0;
+    return Math.max(EPSILON * level, measured, control.noise / Math.abs(fnscale));
+  }
+
+  /**
+   * Whether a decrease, achieved or predicted, is too small to matter at `value`.
+   * A minimum of 0 is never reached in relative terms; `step`, the move from `x`, settles that case.
+   */
+  negligible(decrease: number, value: number, x?: Float64Array, step?: Float64Array): boolean {
+    const { tolerance } = this;
+    const fall = Math.abs(this.ledger.startValue - value);
+    if (decrease <= Math.max(tolerance * Math.min(Math.abs(value), fall), this.noise(value))) return true;
+    if (!x || !step || !(decrease <= tolerance * fall) || decrease > tolerance ** (5 / 3) * fall)
+      return false;
+    return step.every((move, i) => Math.abs(move) <= Math.sqrt(tolerance) * this.size(x, i));
+  }
+
+  /** Asks for the value at `x`. The reply is Infinity where `fn` is not finite. */
+  value(x: Float64Array, difference = false): Request {
+    return this.call(this.fn, x, this.fn.fills ? this.gradientMemory().gradient : x, difference);
+  }
+
+  /**
+   * Asks for the gradient at `x`, whose value is known. It may hold NaN or Infinity.
+   * `curvature`, an estimate of the Hessian's diagonal, improves forward differences.
+   */
+  gradient(x: Float64Array, value: number, out: Float64Array, curvature?: Float64Array): Request {
+    if (!this.exactGradient) {
+      const approximation = this.problem.options.gr as Differences | false | undefined;
+      if (approximation) return approximation.approximate(this, x, value, out);
+      return differenceGradient(this, x, value, out, curvature);
+    }
+    const last = this.lastGradient;
+    if (!last || this.ledger.batchDepth > 0 || !same(x, last.x)) return this.call(this.gr ?? this.fn, x, out);
+    copy(out, last.gradient);
+    return 0;
+  }
+
+  /** Asks for the value at `x`, and for the gradient if the value is finite. */
+  valueAndGradient(x: Float64Array, out: Float64Array): Request {
+    return this.fn.fills ? this.call(this.fn, x, out) : this.valueThenGradient(x, out);
+  }
+
+  /** Switches from forward to central differences, and says whether that was a change worth trying again for. */
+  refineGradient(): boolean {
+    if (this.exactGradient || this.central || this.problem.options.gr) return false;
+    this.central = true;
+    return true;
+  }
+
+  /** Asks for the gradient and the row-major n × n Hessian at `x`, whose value is known. Not for batches. */
+  *derivatives(x: Float64Array, value: number, gradient: Float64Array, hessian: Float64Array): Routine {
+    const { n, problem } = this;
+    const { hess } = problem.options;
+    let last = this.lastDerivatives;
+    if (last && same(x, last.x)) {
+      copy(gradient, last.gradient);
+      copy(hessian, last.hessian);
+      return;
+    }
+    if (typeof hess === 'function') {
+      yield this.gradient(x, value, gradient);
+      const read = (rows: unknown): number => {
+        readHessian(problem, rows, hessian);
+        return 0;
+      };
+      yield this.call({ user: hess, counter: 'hess', read }, x, hessian);
+    } else
+      yield hess
+        ? hess.approximate(this, x, value, gradient, hessian)
+        : differenceHessian(this, x, value, gradient, hessian);
+    last ??= { x: zeros(n), gradient: zeros(n), hessian: zeros(n * n) };
+    copy(last.x, x);
+    copy(last.gradient, gradient);
+    copy(last.hessian, hessian);
+    this.lastDerivatives = last;
+  }
+
+  /** Asks for `count` independent requests, each of at most `callsEach` calls. They must not end iterations. */
+  batch(count: number, callsEach: number, member: (index: number) => Request): Request {
+    return { kind: 'batch', count, callsEach, member };
+  }
+
+  /** Ends an iteration. Yield it from the solver's own generator, or through `yield*`. */
+  iteration(): Request {
+    const count = this.ledger.iterations;
+    const watch = count >= FIRST_WATCH && (count & (count - 1)) === 0;
+    return watch ? (watchForEndlessSlope(this, ITERATION) ?? ITERATION) : ITERATION;
+  }
+
+  /** Adds a warning to the result, once for each code. */
+  warn(code: string, message: string): void {
+    const { warnings } = this.problem;
+    if (!warnings.some((warning) => warning.code === code)) warnings.push({ code, message });
+  }
+
+  /** Asks for one call of a user's function at `x`. A point that is not finite gets Infinity and no call. */
+  call(callback: Callback, x: Float64Array, out: Float64Array, difference = false): Request {
+    const { request, lower, upper, n } = this;
+    let zeroIfFinite = 0;
+    if (this.bounded) {
+      for (let i = 0; i < n; i++) {
+        if (x[i] < lower[i]) x[i] = lower[i];
+        else if (x[i] > upper[i]) x[i] = upper[i];
+      }
+    }
+    for (let i = 0; i < n; i++) zeroIfFinite += x[i] * 0;
+    if (zeroIfFinite !== 0) {
+      if (out !== x) out.fill(NaN);
+      if (++this.invalidPoints > MOST_INVALID_POINTS)
+        this.ledger.halt({ status: 'stalled', reason: 'no-progress' });
+      return Infinity;
+    }
+    request.callback = callback;
+    request.x = x;
+    request.out = out;
+    request.difference = difference;
+    return request;
+  }
+
+  private *valueThenGradient(x: Float64Array, out: Float64Array): Routine<number> {
+    const value = yield this.value(x);
+    if (value < Infinity) yield this.gradient(x, value, out);
+    return value;
+  }
+
+  /** The place of the last gradient, marked as belonging to no point yet. */
+  private gradientMemory(): { x: Float64Array; gradient: Float64Array } {
+    this.lastGradient ??= { x: clone(this.start), gradient: zeros(this.n) };
+    this.lastGradient.x[0] = NaN;
+    return this.lastGradient;
+  }
+
+  private takeGradient(given: unknown, x: Float64Array, out: Float64Array): number {
+    const { ledger } = this;
+    readGradient(this.problem, given, out);
+    const isFirst = (this.gr ? ledger.counts.gr : ledger.counts.fn) === 1;
+    if (isFirst && ledger.best.value < Infinity && same(x, this.start) && out.some(Number.isNaN)) {
+      ledger.stop(
+        'bad-start',
+        'gradient-not-finite',
+        'The gradient holds NaN at the start. Check gr, or start elsewhere.',
+      );
+    }
+    // What a batch leaves behind would depend on the order of its calls.
+    if (ledger.batchDepth === 0 && (this.n <= LARGEST_REMEMBERED || out === this.lastGradient?.gradient)) {
+      const memory = this.gradientMemory();
+      copy(memory.x, x);
+      if (out !== memory.gradient) copy(memory.gradient, out);
+    }
+    return 0;
+  }
+}

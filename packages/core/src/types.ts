@@ -1,0 +1,199 @@
+/** A list of numbers that optx only reads. */
+export type Numbers = readonly number[] | Float64Array | Float32Array | Int32Array;
+
+/** What may be given as `par`: a list of numbers, or a record of numbers and lists. */
+export type Par<P> = Numbers | (object & { [K in keyof P]: number | Numbers });
+
+/** The kind of `par` that callbacks and results get for a start of type `P`. */
+export type Kind<P> = P extends number
+  ? number
+  : P extends readonly unknown[]
+    ? number[]
+    : P extends ArrayBufferView
+      ? Float64Array
+      : { -readonly [K in keyof P]: Kind<P[K]> };
+
+/** One number for all parameters, or the shape of `par`. A record may be partial; `null` sets nothing. */
+export type PerParameter<P> =
+  | number
+  | null
+  | (P extends number
+      ? never
+      : P extends Numbers
+        ? ArrayLike<number | null>
+        : { [K in keyof P]?: PerParameter<P[K]> });
+
+/** Where the parameters may go. */
+export interface Box<P = number[]> {
+  /** Lower bounds. */
+  lower?: PerParameter<P>;
+  /** Upper bounds. */
+  upper?: PerParameter<P>;
+  /** Names (`'sd'`, `'sd[0]'`) or flat indices, from 0, of parameters to hold at their start. */
+  fixed?: readonly (string | number)[];
+  /** R's mask codes: 0 holds a parameter; 1, -1 and -3 leave it free. */
+  bdmsk?: PerParameter<P>;
+}
+
+/** The controls that every method takes. R's dotted spellings are accepted too. */
+export interface Control<P = number[]> {
+  /** The most iterations. */
+  maxit?: number;
+  /** The most real calls of `fn`: differences and the check count, the final Hessian does not. */
+  maxfeval?: number;
+  /** The most seconds. */
+  maxSeconds?: number;
+  /** Find a maximum. */
+  maximize?: boolean;
+  /** The solver sees `fn / fnscale`; a negative value maximises. */
+  fnscale?: number;
+  /** Typical sizes: the solver sees `par / parscale`. */
+  parscale?: PerParameter<P>;
+  /** 1 logs each iteration's value, 2 its parameters too. */
+  trace?: number;
+  /** The seed of anything random. */
+  seed?: number;
+  /** A value that is good enough: reaching it ends the run as converged. */
+  target?: number;
+  /** The relative accuracy wanted in the value, for the method and the check. Default 1e-12. */
+  tolerance?: number;
+  /** The absolute error in `fn`, if known. It is measured otherwise. */
+  noise?: number;
+  /** Which check of the answer to run. Default: `'full'` up to 100 free parameters, then `'light'`. */
+  check?: CheckKind;
+  /** Throw for a start outside the bounds, rather than move it in. */
+  keepinputpar?: boolean;
+  /** `false` leaves `warnings` empty. */
+  dowarn?: boolean;
+}
+
+/** How thoroughly an answer was checked. */
+export type CheckKind = 'full' | 'light' | 'none';
+
+/** A matrix, as rows. */
+export type Rows = readonly ArrayLike<number>[];
+
+/** The function to optimise. With `gr: true` it also fills `out` with the gradient. */
+export type ObjectiveFunction<P = number[]> = (x: Kind<P>, out: Kind<P>) => number;
+
+/** What a gradient callback returns: the gradient, or nothing if it filled `out`. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a callback with no return statement has this type
+export type GradientValue<P> = Kind<P> | ArrayLike<number> | void;
+
+/** The options of a solve. `C` holds the method's own controls. */
+export interface Options<P = number[], C = unknown> extends Box<P> {
+  /** The gradient; or `true` if `fn(x, out)` fills it. Absent: finite differences. */
+  gr?: boolean | ((x: Kind<P>, out: Kind<P>) => GradientValue<P>);
+  /** The Hessian, as rows in the flat order of `par`. Absent: differences of the gradient. */
+  hess?: (x: Kind<P>) => Rows;
+  /** Add the Hessian of `fn` at the answer to the result. */
+  hessian?: boolean;
+  /** Limits, scaling and the method's own settings. */
+  control?: Control<P> & Partial<C> & { [dotted: `${string}${'.' | '_'}${string}`]: unknown };
+  /** Called with the best point so far after each iteration. Returning `false` stops the run. */
+  onIteration?: (progress: Progress<P>) => unknown;
+  /** Stops the run. */
+  signal?: AbortSignal;
+  /** Where `trace` writes. Default: `console.log`. */
+  log?: (line: string) => void;
+  /** Lend callbacks one reused array, which they must not keep or change. */
+  borrow?: boolean;
+}
+
+/** The last argument of every callback under an async call. */
+export interface CallContext {
+  /** Fires when the call's answer is no longer wanted. */
+  signal: AbortSignal;
+}
+
+/** A value or a promise of it. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** An objective for an async call. With `gr: true` it is called as `(x, out, context)`. */
+export type AsyncObjectiveFunction<P = number[]> = ((
+  x: Kind<P>,
+  outOrContext: Kind<P> & CallContext,
+  context: CallContext,
+) => Awaitable<number>) & {
+  /** How many calls may be pending at once, unless the options say. */
+  concurrency?: number;
+};
+
+/** The async form of an options type: each callback may return a promise, and gets a context. */
+export type Async<O> = {
+  [K in keyof O]: K extends 'log' | 'onIteration' ? O[K] : AsyncCallback<O[K]>;
+} & {
+  /** How many calls may be pending at once. Default: the objective's own `concurrency`, or 1. */
+  concurrency?: number;
+};
+
+/** The async form of a callback; any other type stays as it is. */
+export type AsyncCallback<F> = F extends (...args: infer A) => infer R
+  ? (...args: [...A, context: CallContext]) => Awaitable<R>
+  : F;
+
+/** Real calls of each callback. */
+export interface Counts {
+  /** Calls of `fn`. */
+  fn: number;
+  /** Calls of `gr`. */
+  gr: number;
+  /** Calls of `hess`. */
+  hess: number;
+  /** How many of the `fn` calls went to finite differences. */
+  differences: number;
+}
+
+/** The state of a run. */
+export interface Progress<P = number[]> {
+  /** The best point found, feasible ones first. */
+  par: Kind<P>;
+  /** Exactly `fn(par)`. */
+  value: number;
+  /** Iterations completed. */
+  iterations: number;
+  /** Calls made. */
+  counts: Counts;
+  /** Time elapsed. */
+  seconds: number;
+}
+
+/** How a run ended. `'error'` occurs only in the rows of a table. */
+export type Status =
+  'converged' | 'limit' | 'bad-start' | 'stalled' | 'unbounded' | 'stopped' | 'infeasible' | 'error';
+
+/** Something that the user should know, although the run went on. */
+export interface Warning {
+  /** A stable word, such as `'start-moved'` or `'redundant-parameter'`. */
+  code: string;
+  /** The same as a sentence. */
+  message: string;
+}
+
+/** The outcome of a solve. It is plain data, and survives `structuredClone`. */
+export interface Result<P = number[]> extends Progress<P> {
+  /** Whether `convergence` is 0. */
+  converged: boolean;
+  /** The status as a number: 0 to 6 in the order of {@link Status}, and 9999 for `'error'`. */
+  convergence: number;
+  /** How the run ended. */
+  status: Status;
+  /** The test or limit that fired, as a stable word. Later releases may add words. */
+  reason: string;
+  /** The same as a sentence, with what to try after a failure. Its wording may change. */
+  message: string;
+  /** The method's name. */
+  method: string;
+  /** Which check of the answer ran. */
+  check: CheckKind;
+  /** Returned, never printed. */
+  warnings: Warning[];
+  /** For each parameter in flat order: 1 free, 0 fixed, -3 on its lower bound, -1 on its upper. */
+  bdmsk: number[];
+  /** The parameters in flat order: `'sd[0]'`, or `'par[0]'` for an array. */
+  names: string[];
+  /** The gradient of `fn` at `par`, when the run ended with it in hand; 0 for fixed parameters. */
+  gradient?: Kind<P>;
+  /** With `hessian: true`, the Hessian of `fn` at `par`; 0 for fixed parameters. */
+  hessian?: number[][];
+}
