@@ -1,0 +1,1 @@
+export { type NvmControl, nvm, Rvmmin, Rvmminb, Rvmminu } from './nvm.js';
