@@ -27,6 +27,7 @@ export function* runSolver<C>(
   // Yielded, not delegated to, so that the driver can drop the solver when its allowance is spent.
   const claim: unknown = yield definition.solve(task, clone(task.best.x), task.best.value, control);
   ledger.allowance = outer;
+  task.releaseWorkspace();
   return (claim as Outcome | 0) || { status: 'stalled', reason: 'slow-progress' };
 }
 
@@ -102,6 +103,7 @@ export function* conduct(task: Task): Routine<Result<unknown>> {
   const { ledger, problem } = task;
   yield run(task);
   ledger.restoreBest();
+  task.releaseWorkspace();
   const outcome = ledger.outcome as Outcome;
   const ranToEnd = task.n > 0 && (outcome.status === 'converged' || outcome.status === 'stalled');
   const result = buildResult(

@@ -62,6 +62,7 @@ export {
   axialSimplex,
   evaluateSimplex,
   type SimplexCoefficients,
+  type SimplexSpace,
   STANDARD_COEFFICIENTS,
   simplexStep,
   type Vertex,
@@ -71,3 +72,4 @@ export { createTask, defineSolver, definitionOf } from './solver.js';
 export type { Best, Ledger } from './task/ledger.js';
 export { CONVERGENCE, gradientToUser } from './task/result.js';
 export { Task } from './task/task.js';
+export { workspaceFor } from './task/workspace.js';

@@ -65,6 +65,8 @@ export interface Control<P = number[]> {
   keepinputpar?: boolean;
   /** `false` leaves `warnings` empty. */
   dowarn?: boolean;
+  /** Forces the WebAssembly kernels on or off. Default: the size decides. The result is the same. */
+  simd?: boolean;
 }
 
 /** How thoroughly an answer was checked. */
@@ -186,6 +188,8 @@ export interface Result<P = number[]> extends Progress<P> {
   method: string;
   /** Which check of the answer ran. */
   check: CheckKind;
+  /** Whether the method ran on the WebAssembly kernels. */
+  simd: boolean;
   /** Returned, never printed. */
   warnings: Warning[];
   /** For each parameter in flat order: 1 free, 0 fixed, -3 on its lower bound, -1 on its upper. */

@@ -1,6 +1,6 @@
 // The BFGS approximation of the inverse Hessian, over the parameters that no bound holds.
-import { dot, zeros } from '@optx/core/kit';
-import { createWorkspace, type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
+import { dot, type Task, workspaceFor, zeros } from '@optx/core/kit';
+import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
 
 /** A dense inverse Hessian. A held parameter has a row and a column of zeros. */
 export class InverseHessian {
@@ -11,8 +11,12 @@ export class InverseHessian {
   private readonly u: Float64Array;
   private readonly v: Float64Array;
 
-  constructor(private readonly n: number) {
-    const space = createWorkspace(n * n + 2 * n);
+  private readonly n: number;
+
+  constructor(task: Task) {
+    const { n } = task;
+    this.n = n;
+    const space = workspaceFor(task, n * n + 2 * n);
     this.kernels = symmetricKernels(space);
     this.matrix = space.take(n * n);
     this.u = space.take(n);

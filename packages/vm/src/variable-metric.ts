@@ -56,7 +56,7 @@ export class Descent {
     public value: number,
   ) {
     const { n } = task;
-    this.metric = new InverseHessian(n);
+    this.metric = new InverseHessian(task);
     this.gradient = zeros(n);
     this.oldGradient = zeros(n);
     this.direction = zeros(n);

@@ -27,7 +27,10 @@ export function* followSlope(line: Line, firstStep: number, firstValue: number):
     const fall = value - next;
     // A slope that is levelling out has a floor, and there is no gain in following it far.
     if (!(fall > (far ? 0.9 * lastFall : 0))) return;
-    if (Math.abs(step) > ENDLESS * unit) return task.ledger.haltAfterBatch(UNBOUNDED);
+    if (Math.abs(step) > ENDLESS * unit) {
+      if (task.violation(line.at(step)) === 0) task.ledger.haltAfterBatch(UNBOUNDED);
+      return;
+    }
     value = next;
     lastFall = fall;
   }

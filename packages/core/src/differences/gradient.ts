@@ -10,7 +10,8 @@ import { refreshNoise } from './noise.js';
 const LEAST_READABLE = 8 * EPSILON;
 
 /** The usual forward step along a line: √ε of x, but not much less than that of its size. */
-export const forwardStep = ({ grain, unit }: Line): number => 1.5e-8 * Math.max(grain / EPSILON, 0.01 * unit);
+export const forwardStep = ({ task, grain, unit }: Line): number =>
+  (task.differenceStep ?? 1.5e-8) * Math.max(grain / EPSILON, 0.01 * unit);
 
 /** The curvature last measured along each axis; NaN where there is none. */
 export function axisCurvatures(task: Task): Float64Array {

@@ -75,6 +75,7 @@ export interface SharedControl {
   check: CheckKind | undefined;
   keepinputpar: boolean;
   dowarn: boolean;
+  simd: boolean | undefined;
 }
 
 /** The rules of the controls that every method takes. */
@@ -94,6 +95,7 @@ export const sharedRules = (): ControlRules<SharedControl> => ({
   check: oneOf(undefined, ['full', 'light', 'none']),
   keepinputpar: flag(false),
   dowarn: flag(true),
+  simd: oneOf(undefined, [true, false]),
 });
 
 /** The controls of a method, and other names for them. */

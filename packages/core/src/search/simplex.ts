@@ -5,6 +5,9 @@ import { addScaled, clone, zeros } from '../math/vectors.js';
 import type { Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
 
+/** What a simplex needs of a task, so that it can also search a subspace or transformed coordinates. */
+export type SimplexSpace = Pick<Task, 'n' | 'value' | 'batch'>;
+
 /** A corner of a simplex. */
 export interface Vertex {
   x: Float64Array;
@@ -28,7 +31,7 @@ export const STANDARD_COEFFICIENTS: SimplexCoefficients = {
 };
 
 /** Evaluates every vertex but the first, as one batch, and sorts the simplex with the best first. */
-export function* evaluateSimplex(task: Task, simplex: Vertex[]): Routine {
+export function* evaluateSimplex(task: SimplexSpace, simplex: Vertex[]): Routine {
   yield task.batch(simplex.length - 1, 1, function* (k): Routine {
     simplex[k + 1].value = yield task.value(simplex[k + 1].x);
   });
@@ -53,7 +56,7 @@ export function* axialSimplex(
 
 /** Replaces the worst vertex of a sorted simplex, or shrinks it and returns true. It stays sorted. */
 export function* simplexStep(
-  task: Task,
+  task: SimplexSpace,
   simplex: Vertex[],
   { reflect, expand, contract, shrink }: SimplexCoefficients,
 ): Routine<boolean> {

@@ -72,6 +72,7 @@ export function buildResult(task: Task, outcome: Outcome, gradient?: Float64Arra
     seconds,
     method: problem.definition.name,
     check: outcome.checked ? task.checked : 'none',
+    simd: task.simd,
     warnings: problem.control.dowarn ? problem.warnings : [],
     bdmsk: boundCodes(problem, problem.toUser(ledger.best.x)),
     names: eager ? namesOf(layout) : [],

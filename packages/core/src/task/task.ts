@@ -2,6 +2,7 @@
 import { watchForEndlessSlope } from '../check/endless-slope.js';
 import { differenceGradient } from '../differences/gradient.js';
 import { differenceHessian } from '../differences/hessian.js';
+import type { Workspace } from '../linalg/workspace.js';
 import { clone, copy, EPSILON, same, zeros } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 import type { Call, Callback, Differences, Request, Routine } from '../protocol.js';
@@ -43,6 +44,12 @@ export class Task {
   exactGradient: boolean;
   /** Whether difference gradients are central. */
   central: boolean;
+  /** The forward step as a share of each parameter, for a method with such a control. */
+  differenceStep: number | undefined = undefined;
+  /** The solver's latest workspace, which tells whether it runs on the WebAssembly kernels. */
+  workspace: Workspace | undefined = undefined;
+  /** Whether a solver that has ended ran on the WebAssembly kernels. */
+  simd = false;
   /** Which check ran last. */
   checked: CheckKind = 'none';
   /** The last measured error in the value, and the size of the value then. */
@@ -77,7 +84,7 @@ export class Task {
       counter: 'fn',
       fills: gr === true,
       read: (returned, x, out, lent) => {
-        const value = this.ledger.record(x, readValue(returned));
+        const value = this.ledger.record(x, readValue(returned), this.violation(x));
         if (gr === true) this.takeGradient(lent, x, out);
         return value;
       },
@@ -108,6 +115,11 @@ export class Task {
   /** The size of parameter `i` at `x`: the larger of its magnitude there and at the start, with 1 for a start of 0. */
   size(x: Float64Array, i: number): number {
     return Math.max(Math.abs(x[i]), Math.abs(this.start[i]) || 1);
+  }
+
+  /** How far `x` is from feasible. A subclass with more constraints than the box overrides it. */
+  violation(_x: Float64Array): number {
+    return 0;
   }
 
   /** The error to expect in a value of this size. */
@@ -205,6 +217,12 @@ export class Task {
     return watch ? (watchForEndlessSlope(this, ITERATION) ?? ITERATION) : ITERATION;
   }
 
+  /** Lets go of the solver's memory, so that it can be collected before the check takes its own. */
+  releaseWorkspace(): void {
+    this.simd ||= !!this.workspace?.memory;
+    this.workspace = undefined;
+  }
+
   /** Adds a warning to the result, once for each code. */
   warn(code: string, message: string): void {
     const { warnings } = this.problem;
@@ -214,15 +232,14 @@ export class Task {
   /** Asks for one call of a user's function at `x`. A point that is not finite gets Infinity and no call. */
   call(callback: Callback, x: Float64Array, out: Float64Array, difference = false): Request {
     const { request, lower, upper, n } = this;
-    let zeroIfFinite = 0;
     if (this.bounded) {
       for (let i = 0; i < n; i++) {
         if (x[i] < lower[i]) x[i] = lower[i];
         else if (x[i] > upper[i]) x[i] = upper[i];
       }
     }
-    for (let i = 0; i < n; i++) zeroIfFinite += x[i] * 0;
-    if (zeroIfFinite !== 0) {
+    for (let i = 0; i < n; i++) {
+      if (Number.isFinite(x[i])) continue;
       if (out !== x) out.fill(NaN);
       if (++this.invalidPoints > MOST_INVALID_POINTS)
         this.ledger.halt({ status: 'stalled', reason: 'no-progress' });
