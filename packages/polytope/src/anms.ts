@@ -1,0 +1,48 @@
+// The adaptive Nelder-Mead simplex: Gao and Han (2012), Comput. Optim. Appl. 51, 259.
+// Departure: the first simplex is regular in units of each parameter's size.
+import type { Solver } from '@optx/core';
+import { clamp, defineSolver, nonNegative } from '@optx/core/kit';
+import {
+  adaptiveCoefficients,
+  INSTEAD,
+  isWithin,
+  LARGEST,
+  PATIENCE,
+  STEP_SMALL,
+  type StopTest,
+  search,
+  valuesAgree,
+} from './engine.js';
+import { regularOffsets, resumedShare, simplexAround } from './first-simplex.js';
+
+// The gentler moves of the adaptive coefficients do best from a large simplex.
+const FIRST_EDGE = 0.5;
+
+/** The controls of `anms`. */
+export interface AnmsControl {
+  /** Stop when the vertices differ by at most c·tol, with c = ‖x₀‖∞ held to [1, 10]. Default: `tolerance` decides. */
+  tol: number | undefined;
+}
+
+/** Nelder-Mead with coefficients that adapt to the number of parameters. It takes no bounds. */
+export const anms: Solver<AnmsControl> = /* @__PURE__ */ defineSolver<AnmsControl>({
+  name: 'anms',
+  family: 'direct search',
+  uses: 'values',
+  bounds: false,
+  maxSize: LARGEST,
+  instead: INSTEAD,
+  patience: PATIENCE,
+  controls: { tol: /* @__PURE__ */ nonNegative(undefined) },
+  *solve(task, x, value, { tol }) {
+    const share = FIRST_EDGE * resumedShare(task, x);
+    const offsets = regularOffsets(task.n, (i) => share * task.size(x, i));
+    const simplex = yield* simplexAround(task, { x, value }, offsets);
+    const c = clamp(Math.max(...task.start.map(Math.abs)), 1, 10);
+    const test: StopTest =
+      tol === undefined
+        ? valuesAgree(task)
+        : () => (isWithin(simplex, () => c * tol) ? STEP_SMALL : undefined);
+    return yield* search(task, simplex, adaptiveCoefficients(task.n), test);
+  },
+});

@@ -1,0 +1,57 @@
+// Nelder-Mead with trial points clipped to the bounds: Box (1965), Comput. J. 8, 42.
+// Departure: clipping can flatten the simplex against a bound for good, so a simplex that ends flat is rebuilt.
+import type { Solver } from '@optx/core';
+import { defineSolver, nonNegative, STANDARD_COEFFICIENTS, type Task } from '@optx/core/kit';
+import {
+  isWithin,
+  LARGEST,
+  PATIENCE,
+  STEP_SMALL,
+  type StopTest,
+  spread,
+  VALUE_SETTLED,
+  valuesAgree,
+} from './engine.js';
+import { searchWithRestarts } from './restarts.js';
+
+// In sizes.
+const FIRST_STEP = 0.5;
+
+/** The controls of `nlnm`. If no tolerance is given, `tolerance` decides. */
+export interface NlnmControl {
+  /** Stop when the vertices differ by at most this share of each parameter. */
+  xtolRel: number | undefined;
+  /** Stop when the values differ by at most this share of the best. */
+  ftolRel: number | undefined;
+  /** Stop when the values differ by at most this. */
+  ftolAbs: number | undefined;
+}
+
+function stopTest(task: Task, { xtolRel, ftolRel, ftolAbs }: NlnmControl): StopTest {
+  // As in NLopt, a tolerance of 0 is one that is switched off.
+  if (!xtolRel && !ftolRel && !ftolAbs) return valuesAgree(task);
+  return (simplex) => {
+    const [{ x, value }] = simplex;
+    if (spread(simplex) < Math.max(ftolAbs ?? 0, (ftolRel ?? 0) * Math.abs(value))) return VALUE_SETTLED;
+    return isWithin(simplex, (i) => (xtolRel ?? 0) * Math.abs(x[i])) ? STEP_SMALL : undefined;
+  };
+}
+
+/** Nelder-Mead that clips its trial points to the bounds. */
+export const nlnm: Solver<NlnmControl> = /* @__PURE__ */ defineSolver<NlnmControl>({
+  name: 'nlnm',
+  family: 'direct search',
+  uses: 'values',
+  bounds: true,
+  maxSize: LARGEST,
+  instead: { size: 'L-BFGS-B' },
+  patience: PATIENCE,
+  controls: {
+    xtolRel: /* @__PURE__ */ nonNegative(undefined),
+    ftolRel: /* @__PURE__ */ nonNegative(undefined),
+    ftolAbs: /* @__PURE__ */ nonNegative(undefined),
+  },
+  controlAliases: { maxeval: 'maxfeval', stopval: 'target' },
+  solve: (task, x, value, control) =>
+    searchWithRestarts(task, { x, value }, FIRST_STEP, STANDARD_COEFFICIENTS, stopTest(task, control)),
+});

@@ -1,0 +1,41 @@
+// With the standard coefficients a simplex can flatten, in a valley or against a bound, and then
+// shrink to a point that is no minimum: McKinnon (1998), SIAM J. Optim. 9, 148.
+import {
+  axialSimplex,
+  type Outcome,
+  type Routine,
+  type SimplexCoefficients,
+  type Task,
+  type Vertex,
+} from '@optx/core/kit';
+import { type StopTest, search } from './engine.js';
+import { resumedShare } from './first-simplex.js';
+import { edgesOf, thickness } from './shape.js';
+
+// A simplex that fits a minimum's contours is this thin only at a condition number of a million.
+const FLAT = 1e-3;
+// In sizes: enough to get clear of a collapse, without throwing away the way already made.
+const RESTART_STEP = 1e-2;
+// A step of more than this share of the box's width would be clipped at the next move.
+const WIDEST_STEP = 0.25;
+
+/** Searches from an axial simplex of `firstStep` sizes, and again after each that made progress but ended flat. */
+export function* searchWithRestarts(
+  task: Task,
+  first: Vertex,
+  firstStep: number,
+  coefficients: SimplexCoefficients,
+  test: StopTest,
+): Routine<Outcome> {
+  let start = first;
+  for (let share = firstStep * resumedShare(task, first.x); ; share = RESTART_STEP) {
+    const step = (i: number) =>
+      Math.min(share * task.size(start.x, i), WIDEST_STEP * (task.upper[i] - task.lower[i]));
+    const simplex = yield* axialSimplex(task, start.x, start.value, step);
+    const outcome = yield* search(task, simplex, coefficients, test);
+    const [answer] = simplex;
+    const gainedNothing = test([answer, start]) !== undefined;
+    if (gainedNothing || thickness(edgesOf(simplex, (i) => task.size(answer.x, i))) > FLAT) return outcome;
+    start = answer;
+  }
+}
