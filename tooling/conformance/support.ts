@@ -49,7 +49,7 @@ export const spyOn = ({ fn, gr, hess }) => ({ fn: spy(fn), gr: spy(gr), hess: sp
 
 export const pointsOf = ({ fn, gr, hess }) => [...fn.points, ...gr.points, ...hess.points];
 
-export const lowest = (values) => values.reduce((best, value) => (value < best ? value : best), Infinity);
+export const lowest = (values) => Math.min(...values.filter(Number.isFinite));
 
 /** A result without its timing, which is the one field that may differ between equal runs. */
 export const timeless = (result) =>

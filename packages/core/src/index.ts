@@ -8,3 +8,4 @@ export { type ErrorCode, OptxError } from './errors.js';
 export type { HasDefinition } from './protocol.js';
 export type { Solver } from './solver.js';
 export type * from './types.js';
+export * from './tools/index.js';

@@ -2,7 +2,7 @@
  * The kit for authors of solvers and front ends. docs/architecture.md shows how to use it.
  * @module
  */
-export { checkAnswer, outcomeOf } from './check/check.js';
+export { callsForMore, checkAnswer, outcomeOf } from './check/check.js';
 export { findWrongGradient } from './check/wrong-gradient.js';
 export { runSolver } from './conduct.js';
 export { type Axes, principalAxes } from './differences/axes.js';
@@ -73,3 +73,4 @@ export type { Best, Ledger } from './task/ledger.js';
 export { CONVERGENCE, gradientToUser } from './task/result.js';
 export { Task } from './task/task.js';
 export { workspaceFor } from './task/workspace.js';
+export * from './tools/kit.js';

@@ -1,0 +1,11 @@
+// What front ends and checks build on.
+
+export { hessianToUser } from '../task/result.js';
+export {
+  type Measured,
+  measureGradient,
+  measureHessian,
+  symmetrize,
+  withApproximations,
+} from './approximations.js';
+export { answer, type Tool, toolTask } from './tool.js';
