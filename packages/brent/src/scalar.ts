@@ -1,0 +1,73 @@
+// The calls in which the parameter is a plain number.
+import {
+  type Async,
+  type Awaitable,
+  type CallContext,
+  type Options,
+  OptxError,
+  type Progress,
+  type Result,
+  solveAsync,
+} from '@optx/core';
+import { isRecord, mustBe } from '@optx/core/kit';
+import { type BrentControl, brent, GOLDEN } from './brent.js';
+
+/** The options of {@link minimizeScalar}. Give at least one of `start`, `lower` and `upper`. */
+export interface ScalarOptions
+  extends Omit<Options<number, BrentControl>, 'gr' | 'hess' | 'fixed' | 'bdmsk' | 'borrow'> {
+  /** The first point. Default: the golden section of a finite interval, or one size inside a single bound. */
+  start?: number;
+}
+
+/** The solver's view of the number. */
+type Wrapped = { par: number };
+
+function startOf({ start, lower, upper }: ScalarOptions): number {
+  if (start !== undefined)
+    return Number.isFinite(start) ? start : mustBe('invalid-par', 'start', 'a finite number', start);
+  const [least, most] = [lower, upper].map((bound) => (Number.isFinite(bound) ? bound : null) ?? null);
+  if (least !== null && most !== null) return least === most ? least : (1 - GOLDEN) * least + GOLDEN * most;
+  if (least !== null) return least + Math.max(Math.abs(least), 1);
+  if (most !== null) return most - Math.max(Math.abs(most), 1);
+  throw new OptxError('invalid-argument', 'Give a start, or a finite number as lower or upper.');
+}
+
+/** The start and the options, as the solver takes them. */
+function wrap(fn: unknown, options: ScalarOptions): [Wrapped, Options<Wrapped, BrentControl>] {
+  if (typeof fn !== 'function')
+    mustBe('invalid-argument', 'fn', 'a function, as in (fn, { lower, upper })', fn);
+  if (!isRecord(options as unknown))
+    mustBe('invalid-argument', 'options', 'an object, as in (fn, { lower, upper })', options);
+  const { gr, hess } = options as Options<number>;
+  if (gr || hess)
+    throw new OptxError('unsupported', "Brent's method uses no derivatives; leave out gr and hess.");
+  const { start: _, onIteration, ...shared } = options;
+  const report =
+    typeof onIteration === 'function'
+      ? (progress: Progress<Wrapped>): unknown => onIteration({ ...progress, par: progress.par.par })
+      : onIteration;
+  return [{ par: startOf(options) }, { ...shared, onIteration: report }];
+}
+
+const unwrap = ({ par, gradient, ...rest }: Result<Wrapped>): Result<number> => ({
+  par: par.par,
+  ...rest,
+  ...(gradient && { gradient: gradient.par }),
+});
+
+/** Minimises a function of one number by Brent's method: on an interval, or by bracketing from a start. */
+export function minimizeScalar(fn: (x: number) => number, options: ScalarOptions): Result<number> {
+  const [start, wrapped] = wrap(fn, options);
+  return unwrap(brent(start, ({ par }) => fn(par), wrapped));
+}
+
+/** {@link minimizeScalar} for a function that may return a promise. */
+export async function minimizeScalarAsync(
+  fn: (x: number, context: CallContext) => Awaitable<number>,
+  options: Async<ScalarOptions>,
+): Promise<Result<number>> {
+  const [start, wrapped] = wrap(fn, options as ScalarOptions);
+  return unwrap(
+    await solveAsync(brent, start, ({ par }, context) => fn(par, context), wrapped as Async<typeof wrapped>),
+  );
+}
