@@ -1,0 +1,34 @@
+// Hooke and Jeeves's search with the axes in their own order, as in Nash's hjn.
+import type { Solver } from '@optx/core';
+import { defineSolver, fraction, nonNegative, numeric } from '@optx/core/kit';
+import { PATIENCE, patternSearch } from './pattern-search.js';
+
+/** The controls of {@link hjn}. */
+export interface HjnControl {
+  /** The first step of every parameter. Default: 0.3 of each one's size. */
+  stepsize: number | undefined;
+  /** The factor on the steps when nothing helps. Default 0.2. */
+  stepredn: number;
+  /** Stop when nothing helps and no step is longer than this. Default 0: go on until the value has settled. */
+  eps: number;
+}
+
+/** Hooke and Jeeves's pattern search. It needs only values, and takes bounds. */
+export const hjn: Solver<HjnControl> = /* @__PURE__ */ defineSolver<HjnControl>({
+  name: 'hjn',
+  family: 'direct search',
+  uses: 'values',
+  bounds: true,
+  patience: PATIENCE,
+  controls: {
+    stepsize: /* @__PURE__ */ numeric(
+      undefined,
+      'a finite number above 0',
+      (step) => step > 0 && step < Infinity,
+    ),
+    stepredn: /* @__PURE__ */ fraction(0.2),
+    eps: /* @__PURE__ */ nonNegative(0),
+  },
+  solve: (task, x, value, { stepsize, stepredn, eps }) =>
+    patternSearch(task, x, value, { firstStep: stepsize, reduction: stepredn, leastStep: eps }),
+});

@@ -1,0 +1,61 @@
+// Pattern search: Hooke and Jeeves (1961), J. ACM 8, 212-229, with the memory of each step's sign of
+// Bell and Pike (1966), Comm. ACM 9, 684-685.
+// Departures: each parameter has its own step, which starts from its size and is balanced against the others
+// whenever they shrink, so that the units do not matter; and every trial is clipped to the box.
+import { addScaled, clone, copy, type Outcome, type Routine, type Task, zeros } from '@optx/core/kit';
+import { Mesh } from './mesh.js';
+
+/** What tells the variants apart. */
+export interface Variant {
+  /** The first step of every parameter. Default: a share of each one's size. */
+  firstStep?: number;
+  /** The factor on the steps when nothing helps. */
+  reduction: number;
+  /** The search ends when nothing helps and no step is longer than this. */
+  leastStep: number;
+  /** Changes the order of the axes before each exploration. */
+  reorder?(order: number[]): void;
+}
+
+/** Its iterations are many and cheap: one is a single exploration. */
+export const PATIENCE = { maxit: 100, maxfeval: 1.4 };
+
+// The default first step, as a share of the size: long, yet it keeps the parameter's sign.
+const FIRST_STEP = 0.3;
+// Points lie on the mesh, so a move of less than this share of a step is rounding, which must not pass for a pattern.
+const LEAST_MOVE = 0.25;
+
+/** Minimises from `base`, whose value is `start`. */
+export function* patternSearch(
+  task: Task,
+  base: Float64Array,
+  start: number,
+  variant: Variant,
+): Routine<Outcome> {
+  const mesh = new Mesh(
+    task,
+    base.map((_, i) => variant.firstStep ?? FIRST_STEP * task.size(base, i)),
+  );
+  const { steps } = mesh;
+  const trial = clone(base);
+  const pattern = zeros(task.n);
+  let value = start;
+  for (let hasPattern = false; ; yield task.iteration()) {
+    // Explore around the base, or around the point to which repeating its last move leads.
+    const centreValue = hasPattern ? yield task.value(addScaled(trial, base, 1, pattern)) : value;
+    if (!hasPattern) copy(trial, base);
+    variant.reorder?.(mesh.order);
+    const explored = yield* mesh.explore(trial, centreValue);
+
+    if (explored < value) {
+      hasPattern = addScaled(pattern, trial, -1, base).some(
+        (move, i) => Math.abs(move) > LEAST_MOVE * Math.abs(steps[i]),
+      );
+      copy(base, trial);
+      value = explored;
+    } else if (hasPattern) hasPattern = false;
+    else if (mesh.isExhausted(base, value) || steps.every((step) => Math.abs(step) <= variant.leastStep)) {
+      return { status: 'converged', reason: 'step-small' };
+    } else mesh.shrink(variant.reduction);
+  }
+}
