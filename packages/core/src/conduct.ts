@@ -1,5 +1,5 @@
 // The course of one solve, the same under every driver: start, solver, check, result.
-import { checkAnswer, outcomeOf } from './check/check.js';
+import { callsForMore, checkAnswer, outcomeOf } from './check/check.js';
 import { findWrongGradient } from './check/wrong-gradient.js';
 import { differenceHessian } from './differences/hessian.js';
 import { clone, same, zeros } from './math/vectors.js';
@@ -46,7 +46,7 @@ function* solveAndCheck(task: Task): Routine<Outcome> {
     if (claim.checked || (claim.status !== 'converged' && claim.status !== 'stalled')) return claim;
 
     const verdict = yield* (definition.check ?? checkAnswer)(task, round);
-    if (verdict !== 'lower') return outcomeOf(task, verdict, claim);
+    if (!callsForMore(verdict)) return outcomeOf(task, verdict, claim);
     const wrongGradient = round > 0 && (yield* findWrongGradient(task));
     if (wrongGradient) return wrongGradient;
     if (round === MOST_RESUMPTIONS) return outcomeOf(task, verdict, claim);
@@ -114,7 +114,8 @@ export function* conduct(task: Task): Routine<Result<unknown>> {
   const { finish } = problem.definition;
   if (!finish && !problem.options.hessian) return result;
 
-  if (finish) Object.assign(result, yield* afterEnd(task, finish(task, result)));
+  const fields = finish?.(task, result) as Routine<unknown> | undefined;
+  Object.assign(result, fields?.next ? yield* afterEnd(task, fields) : fields);
   const hessian =
     problem.options.hessian && task.best.value < Infinity && (yield* afterEnd(task, finalHessian(task)));
   if (hessian) result.hessian = hessian;

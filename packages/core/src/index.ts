@@ -7,5 +7,5 @@ export { type Iteration, iterate } from './drivers/iterate.js';
 export { type ErrorCode, OptxError } from './errors.js';
 export type { HasDefinition } from './protocol.js';
 export type { Solver } from './solver.js';
-export type * from './types.js';
 export * from './tools/index.js';
+export type * from './types.js';

@@ -57,7 +57,7 @@ export {
   type SolverDefinition,
   type Verdict,
 } from './protocol.js';
-export { isBlocked, longestStep, takeStep } from './search/bounds.js';
+export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
 export {
   axialSimplex,
   evaluateSimplex,

@@ -21,6 +21,7 @@ export {
 } from './linalg/cholesky.js';
 export { type FusedKernels, fusedKernels } from './linalg/fused.js';
 export { type GramKernels, gramKernels } from './linalg/gram.js';
+export { jacobiPreconditioner } from './linalg/jacobi.js';
 export { LimitedMemory } from './linalg/limited-memory.js';
 export { type MatrixKernels, matrixKernels } from './linalg/matrix.js';
 export { norm, type QrKernels, qrKernels } from './linalg/qr.js';

@@ -3,7 +3,7 @@
 import type { ControlRules } from './problem/controls.js';
 import type { Problem } from './problem/problem.js';
 import type { Task } from './task/task.js';
-import type { Counts, Result, Status } from './types.js';
+import type { Counts, OwnOption, Result, Status } from './types.js';
 
 /** Raised whenever a solver written for one core could misbehave under another. */
 export const PROTOCOL = 1;
@@ -62,8 +62,12 @@ export interface Outcome {
   checked?: boolean;
 }
 
-/** What the check made of a point. */
-export type Verdict = 'minimum' | 'redundant' | 'plateau' | 'lower';
+/**
+ * What the check made of a point. It passes as a `'minimum'`; as a `'shallow'` one, which rises in some direction
+ * more slowly than a parabola; or as `'redundant'`, level both ways in some direction. It fails on a `'plateau'`,
+ * when there is a `'lower'` point, or as `'unclear'` when the values contradict the differenced Hessian.
+ */
+export type Verdict = 'minimum' | 'shallow' | 'redundant' | 'plateau' | 'lower' | 'unclear';
 
 /** A method: its declarations and its mathematics. `C` is its controls, `E` its extra result fields. */
 export interface SolverDefinition<C = unknown, E = unknown> {
@@ -97,14 +101,17 @@ export interface SolverDefinition<C = unknown, E = unknown> {
   solve(task: Task, x: Float64Array, value: number, control: C): Routine<Outcome>;
   /** Replaces the check of the answer. `round` counts the checks that have already failed. */
   check?(task: Task, round: number): Routine<Verdict>;
-  /** Gives the extra result fields, however the run ended. Limits bind its requests. */
-  finish?(task: Task, result: Result<unknown>): Routine<E>;
+  /** Gives the extra result fields, however the run ended. It may be a routine, which the limits bind. */
+  finish?(task: Task, result: Result<unknown>): E | Routine<E>;
 }
 
 /** Anything that carries a solver's definition. */
-export interface HasDefinition<C = unknown, E = unknown> {
+export interface HasDefinition<C = unknown, E = unknown, K extends OwnOption = OwnOption> {
   /** The definition, with the version of the protocol that it was written for. */
-  readonly [SOLVER]: SolverDefinition<C, E> & { protocol: number };
+  readonly [SOLVER]: SolverDefinition<C, E> & {
+    protocol: number /** Present in the type only, to carry `K`. */;
+    readonly ownOption?: K;
+  };
 }
 
 /** Stands in for `gr` or `hess`, and computes the derivative from other requests. */

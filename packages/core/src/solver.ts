@@ -5,12 +5,17 @@ import { ControlReader } from './problem/controls.js';
 import { Problem } from './problem/problem.js';
 import { type HasDefinition, PROTOCOL, SOLVER, type SolverDefinition } from './protocol.js';
 import { Task } from './task/task.js';
-import type { ObjectiveFunction, Options, Par, Result } from './types.js';
+import type { ObjectiveFunction, OwnOption, Par, Result, SolverOptions } from './types.js';
 
 /** A method that can be called, or handed to `solveAsync`, `iterate` and `optimr`. */
-export interface Solver<C = unknown, E = unknown> extends HasDefinition<C, E> {
+export interface Solver<C = unknown, E = unknown, K extends OwnOption = never>
+  extends HasDefinition<C, E, K> {
   /** Minimises `fn` from `par`. */
-  <P extends Par<P>>(par: P, fn: ObjectiveFunction<P>, options?: Options<NoInfer<P>, C>): Result<P> & E;
+  <P extends Par<P>>(
+    par: P,
+    fn: ObjectiveFunction<P>,
+    options?: SolverOptions<NoInfer<P>, C, K>,
+  ): Result<P> & E;
 }
 
 /** Validates a call's arguments, and makes its Task. */
@@ -26,14 +31,16 @@ export function createTask(
 }
 
 /** Makes a solver. Mark the call as pure, so that bundlers can drop it when it is unused. */
-export function defineSolver<C, E = unknown>(declared: SolverDefinition<C, E>): Solver<C, E> {
+export function defineSolver<C, E = unknown, K extends OwnOption = never>(
+  declared: SolverDefinition<C, E>,
+): Solver<C, E, K> {
   const definition = { ...declared, protocol: PROTOCOL };
   let controls: ControlReader | undefined;
   const solver = (par: unknown, fn: unknown, options: unknown): unknown => {
     controls ??= new ControlReader(definition);
     return solveTask(createTask(definition, par, fn, options, controls));
   };
-  return Object.assign(solver, { [SOLVER]: definition }) as unknown as Solver<C, E>;
+  return Object.assign(solver, { [SOLVER]: definition }) as unknown as Solver<C, E, K>;
 }
 
 /** A solver's definition. It throws for anything else, and for a solver of another protocol. */

@@ -102,6 +102,30 @@ export interface Options<P = number[], C = unknown> extends Box<P> {
   borrow?: boolean;
 }
 
+/** The options that only some methods take. A solver's type lists the keys that it does. */
+export interface OwnOptions<P = number[]> {
+  /** Constraints that must be 0. */
+  eq?: (x: Kind<P>) => ArrayLike<number>;
+  /** Constraints that must be at least 0. */
+  ineq?: (x: Kind<P>) => ArrayLike<number>;
+  /** The gradient of each of `eq`, as rows in the flat order of `par`. Absent: finite differences. */
+  eqJacobian?: (x: Kind<P>) => Rows;
+  /** The gradient of each of `ineq`, as rows in the flat order of `par`. Absent: finite differences. */
+  ineqJacobian?: (x: Kind<P>) => Rows;
+  /** The nearest point to `x` in a closed convex set, to which the search is confined. */
+  project?: (x: Kind<P>) => Kind<P>;
+}
+
+/** The key of an option that only some methods take. */
+export type OwnOption = keyof OwnOptions;
+
+/** The options that state nonlinear constraints. */
+export type ConstraintOption = 'eq' | 'ineq' | 'eqJacobian' | 'ineqJacobian';
+
+/** The options of a method with the controls `C` and the own options `K`. */
+export type SolverOptions<P, C = unknown, K extends OwnOption = never> = Options<P, C> &
+  Pick<OwnOptions<P>, K>;
+
 /** The last argument of every callback under an async call. */
 export interface CallContext {
   /** Fires when the call's answer is no longer wanted. */

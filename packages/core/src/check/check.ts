@@ -2,7 +2,7 @@
 // gives the reasons, the cost and the blind spots.
 import { Line } from '../differences/line.js';
 import { measureNoise, refreshNoise } from '../differences/noise.js';
-import { clone } from '../math/vectors.js';
+import { clamp, clone } from '../math/vectors.js';
 import type { Outcome, Routine, Verdict } from '../protocol.js';
 import type { Task } from '../task/task.js';
 import { examineShape } from './shape.js';
@@ -14,19 +14,19 @@ const LARGEST_FULL_CHECK = 100;
 // A fall of this share of the value is not noise, so the noise need not be measured to believe it.
 const PLAIN_FALL = 1e-3;
 
-/**
- * The least fall that fails the check. Taking the smaller of the value and its fall guards against a large
- * constant in `fn`. The last term ends runs whose minimum is 0, and `depth` guards it against a huge start.
- */
+/** The least fall that fails the check. */
 function toleranceAt(task: Task, value: number, depth: number, round: number): number {
-  const fall = Math.max(task.ledger.startValue - value, 0);
   // A method that has been sent back twice converges slowly here, and the last digits are not worth its calls.
-  const relative = task.tolerance * 10 ** Math.min(Math.max(round - 1, 0), 3);
-  return Math.max(
-    10 * task.noise(value),
-    relative * Math.min(Math.abs(value), fall),
-    relative ** (5 / 3) * Math.min(fall, depth),
-  );
+  const relative = task.tolerance * 10 ** clamp(round - 1, 0, 3);
+  return Math.max(10 * task.noise(value), task.resolution(value, depth, relative));
+}
+
+/** The best point, or the one whose derivatives are in hand if only their own differences have bettered it. */
+function pointToCheck(task: Task): { x: Float64Array; value: number } {
+  const { best, lastDerivatives: last } = task;
+  return last && last.value >= best.value && task.negligible(10 * (last.value - best.value), best.value)
+    ? last
+    : best;
 }
 
 function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
@@ -46,8 +46,8 @@ function verdictOfWalks(walks: Walk[]): Verdict {
 
 /** Tests whether the best point is a minimum. `round` counts the checks of this run that found a lower point. */
 export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
-  const x = clone(task.best.x);
-  const { value } = task.best;
+  const { x: point, value } = pointToCheck(task);
+  const x = clone(point);
   const full = (task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light')) === 'full';
   task.checked = full ? 'full' : 'light';
   task.refineGradient();
@@ -69,11 +69,15 @@ export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
     site.tolerance = toleranceAt(task, value, survey.depth, round);
     if (!foundLower(site) && (wasLower || site.tolerance > 2 * assumed)) yield* probe(site, survey);
   }
-  const levelValley = full && !foundLower(site) && (yield* examineShape(site, survey.walks));
+  const shape = full && !foundLower(site) ? yield* examineShape(site, survey.walks) : 'minimum';
   if (foundLower(site)) return 'lower';
   const verdict = verdictOfWalks(survey.walks);
-  return verdict === 'minimum' && levelValley ? 'redundant' : verdict;
+  if (shape === 'unclear') task.lastDerivatives = undefined;
+  return verdict === 'minimum' ? shape : verdict;
 }
+
+/** Whether a solver should go on after this verdict. */
+export const callsForMore = (verdict: Verdict): boolean => verdict === 'lower' || verdict === 'unclear';
 
 /** The outcome that a verdict makes of a solver's claim. */
 export function outcomeOf(task: Task, verdict: Verdict, claim: Outcome): Outcome {
@@ -82,9 +86,9 @@ export function outcomeOf(task: Task, verdict: Verdict, claim: Outcome): Outcome
       'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
     return { status: 'stalled', reason: 'plateau', message, checked: true };
   }
-  if (verdict === 'lower') {
+  if (callsForMore(verdict)) {
     const message =
-      'The method stopped, but better points lie nearby. Go on from par, set parscale, or try another method.';
+      'The method stopped at a point that failed the check. Go on from par, set parscale, or try another method.';
     return { status: 'stalled', reason: 'not-a-minimum', message, checked: true };
   }
   if (verdict === 'redundant') {

@@ -1,7 +1,7 @@
 // Where a walk did not go as the model said, the point may lie on a kink or in a bent valley.
 // Straight lines cannot follow either, so each gets a search of its own.
 import { addScaled, clone, copy, dot, zeros } from '../math/vectors.js';
-import type { Routine } from '../protocol.js';
+import type { Routine, Verdict } from '../protocol.js';
 import { axialSimplex, STANDARD_COEFFICIENTS, simplexStep } from '../search/simplex.js';
 import { CLEAR_RISE, foundLower, type Side, type Site, type Walk } from './walk.js';
 
@@ -10,6 +10,10 @@ const KINK_POWER = 1.5;
 const VALLEY_POWER = 2.5;
 // Of the unit diagonal.
 const WEAK_CURVATURE = 1e-6;
+const CLEARLY_NEGATIVE = -0.1;
+// A valley that is level over this share of a parameter that has grown this many times probably runs to infinity.
+const WIDE = 1e-4;
+const RUNAWAY = 1000;
 const MOST_VALLEYS = 2;
 const MOST_STRIDES = 6;
 const MOST_DESCENTS = 4;
@@ -86,29 +90,41 @@ function* followValley(site: Site, { line }: Walk, side: Side, walls: Walk[]): R
   return MOST_STRIDES;
 }
 
-/** Searches any kink and the weakest valleys. Returns whether a valley proved level both ways. */
-export function* examineShape(site: Site, walks: Walk[]): Routine<boolean> {
+/** Whether a walk moves a parameter that has grown far beyond its start. */
+function leadsAway({ task, x }: Site, { line }: Walk): boolean {
+  return (line.direction as Float64Array).some(
+    (rate, i) =>
+      Math.abs(x[i]) > RUNAWAY * task.size(task.start, i) && 10 * Math.abs(rate) * line.unit > Math.abs(x[i]),
+  );
+}
+
+/** Searches any kink and the weakest valleys, and gives the verdict that holds if nothing lower turned up. */
+export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
   const valleys: Walk[] = [];
   for (const path of walks) {
     const side = path.sides.find(({ end, expected }) => end === 'rise' && !expected);
-    const power = side ? yield* powerOfRise(site, path, side) : 2;
+    if (!side) continue;
+    const power = yield* powerOfRise(site, path, side);
     if (power < KINK_POWER) {
       yield* searchKink(site);
-      return false;
+      return 'minimum';
     }
-    if (risesBothWays(path) && (power > VALLEY_POWER || (side && observedCurvature(path) < WEAK_CURVATURE)))
-      valleys.push(path);
+    if (!risesBothWays(path)) continue;
+    if (power > VALLEY_POWER || observedCurvature(path) < WEAK_CURVATURE) valleys.push(path);
+    else if (path.curvature < CLEARLY_NEGATIVE && !site.task.problem.options.hess) return 'unclear';
   }
   valleys.sort((a, b) => observedCurvature(a) - observedCurvature(b));
-  let level = false;
+  let verdict: Verdict = valleys.length ? 'shallow' : 'minimum';
   for (const valley of valleys.slice(0, MOST_VALLEYS)) {
     const walls = walks.filter((path) => path !== valley && risesBothWays(path));
     let fewestLevelStrides = MOST_STRIDES;
     for (const side of valley.sides) {
-      if (foundLower(site)) return false;
+      if (foundLower(site)) return 'lower';
       fewestLevelStrides = Math.min(fewestLevelStrides, yield* followValley(site, valley, side, walls));
     }
-    level ||= fewestLevelStrides >= 2;
+    const isWide = Math.abs(valley.sides[0].step) > WIDE * valley.line.unit;
+    if (fewestLevelStrides >= 2) verdict = 'redundant';
+    else if (isWide && leadsAway(site, valley)) return 'plateau';
   }
-  return level;
+  return verdict;
 }

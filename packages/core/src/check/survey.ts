@@ -36,10 +36,14 @@ export function* fullSurvey(task: Task, x: Float64Array, value: number): Routine
   yield task.derivatives(x, value, gradient, hessian);
   zeroNonFinite(gradient);
   zeroNonFinite(hessian);
-  const held = (i: number): boolean =>
-    roomDownhill(task, x, gradient[i], i) <=
-    Math.min(Math.abs(gradient[i] / hessian[i * n + i]), 0.01 * task.size(x, i));
-  const { directions, curvatures } = principalAxes(task, x, hessian, 100 * differenceAim(task, value), held);
+  const aim = differenceAim(task, value);
+  const held = (i: number): boolean => {
+    const slope = Math.abs(gradient[i]);
+    const reach = Math.min(slope / Math.abs(hessian[i * n + i]), 0.01 * task.size(x, i));
+    // A slope that is lost in the noise holds nothing, and the corner may be a saddle.
+    return roomDownhill(task, x, gradient[i], i) <= reach && slope * reach > aim / 1000;
+  };
+  const { directions, curvatures } = principalAxes(task, x, hessian, 100 * aim, held);
 
   const newtonStep = zeros(n);
   const walks: Walk[] = [];

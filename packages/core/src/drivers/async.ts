@@ -7,7 +7,7 @@ import type { Batch, Call, HasDefinition, Request, Routine } from '../protocol.j
 import { createTask, definitionOf } from '../solver.js';
 import { Arguments } from '../task/callbacks.js';
 import type { Task } from '../task/task.js';
-import type { Async, AsyncObjectiveFunction, Options, Par, Result } from '../types.js';
+import type { Async, AsyncObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
 import { Cursor } from './cursor.js';
 
 // Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
@@ -151,11 +151,11 @@ export function solveTaskAsync(task: Task): Promise<Result<unknown>> {
 }
 
 /** Solves with callbacks that may return promises. Each gets `{ signal }` as its last argument. */
-export async function solveAsync<P extends Par<P>, C, E>(
-  solver: HasDefinition<C, E>,
+export async function solveAsync<P extends Par<P>, C, E, K extends OwnOption>(
+  solver: HasDefinition<C, E, K>,
   par: P,
   fn: AsyncObjectiveFunction<P>,
-  options?: Async<Options<NoInfer<P>, NoInfer<C>>>,
+  options?: Async<SolverOptions<NoInfer<P>, NoInfer<C>, NoInfer<K>>>,
 ): Promise<Result<P> & E> {
   return (await solveTaskAsync(createTask(definitionOf(solver), par, fn, options))) as Result<P> & E;
 }

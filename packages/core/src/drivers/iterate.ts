@@ -1,7 +1,7 @@
 // The driver for callers who want to take one iteration at a time.
 import type { HasDefinition } from '../protocol.js';
 import { createTask, definitionOf } from '../solver.js';
-import type { ObjectiveFunction, Options, Par, Progress, Result } from '../types.js';
+import type { ObjectiveFunction, OwnOption, Par, Progress, Result, SolverOptions } from '../types.js';
 import { SyncDriver } from './sync.js';
 
 /** A solve in progress. Leaving a `for…of` loop early stops it. */
@@ -13,11 +13,11 @@ export interface Iteration<P = number[], E = unknown> extends IterableIterator<P
 }
 
 /** Starts a solve that advances by one iteration each time it is asked for its progress. */
-export function iterate<P extends Par<P>, C, E>(
-  solver: HasDefinition<C, E>,
+export function iterate<P extends Par<P>, C, E, K extends OwnOption>(
+  solver: HasDefinition<C, E, K>,
   par: P,
   fn: ObjectiveFunction<P>,
-  options?: Options<NoInfer<P>, NoInfer<C>>,
+  options?: SolverOptions<NoInfer<P>, NoInfer<C>, NoInfer<K>>,
 ): Iteration<P, E> {
   const task = createTask(definitionOf(solver), par, fn, options);
   const driver = new SyncDriver(task);

@@ -43,3 +43,13 @@ export function takeStep(
   }
   return moved;
 }
+
+/** The fastest rate, in sizes, at which steepest descent moves a parameter that no bound holds. */
+export function steepness(task: Task, x: Float64Array, gradient: Float64Array): number {
+  let fastest = 0;
+  for (let i = 0; i < x.length; i++) {
+    if (!isBlocked(task, x, i, -gradient[i]))
+      fastest = Math.max(fastest, Math.abs(gradient[i]) / task.size(x, i));
+  }
+  return fastest;
+}

@@ -49,6 +49,8 @@ export class Ledger {
   batchDepth = 0;
   /** The running solver is dropped at the end of the iteration that reaches either of these. */
   allowance = { iterations: Infinity, calls: Infinity };
+  /** May give an answer that was verified before a limit cut short the search for a better one. */
+  answerAtLimit: (() => Outcome | undefined) | undefined = undefined;
   private setAside: Best | undefined = undefined;
   /** An end that waits for the open batch, so that it does not depend on the order of the calls. */
   private due: Outcome | undefined = undefined;
@@ -109,7 +111,8 @@ export class Ledger {
   }
 
   reachLimit(name: 'maxit' | 'maxfeval' | 'maxSeconds'): void {
-    this.stop('limit', name, `The run reached its limit; raise control.${name}, or go on from par.`);
+    const message = `The run reached its limit; raise control.${name}, or go on from par.`;
+    this.halt(this.outcome ?? this.answerAtLimit?.() ?? { status: 'limit', reason: name, message });
   }
 
   stop(status: Status, reason: string, message: string): void {

@@ -13,6 +13,7 @@ import { type Best, Ledger } from './ledger.js';
 /** The derivatives at a point. */
 export interface Derivatives {
   x: Float64Array;
+  value: number;
   gradient: Float64Array;
   hessian: Float64Array;
 }
@@ -132,16 +133,33 @@ export class Task {
   }
 
   /**
+   * The least change that matters at `value`, noise apart. Taking the smaller of the value and its fall from the
+   * start guards against a large constant in `fn`. A minimum of 0 is never reached in relative terms, so there is
+   * also a floor: a tiny share of `depth`, the height of the function around the point.
+   */
+  resolution(value: number, depth: number, tolerance: number = this.tolerance): number {
+    const level = Math.abs(value);
+    const fall = Math.abs(this.ledger.startValue - value);
+    const floor = depth > 0 ? tolerance ** (5 / 3) * Math.min(fall, depth) : 0;
+    // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
+    return Math.max(
+      tolerance * Math.min(level, fall),
+      level < 100 * floor ? floor : Math.min(floor, 100 * tolerance * level),
+    );
+  }
+
+  /**
    * Whether a decrease, achieved or predicted, is too small to matter at `value`.
-   * A minimum of 0 is never reached in relative terms; `step`, the move from `x`, settles that case.
+   * Give `x` and the `step` from it as well, or a run towards a minimum of 0 may never end.
    */
   negligible(decrease: number, value: number, x?: Float64Array, step?: Float64Array): boolean {
-    const { tolerance } = this;
-    const fall = Math.abs(this.ledger.startValue - value);
-    if (decrease <= Math.max(tolerance * Math.min(Math.abs(value), fall), this.noise(value))) return true;
-    if (!x || !step || !(decrease <= tolerance * fall) || decrease > tolerance ** (5 / 3) * fall)
-      return false;
-    return step.every((move, i) => Math.abs(move) <= Math.sqrt(tolerance) * this.size(x, i));
+    if (decrease <= this.noise(value) || decrease <= this.resolution(value, 0)) return true;
+    const { tolerance, ledger } = this;
+    if (!x || !step || !(decrease <= tolerance * Math.abs(ledger.startValue - value))) return false;
+    return (
+      decrease <= this.resolution(value, Infinity) &&
+      step.every((move, i) => Math.abs(move) <= Math.sqrt(tolerance) * this.size(x, i))
+    );
   }
 
   /** Asks for the value at `x`. The reply is Infinity where `fn` is not finite. */
@@ -198,8 +216,9 @@ export class Task {
       yield hess
         ? hess.approximate(this, x, value, gradient, hessian)
         : differenceHessian(this, x, value, gradient, hessian);
-    last ??= { x: zeros(n), gradient: zeros(n), hessian: zeros(n * n) };
+    last ??= { x: zeros(n), value, gradient: zeros(n), hessian: zeros(n * n) };
     copy(last.x, x);
+    last.value = value;
     copy(last.gradient, gradient);
     copy(last.hessian, hessian);
     this.lastDerivatives = last;
@@ -215,6 +234,13 @@ export class Task {
     const count = this.ledger.iterations;
     const watch = count >= FIRST_WATCH && (count & (count - 1)) === 0;
     return watch ? (watchForEndlessSlope(this, ITERATION) ?? ITERATION) : ITERATION;
+  }
+
+  /** Forgets what was learnt near the best point, for a search from elsewhere. The result still gets the best of all. */
+  startAfresh(): void {
+    this.ledger.setBestAside();
+    this.lastDerivatives = this.axisCurvature = this.measuredNoise = undefined;
+    this.central = this.problem.control.noise > 0;
   }
 
   /** Lets go of the solver's memory, so that it can be collected before the check takes its own. */

@@ -1,0 +1,1 @@
+export { type TrustNewtonControl, trustNewton } from './trust-newton.js';

@@ -1,0 +1,1 @@
+export { auto as optimr } from './auto/auto.js';
