@@ -1,0 +1,52 @@
+// Classical conjugate gradients, restarted every n steps: Nash (1979), Compact Numerical Methods for
+// Computers, Algorithm 22.
+import type { Solver } from '@optx/core';
+import { defineSolver, fraction, nonNegative, numeric, oneOf, positive } from '@optx/core/kit';
+import { descend, type Variant } from './descent.js';
+import type { SearchControl } from './search.js';
+
+/** The controls of CG. */
+export interface CGControl extends SearchControl {
+  /** The update: 1 Fletcher-Reeves, 2 Polak-Ribière, 3 Beale-Sorenson. Default 1. */
+  type: 1 | 2 | 3;
+  /** Stop when an iteration lowers the value by at most `reltol`·(|value| + `reltol`). Default 0: off. */
+  reltol: number;
+  /** Stop when the value is at most this. Default −Infinity. */
+  abstol: number;
+  /** The relative step of forward differences. Default: chosen by the driver. */
+  ndeps: number | undefined;
+}
+
+const BETA: Record<CGControl['type'], Variant['beta']> = {
+  1: ({ gg, lastGg }) => gg / lastGg,
+  2: ({ gy, lastGg }) => gy / lastGg,
+  3: ({ gy, dy }) => gy / dy,
+};
+
+/** The conjugate gradient method of R's `optim`, without bounds. `ncg` is nearly always better. */
+export const CG: Solver<CGControl> = /* @__PURE__ */ defineSolver<CGControl>({
+  name: 'CG',
+  family: 'gradient',
+  uses: 'gradient',
+  bounds: false,
+  instead: { bounds: 'ncg' },
+  patience: { maxit: 10, maxfeval: 1.4 },
+  controls: {
+    type: /* @__PURE__ */ oneOf(1, [1, 2, 3]),
+    acctol: /* @__PURE__ */ fraction(1e-4),
+    stepredn: /* @__PURE__ */ fraction(0.2),
+    reltol: /* @__PURE__ */ nonNegative(0),
+    abstol: /* @__PURE__ */ numeric(-Infinity),
+    ndeps: /* @__PURE__ */ positive(undefined),
+  },
+  solve(task, x, start, control) {
+    const { type, reltol, abstol, ndeps } = control;
+    task.differenceStep = ndeps;
+    return descend(task, x, start, control, {
+      beta: BETA[type],
+      cycle: task.n,
+      stop: (_gradient, value, fall) =>
+        (value <= abstol || fall <= reltol * (Math.abs(value) + reltol)) && 'value-settled',
+    });
+  },
+});

@@ -1,0 +1,134 @@
+// The loop that L-BFGS and L-BFGS-B share: a direction from the limited memory, a Moré-Thuente search along
+// it, and a new pair.
+// Departures from the papers:
+// - With an empty memory, the step moves the fastest parameter by its own size, where they give it length 1.
+// - Without bounds, a run that the check has sent back starts H from the curvatures that the check measured.
+import {
+  longestStep,
+  type Outcome,
+  type Request,
+  type Routine,
+  type SearchLine,
+  steepness,
+  type Task,
+  type WolfeConditions,
+  wolfeSearch,
+  workspaceFor,
+  zeroNonFinite,
+} from '@optx/core/kit';
+import { fusedKernels, jacobiPreconditioner, LimitedMemory, vectorKernels } from '@optx/core/linalg';
+import type { BoxDirection } from './box-direction.js';
+import type { Kernels } from './kernels.js';
+
+const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
+
+/** What sets one method apart from the other. */
+export interface Variant {
+  pairs: number;
+  search: WolfeConditions;
+  /** How to keep directions in the box, if there is one. */
+  Box?: typeof BoxDirection;
+  /** The reason to stop, if one of the method's own tests fires. `before` is the value an iteration ago. */
+  stop(state: Descent, before: number): string | undefined;
+}
+
+/** The vectors of a run, and the line along which it searches. */
+export class Descent implements SearchLine {
+  x: Float64Array;
+  gradient: Float64Array;
+  /** The trial point of the search; after a step, the point before it. */
+  trial: Float64Array;
+  readonly direction: Float64Array;
+  readonly memory: LimitedMemory;
+  readonly kernels: Kernels;
+  private trialGradient: Float64Array;
+  private readonly box: BoxDirection | undefined;
+  /** A diagonal for H to start from, in the place of I/θ. */
+  private readonly diagonal: Float64Array | undefined;
+
+  constructor(
+    readonly task: Task,
+    start: Float64Array,
+    public value: number,
+    { pairs, Box }: Variant,
+  ) {
+    const { n } = task;
+    const space = workspaceFor(task, (2 * pairs + 5) * n + (Box?.size(n, pairs) ?? 0));
+    this.kernels = { ...vectorKernels(space), ...fusedKernels(space) };
+    this.memory = new LimitedMemory(space, this.kernels, n, pairs);
+    this.box = Box && new Box(space, this.kernels, task, this.memory);
+    this.x = space.take(n);
+    this.gradient = space.take(n);
+    this.trial = space.take(n);
+    this.trialGradient = space.take(n);
+    this.direction = space.take(n);
+    this.x.set(start);
+    this.diagonal = task.lastDerivatives && jacobiPreconditioner(task.lastDerivatives.hessian, n);
+  }
+
+  *measureGradient(): Routine {
+    yield this.task.gradient(this.x, this.value, this.gradient);
+    zeroNonFinite(this.gradient);
+  }
+
+  /** Sets the direction, and returns the slope along it: 0 at a stationary point, NaN if there is none. */
+  chooseDirection(): number {
+    const { box, direction, gradient, memory, x } = this;
+    if (memory.count === 0) memory.theta = steepness(this.task, x, gradient);
+    if (memory.theta === 0) return 0;
+    if (!box) memory.descend(direction, gradient, this.diagonal);
+    else if (!box.choose(direction, x, gradient)) return NaN;
+    return this.kernels.dot(direction, gradient);
+  }
+
+  evaluate(step: number): Request {
+    this.kernels.combine(this.trial, 1, this.x, step, this.direction);
+    return this.task.valueAndGradient(this.trial, this.trialGradient);
+  }
+
+  slope(): number {
+    return this.kernels.dot(this.trialGradient, this.direction);
+  }
+
+  /** Moves to the point last evaluated. */
+  advance(value: number): void {
+    const { x, gradient, trial, trialGradient } = this;
+    this.memory.remember(x, trial, gradient, trialGradient);
+    this.x = trial;
+    this.trial = x;
+    this.gradient = trialGradient;
+    this.trialGradient = gradient;
+    this.value = value;
+  }
+}
+
+/** Minimises from `start`. */
+export function* descend(task: Task, start: Float64Array, value: number, variant: Variant): Routine<Outcome> {
+  const state = new Descent(task, start, value, variant);
+  const { direction, memory } = state;
+  yield state.measureGradient();
+  let before = Infinity;
+  for (;;) {
+    const reason = variant.stop(state, before);
+    if (reason) return { status: 'converged', reason };
+    const slope = state.chooseDirection();
+    if (slope === 0 && memory.count === 0) return { status: 'converged', reason: 'gradient-small' };
+    // Both the last fall and the next must be negligible, as either alone often is in a curved valley.
+    const fall = Math.max(before - state.value, -slope);
+    if (slope < 0 && task.negligible(fall, state.value, state.x, direction)) return SETTLED;
+
+    const origin = { step: 0, value: state.value, slope };
+    const longest = Math.max(longestStep(task, state.x, direction), 1);
+    const found = slope < 0 ? yield* wolfeSearch(state, origin, 1, longest, variant.search) : origin;
+    if (found !== origin) {
+      before = state.value;
+      state.advance(found.value);
+      yield task.iteration();
+      continue;
+    }
+    if (task.refineGradient()) yield state.measureGradient();
+    else if (slope < 0 && task.negligible(-slope, state.value, state.x, direction)) return SETTLED;
+    else if (memory.count === 0) return { status: 'stalled', reason: 'no-progress' };
+    memory.forget();
+  }
+}

@@ -1,0 +1,96 @@
+// The preconditioner of S. G. Nash (1985), SIAM J. Sci. Stat. Comput. 6, 599: limited-memory BFGS updates from
+// the outer steps, on a diagonal that the inner iterations keep up by the diagonal of the BFGS formula.
+import { steepness } from '@optx/core/kit';
+import { LimitedMemory } from '@optx/core/linalg';
+import type { State } from './state.js';
+
+// In sizes of the parameters: long enough to read a curvature, too short to leap onto a plateau.
+const FIRST_STEP = 0.3;
+// The diagonal's update subtracts, so an entry can reach 0 or less; it may fall only this far at a time.
+const MOST_FALL = 0.01;
+
+/** What a preconditioner is made of. With neither part it is a multiple of the identity. */
+export interface PreconditionerParts {
+  /** How many outer steps it remembers. */
+  pairs: number;
+  /** Whether it learns a diagonal. */
+  diagonal: boolean;
+}
+
+/** An approximation M of the Hessian that is cheap to invert. */
+export class Preconditioner {
+  private readonly memory: LimitedMemory;
+  /** The diagonal as it is being learnt, and the inverse of the one in use. */
+  private readonly diagonal: { learnt: Float64Array; inverse: Float64Array } | undefined;
+
+  /** The vectors that it takes of the workspace. */
+  static vectors({ pairs, diagonal }: PreconditionerParts): number {
+    return 2 * pairs + (diagonal ? 2 : 0);
+  }
+
+  constructor(
+    private readonly state: State,
+    { pairs, diagonal }: PreconditionerParts,
+  ) {
+    const { space, kernels, task } = state;
+    this.memory = new LimitedMemory(space, kernels, task.n, pairs);
+    this.diagonal = diagonal ? { learnt: space.take(task.n), inverse: space.take(task.n) } : undefined;
+  }
+
+  /** Starts afresh, so that the step −M⁻¹g moves no parameter by more than a share of its size. */
+  reset(): void {
+    const { diagonal, memory } = this;
+    const { task, x, gradient } = this.state;
+    memory.forget();
+    memory.theta = steepness(task, x, gradient) / FIRST_STEP || 1;
+    diagonal?.learnt.fill(memory.theta);
+    diagonal?.inverse.fill(1 / memory.theta);
+  }
+
+  /** out = −M⁻¹·vector, on the free parameters. */
+  descend(out: Float64Array, vector: Float64Array): void {
+    const { kernels, free, task } = this.state;
+    this.memory.descend(out, vector, this.diagonal?.inverse);
+    if (task.bounded) kernels.multiplyEach(out, out, free);
+  }
+
+  /** The inverse curvature of one parameter on its own. */
+  inverseCurvature(i: number): number {
+    return this.diagonal ? this.diagonal.inverse[i] : 1 / this.memory.theta;
+  }
+
+  /** Adds `weight`·v·vᵀ to the diagonal that the next outer iteration will use. */
+  learn(weight: number, v: Float64Array): void {
+    const { kernels, trial: squares } = this.state;
+    if (!this.diagonal) return;
+    kernels.multiplyEach(squares, v, v);
+    kernels.axpy(this.diagonal.learnt, weight, squares);
+  }
+
+  /** Takes in the outer step just made. Its pair holds only while the active set stands. */
+  update(activeSetChanged: boolean): void {
+    const { diagonal, memory } = this;
+    const {
+      kernels,
+      free,
+      x,
+      gradient,
+      trial: lastX,
+      trialGradient: lastGradient,
+      residual,
+      conjugate,
+    } = this.state;
+    if (activeSetChanged) memory.forget();
+    else if (memory.m > 0) {
+      kernels.multiplyEach(residual, lastGradient, free);
+      kernels.multiplyEach(conjugate, gradient, free);
+      memory.remember(lastX, x, residual, conjugate);
+    }
+    if (!diagonal) return;
+    const { learnt, inverse } = diagonal;
+    for (let i = 0; i < x.length; i++) {
+      if (!(learnt[i] * inverse[i] > MOST_FALL && learnt[i] < Infinity)) learnt[i] = MOST_FALL / inverse[i];
+      inverse[i] = 1 / learnt[i];
+    }
+  }
+}

@@ -1,0 +1,8 @@
+import { conformance } from '../../../tooling/conformance/index.js';
+import { largeScale } from '../../../tooling/conformance/large.js';
+import { Rtnmin, tnewt } from '../src/index.js';
+
+conformance(Rtnmin);
+conformance(tnewt);
+largeScale(Rtnmin, 1_000_000);
+largeScale(tnewt);
