@@ -1,0 +1,3 @@
+export { expose } from './expose.js';
+export type { WorkerLike, WorkerSource } from './platform.js';
+export { type PoolOptions, type WorkerPool, workerPool } from './pool.js';
