@@ -1,0 +1,135 @@
+import { OptxError } from '@optx/core';
+import { encodeJob, type Job, readAnswer } from './format.js';
+import { Link } from './link.js';
+import { type QueueOptions, settle } from './options.js';
+import { RETRY_MS, unreachable } from './redis.js';
+
+/** An async objective that runs on other machines. `Value` is `number[]` for residuals. */
+export interface QueueExecutor<Value = number> {
+  /** The objective's value at x. A last argument of `{ signal }` can withdraw the job. */
+  (x: unknown, ...context: unknown[]): Promise<Value>;
+  /** How many evaluations an async solve keeps in flight. */
+  readonly concurrency: number;
+  /** Withdraws the pending jobs, whose calls reject, and disconnects so that the process can exit. */
+  close(): Promise<void>;
+}
+
+interface Call {
+  job: Job;
+  signal?: AbortSignal;
+  resolve(value: unknown): void;
+  reject(reason: unknown): void;
+}
+
+const closedError = () => new OptxError('closed', 'The queue executor is closed. Make a new one.');
+
+/** Keeps each pending call in the queue, across lost connections, until its answer comes. */
+class Dispatcher {
+  private readonly calls = new Map<string, Call>();
+  private readonly withdrawals = new Set<Promise<void>>();
+  private link?: Link;
+  private closed = false;
+
+  constructor(private readonly settings: Required<QueueOptions>) {}
+
+  submit(x: unknown, signal?: AbortSignal): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.closed) throw closedError();
+      signal?.throwIfAborted();
+      const jobId = crypto.randomUUID();
+      const job = encodeJob(x);
+      this.calls.set(jobId, { job, signal, resolve, reject });
+      signal?.addEventListener('abort', this.cancelAborted);
+      if (this.link) this.link.submit(jobId, job);
+      else this.stayLinked().catch((error) => this.rejectAll(error));
+    });
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.rejectAll(closedError());
+    const { link } = this;
+    if (link?.client.status === 'ready') await Promise.all(this.withdrawals);
+    await link?.close();
+  }
+
+  private async stayLinked(): Promise<void> {
+    const { connectSeconds } = this.settings;
+    let lastContact = performance.now();
+    try {
+      while (this.calls.size > 0) {
+        const link = this.openLink();
+        const cause = await link.lost;
+        void link.close();
+        if (link.worked) lastContact = performance.now();
+        if (performance.now() - lastContact >= connectSeconds * 1000) {
+          throw unreachable(link.client, connectSeconds, cause);
+        }
+        if (this.calls.size > 0) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      }
+    } finally {
+      this.link = undefined;
+    }
+  }
+
+  private openLink(): Link {
+    this.link = new Link(this.settings, {
+      answered: (jobId, answer) => {
+        const call = this.take(jobId);
+        try {
+          call?.resolve(readAnswer(answer));
+        } catch (error) {
+          call?.reject(error);
+        }
+      },
+      failed: (jobId, reason) => {
+        const remedy = 'If its servers did not crash, raise their lockSeconds above the time of one call.';
+        this.take(jobId)?.reject(new OptxError('worker-failed', `A job was given up: ${reason}. ${remedy}`));
+      },
+    });
+    for (const [jobId, { job }] of this.calls) this.link.submit(jobId, job);
+    return this.link;
+  }
+
+  // One listener for all calls, since Node warns of a leak at the eleventh on a signal.
+  private readonly cancelAborted = (): void => {
+    for (const [jobId, { signal }] of this.calls) {
+      if (signal?.aborted) this.take(jobId)?.reject(signal.reason);
+    }
+  };
+
+  private rejectAll(reason: unknown): void {
+    for (const jobId of this.calls.keys()) this.take(jobId)?.reject(reason);
+  }
+
+  /** Ends the bookkeeping of a call and returns it; undefined if it is not ours, or is over. */
+  private take(jobId: string): Call | undefined {
+    const call = this.calls.get(jobId);
+    if (!call) return undefined;
+    this.calls.delete(jobId);
+    if (![...this.calls.values()].some(({ signal }) => signal === call.signal)) {
+      call.signal?.removeEventListener('abort', this.cancelAborted);
+    }
+    // Also after an answer: a server that outlasted its lock cannot remove the job itself.
+    const withdrawal = this.link?.withdraw(jobId);
+    if (withdrawal) {
+      this.withdrawals.add(withdrawal);
+      void withdrawal.then(() => this.withdrawals.delete(withdrawal));
+    }
+    return call;
+  }
+}
+
+/**
+ * An objective that is evaluated by the `serveQueue` servers of the same name. It goes wherever `fn`
+ * goes in an async solve. It connects at the first call, and stays connected until `close`.
+ */
+export function queueExecutor<Value = number>(options: QueueOptions): QueueExecutor<Value> {
+  const settings = settle(options, { concurrency: 8, connectSeconds: 5 });
+  const dispatcher = new Dispatcher(settings);
+  const evaluate = (x: unknown, ...context: unknown[]) => {
+    const { signal } = Object(context.at(-1)) as { signal?: unknown };
+    return dispatcher.submit(x, signal instanceof AbortSignal ? signal : undefined) as Promise<Value>;
+  };
+  return Object.assign(evaluate, { concurrency: settings.concurrency, close: () => dispatcher.close() });
+}

@@ -1,0 +1,3 @@
+export { type QueueExecutor, queueExecutor } from './executor.js';
+export type { QueueOptions, RedisAddress, ServeOptions } from './options.js';
+export { type QueueServer, serveQueue } from './serve.js';

@@ -1,0 +1,91 @@
+import { OptxError } from '@optx/core';
+import { Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { answerJob } from './format.js';
+import { type ServeOptions, settle } from './options.js';
+import { createClient, RETRY_MS, unreachable } from './redis.js';
+
+// A job that has outlived this many servers is probably what kills them.
+const MOST_STALLS = 3;
+// BullMQ needs two sweeps to notice a lapsed lock, so they add at most 40% to the wait.
+const SWEEPS_PER_LOCK = 5;
+
+/** A running `serveQueue`. */
+export interface QueueServer {
+  /** Resolves once Redis answers. Rejects, with the server stopped, if it does not in `connectSeconds`. */
+  readonly ready: Promise<void>;
+  /** Finishes the jobs in hand, and disconnects. */
+  close(): Promise<void>;
+}
+
+/** Whether the client connected (true) or was closed first (false). */
+function firstContact(client: Redis, seconds: number, closed: AbortSignal): Promise<boolean> {
+  let cause: Error | undefined;
+  let timer: ReturnType<typeof setTimeout>;
+  return new Promise<boolean>((resolve, reject) => {
+    timer = setTimeout(() => reject(unreachable(client, seconds, cause)), seconds * 1000);
+    client.on('error', (error) => {
+      cause = error;
+    });
+    client.once('ready', () => resolve(true));
+    closed.addEventListener('abort', () => resolve(false));
+  }).finally(() => clearTimeout(timer));
+}
+
+/**
+ * Evaluates `objective` for the `queueExecutor` of the same name, until closed. Run it on each machine.
+ * Once connected it outlasts any outage of Redis.
+ */
+export function serveQueue<Par = number[]>(
+  options: ServeOptions,
+  objective: (x: Par) => number | ArrayLike<number> | Promise<number | ArrayLike<number>>,
+): QueueServer {
+  const defaults = { concurrency: 1, connectSeconds: 5, lockSeconds: 15, onError: () => {} };
+  const { connection, name, concurrency, connectSeconds, lockSeconds, onError } = settle(options, defaults);
+  if (typeof objective !== 'function') {
+    throw new OptxError(
+      'invalid-argument',
+      'serveQueue needs the objective after its options: (x) => value.',
+    );
+  }
+  const closing = new AbortController();
+  // BullMQ's copy of the client shares this rule, and must not keep retrying after `close`.
+  const client = createClient(connection, {
+    retryStrategy: () => (closing.signal.aborted ? null : RETRY_MS),
+  });
+  let worker: Worker | undefined;
+
+  async function start(): Promise<void> {
+    if (!(await firstContact(client, connectSeconds, closing.signal)) || closing.signal.aborted) return;
+    worker = new Worker(
+      name,
+      // The answer goes as progress, which needs no lock: a synchronous objective blocks the renewal
+      // of its lock, and BullMQ would throw away the return value of one that runs long.
+      async (job) => job.updateProgress(await answerJob(job.data, (x) => objective(x as Par))),
+      {
+        connection: client,
+        concurrency,
+        lockDuration: Math.ceil(lockSeconds * 1000),
+        stalledInterval: Math.ceil((lockSeconds * 1000) / SWEEPS_PER_LOCK),
+        maxStalledCount: MOST_STALLS,
+        runRetryDelay: RETRY_MS,
+      },
+    ).on('error', onError);
+  }
+
+  async function close(): Promise<void> {
+    closing.abort();
+    // Without Redis the jobs in hand cannot be answered, and waiting for them would never end.
+    if (client.status === 'ready') {
+      await Promise.race([worker?.pause(), new Promise((lost) => client.once('close', lost))]);
+    }
+    await worker?.close(true);
+    client.disconnect();
+  }
+
+  const ready = start().catch((error) => {
+    client.disconnect();
+    throw error;
+  });
+  return { ready, close };
+}
