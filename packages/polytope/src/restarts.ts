@@ -8,16 +8,22 @@ import {
   type Task,
   type Vertex,
 } from '@optx/core/kit';
-import { type StopTest, search } from './engine.js';
+import { type Space, type StopTest, search } from './engine.js';
 import { resumedShare } from './first-simplex.js';
 import { edgesOf, thickness } from './shape.js';
 
 // A simplex that fits a minimum's contours is this thin only at a condition number of a million.
 const FLAT = 1e-3;
-// In sizes: enough to get clear of a collapse, without throwing away the way already made.
-const RESTART_STEP = 1e-2;
+/** In sizes: enough to get clear of a collapse, without throwing away the way already made. */
+export const RESTART_STEP = 1e-2;
 // A step of more than this share of the box's width would be clipped at the next move.
 const WIDEST_STEP = 0.25;
+
+/** Whether a search from `start` made progress, by the standard of `test`, but ended too flat to be believed. */
+export function endedFlat(space: Space, start: Vertex, simplex: Vertex[], test: StopTest): boolean {
+  const [answer] = simplex;
+  return !test([answer, start]) && thickness(edgesOf(simplex, (i) => space.size(answer.x, i))) < FLAT;
+}
 
 /** Searches from an axial simplex of `firstStep` sizes, and again after each that made progress but ended flat. */
 export function* searchWithRestarts(
@@ -33,9 +39,7 @@ export function* searchWithRestarts(
       Math.min(share * task.size(start.x, i), WIDEST_STEP * (task.upper[i] - task.lower[i]));
     const simplex = yield* axialSimplex(task, start.x, start.value, step);
     const outcome = yield* search(task, simplex, coefficients, test);
-    const [answer] = simplex;
-    const gainedNothing = test([answer, start]) !== undefined;
-    if (gainedNothing || thickness(edgesOf(simplex, (i) => task.size(answer.x, i))) > FLAT) return outcome;
-    start = answer;
+    if (!endedFlat(task, start, simplex, test)) return outcome;
+    [start] = simplex;
   }
 }
