@@ -63,16 +63,16 @@ export const pracmanm: Solver<PracmanmControl> = /* @__PURE__ */ defineSolver<Pr
       tol === undefined
         ? valuesAgree(task)
         : (simplex) => (variance(simplex) <= tol ? VALUE_SETTLED : undefined);
-    const steps = x.map((_, i) => step ?? FIRST_STEP * task.size(x, i));
+    const stepAt = (point: Float64Array, i: number) => step ?? FIRST_STEP * task.size(point, i);
     const share = resumedShare(task, x);
-    let simplex = yield* axialSimplex(task, x, value, (i) => share * steps[i]);
+    let simplex = yield* axialSimplex(task, x, value, (i) => share * stepAt(x, i));
     while (true) {
       const outcome = yield* search(task, simplex, coefficients, test);
       const [answer] = simplex;
       const probes: Vertex[][] = [];
       // Each side's probes form a simplex with the answer, so a restart needs no further calls.
       for (const side of [PROBE, -PROBE]) {
-        probes.push(yield* axialSimplex(task, answer.x, answer.value, (i) => side * steps[i]));
+        probes.push(yield* axialSimplex(task, answer.x, answer.value, (i) => side * stepAt(answer.x, i)));
       }
       simplex = probes[probes[0][0].value <= probes[1][0].value ? 0 : 1];
       if (task.negligible(answer.value - simplex[0].value, answer.value)) return outcome;
