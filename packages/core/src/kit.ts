@@ -70,7 +70,7 @@ export {
 export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
 export { createTask, defineSolver, definitionOf } from './solver.js';
 export type { Best, Ledger } from './task/ledger.js';
-export { CONVERGENCE, gradientToUser } from './task/result.js';
+export { buildResult, CONVERGENCE, gradientToUser } from './task/result.js';
 export { Task } from './task/task.js';
 export { workspaceFor } from './task/workspace.js';
 export * from './tools/kit.js';

@@ -210,6 +210,8 @@ export interface Result<P = number[]> extends Progress<P> {
   message: string;
   /** The method's name. */
   method: string;
+  /** Whether the run sought a maximum. */
+  maximize: boolean;
   /** Which check of the answer ran. */
   check: CheckKind;
   /** Whether the method ran on the WebAssembly kernels. */

@@ -1,7 +1,7 @@
 // The check of an answer. Derivatives only choose directions; values decide. docs/convergence.md
 // gives the reasons, the cost and the blind spots.
 import { Line } from '../differences/line.js';
-import { measureNoise, refreshNoise } from '../differences/noise.js';
+import { measureNoise, refreshNoise, reviseNoise } from '../differences/noise.js';
 import { clamp, clone } from '../math/vectors.js';
 import type { Outcome, Routine, Verdict } from '../protocol.js';
 import type { Task } from '../task/task.js';
@@ -44,35 +44,49 @@ function verdictOfWalks(walks: Walk[]): Verdict {
   return level.length === walks.length || level.some((path) => has(path, 'rise')) ? 'plateau' : 'redundant';
 }
 
-/** Tests whether the best point is a minimum. `round` counts the checks of this run that found a lower point. */
+/** Measures the noise along the first walk that rose other than as modelled, and says whether that changed the picture. */
+function* noiseExplainsSurprise({ value }: Site, walks: Walk[]): Routine<boolean> {
+  for (const { line, sides } of walks) {
+    const side = sides.find(({ end, expected, rise }) => end === 'rise' && !expected && rise < Infinity);
+    if (side) return yield* reviseNoise(line, side.step, value);
+  }
+  return false;
+}
+
+/** Tests whether the best point is a minimum. `round` counts the checks of this run that have failed. */
 export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
   const { x: point, value } = pointToCheck(task);
   const x = clone(point);
   const full = (task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light')) === 'full';
+  const takeSurvey = (): Routine<Survey> => (full ? fullSurvey : lightSurvey)(task, x, value);
   task.checked = full ? 'full' : 'light';
   task.refineGradient();
   if (!task.exactGradient) yield* refreshNoise(task, x, value);
-  const survey = yield* (full ? fullSurvey : lightSurvey)(task, x, value);
+  let survey = yield* takeSurvey();
   task.checkedGradient = { x, gradient: survey.gradient };
   const site: Site = { task, x, value, tolerance: toleranceAt(task, value, survey.depth, round) };
   yield* probe(site, survey);
-  if (!foundLower(site) && survey.walks.every(wentAsModelled)) return 'minimum';
-
   // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
-  if (
-    task.exactGradient &&
-    value - task.best.value <= Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))
-  ) {
-    yield* measureNoise(task, x, value);
-    const assumed = site.tolerance;
-    const wasLower = foundLower(site);
-    site.tolerance = toleranceAt(task, value, survey.depth, round);
-    if (!foundLower(site) && (wasLower || site.tolerance > 2 * assumed)) yield* probe(site, survey);
+  if (!foundLower(site) && survey.walks.every(wentAsModelled)) return 'minimum';
+  if (value - task.best.value > Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))) return 'lower';
+
+  const wasLower = foundLower(site);
+  const assumed = site.tolerance;
+  if (task.exactGradient) yield* measureNoise(task, x, value);
+  if (!wasLower && (yield* noiseExplainsSurprise(site, survey.walks)) && !task.exactGradient) {
+    task.lastDerivatives = undefined;
+    survey = yield* takeSurvey();
   }
+  site.tolerance = toleranceAt(task, value, survey.depth, round);
+  if (!foundLower(site) && (wasLower || site.tolerance > 2 * assumed || !survey.walks[0]?.sides.length))
+    yield* probe(site, survey);
+
   const shape = full && !foundLower(site) ? yield* examineShape(site, survey.walks) : 'minimum';
   if (foundLower(site)) return 'lower';
+  // The next check differences along the axes that this one found, rather than reuse its Hessian.
+  if (shape === 'unclear' && task.lastDerivatives)
+    task.lastDerivatives.x[0] = task.lastDerivatives.value = NaN;
   const verdict = verdictOfWalks(survey.walks);
-  if (shape === 'unclear') task.lastDerivatives = undefined;
   return verdict === 'minimum' ? shape : verdict;
 }
 

@@ -14,6 +14,8 @@ const CLEARLY_NEGATIVE = -0.1;
 // A valley that is level over this share of a parameter that has grown this many times probably runs to infinity.
 const WIDE = 1e-4;
 const RUNAWAY = 1000;
+// More relative noise than a plain sum has.
+const CANCELLATION = 1e-14;
 const MOST_VALLEYS = 2;
 const MOST_STRIDES = 6;
 const MOST_DESCENTS = 4;
@@ -90,16 +92,31 @@ function* followValley(site: Site, { line }: Walk, side: Side, walls: Walk[]): R
   return MOST_STRIDES;
 }
 
+const hasRunAway = ({ task, x }: Site, i: number): boolean =>
+  Math.abs(x[i]) > RUNAWAY * task.size(task.start, i);
+
 /** Whether a walk moves a parameter that has grown far beyond its start. */
-function leadsAway({ task, x }: Site, { line }: Walk): boolean {
-  return (line.direction as Float64Array).some(
-    (rate, i) =>
-      Math.abs(x[i]) > RUNAWAY * task.size(task.start, i) && 10 * Math.abs(rate) * line.unit > Math.abs(x[i]),
+const leadsAway = (site: Site, { line }: Walk): boolean =>
+  (line.direction as Float64Array).some(
+    (rate, i) => hasRunAway(site, i) && 10 * Math.abs(rate) * line.unit > Math.abs(site.x[i]),
+  );
+
+/** Whether parameters have run so far out that they cancel, and rounding may hide the floor of their valley. */
+function isLostInRounding(site: Site, path: Walk): boolean {
+  const { task, x, value, tolerance } = site;
+  const level = Math.abs(value);
+  const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
+  return (
+    isSurprise &&
+    task.noise(value) > CANCELLATION * level &&
+    tolerance < 1e-4 * level &&
+    x.some((_, i) => hasRunAway(site, i))
   );
 }
 
 /** Searches any kink and the weakest valleys, and gives the verdict that holds if nothing lower turned up. */
 export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
+  if (walks.some((path) => isLostInRounding(site, path))) return 'unclear';
   const valleys: Walk[] = [];
   for (const path of walks) {
     const side = path.sides.find(({ end, expected }) => end === 'rise' && !expected);
@@ -111,7 +128,11 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
     }
     if (!risesBothWays(path)) continue;
     if (power > VALLEY_POWER || observedCurvature(path) < WEAK_CURVATURE) valleys.push(path);
-    else if (path.curvature < CLEARLY_NEGATIVE && !site.task.problem.options.hess) return 'unclear';
+    else if (path.curvature < CLEARLY_NEGATIVE && !site.task.problem.options.hess) {
+      // The next Hessian must not be differenced along this one's axes.
+      site.task.lastDerivatives = undefined;
+      return 'unclear';
+    }
   }
   valleys.sort((a, b) => observedCurvature(a) - observedCurvature(b));
   let verdict: Verdict = valleys.length ? 'shallow' : 'minimum';
@@ -123,8 +144,8 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
       fewestLevelStrides = Math.min(fewestLevelStrides, yield* followValley(site, valley, side, walls));
     }
     const isWide = Math.abs(valley.sides[0].step) > WIDE * valley.line.unit;
+    if (isWide && leadsAway(site, valley)) return 'plateau';
     if (fewestLevelStrides >= 2) verdict = 'redundant';
-    else if (isWide && leadsAway(site, valley)) return 'plateau';
   }
   return verdict;
 }

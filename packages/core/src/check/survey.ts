@@ -62,9 +62,15 @@ export function* fullSurvey(task: Task, x: Float64Array, value: number): Routine
     promised += (Math.abs(slope) * length) / 2;
     walks.push({ line, slope, curvature: curvatures[k], sides: [] });
     const moved = Math.abs(x[k] - task.start[k]);
-    depths.push(moved * (Math.abs(gradient[k]) + moved * Math.abs(hessian[k * n + k])));
+    if (moved > 0) depths.push(moved * (Math.abs(gradient[k]) + moved * Math.abs(hessian[k * n + k])));
   }
-  return { gradient, walks, newtonStep, promised, depth: depths.sort((a, b) => a - b)[n >> 1] };
+  return {
+    gradient,
+    walks,
+    newtonStep,
+    promised,
+    depth: depths.sort((a, b) => a - b)[(depths.length - 1) >> 1] ?? 0,
+  };
 }
 
 /** Surveys with a few Hessian products: conjugate gradients on the Newton equations, and one random direction. */
@@ -121,6 +127,9 @@ export function* lightSurvey(task: Task, x: Float64Array, value: number): Routin
   const curvature = dot(direction, product);
   addWalk(direction, curvature);
   addWalk(residual, 0);
+  // Sizes mislead where a parameter merely happened to start near 0, so one walk ignores them.
+  for (let i = 0; i < n; i++) product[i] = weight(i) > 0 ? -gradient[i] : 0;
+  addWalk(product, 0);
   return {
     gradient,
     walks,

@@ -94,6 +94,10 @@ export function* walk(site: Site, path: Walk): Routine {
   const ahead = yield* walkSide(site, path, 1, first);
   const behind = ahead.end === 'lower' ? ahead : yield* walkSide(site, path, -1, first);
   path.sides = [ahead, behind];
+  // Two distant rises at much the same distance belong to one level line, which the direction misses slightly.
+  const spread = Math.abs(ahead.step / behind.step);
+  if (ahead.rise > 0 && behind.rise > 0 && ahead.end !== behind.end && spread <= 64 && spread >= 1 / 64)
+    ahead.end = behind.end = 'level';
   if (ahead.end !== 'rise' || behind.end !== 'rise') return;
 
   // The parabola through the two ends may dip between them.

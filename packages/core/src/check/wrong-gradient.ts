@@ -10,7 +10,7 @@ const STEP = 1e-6;
 
 /** Compares the gradient with differences at the best point. It halves the range of suspects, so it suits any n. */
 export function* findWrongGradient(task: Task): Routine<Outcome | undefined> {
-  if (!task.exactGradient || task.problem.definition.uses === 'values') return undefined;
+  if (!task.exactGradient) return undefined;
   const { n, lower, upper } = task;
   const x = clone(task.best.x);
   const { value } = task.best;

@@ -1,7 +1,7 @@
 // The error in the objective's values, from a difference table along a short line:
 // after Moré and Wild (2011), SIAM J. Sci. Comput. 33, 1292.
 
-import type { Routine } from '../protocol.js';
+import type { Request, Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
 import { Line } from './line.js';
 
@@ -18,6 +18,26 @@ function scatter(values: number[]): number {
   return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
 }
 
+/** Fills `values[k]` with the value at k spacings along the line, for k from 1 to `count`. */
+const sample = (line: Line, spacing: number, values: number[], count: number): Request =>
+  line.task.batch(count, 1, function* (k): Routine {
+    values[k + 1] = yield line.task.value(line.at((k + 1) * spacing), true);
+  });
+
+/**
+ * Measures the noise over `length` of a line, and raises the task's estimate if it is far too low.
+ * Rounding errors can vary so smoothly over the shortest line that only a longer one shows them.
+ */
+export function* reviseNoise(line: Line, length: number, value: number): Routine<boolean> {
+  const values = [value];
+  yield sample(line, length / (POINTS - 1), values, POINTS - 1);
+  const error = scatter(values);
+  const level = Math.abs(value);
+  const wasTooLow = error > 10 * line.task.noise(value) && error < MOST_CREDIBLE * level;
+  if (wasTooLow) line.task.measuredNoise = { error, level };
+  return wasTooLow;
+}
+
 /** Measures the noise at `x`, and leaves it where `task.noise` finds it. */
 export function* measureNoise(task: Task, x: Float64Array, value: number): Routine {
   // Uneven rates keep the line off any symmetry of the problem; each points to its roomier side.
@@ -29,17 +49,15 @@ export function* measureNoise(task: Task, x: Float64Array, value: number): Routi
   const values = [value];
   let spacing = FIRST_SPACING;
   let error = 0;
-  function* sample(k: number): Routine {
-    values[k + 1] = yield task.value(line.at((k + 1) * spacing), true);
-  }
+
   for (; spacing <= WIDEST_SPACING; spacing *= 10) {
     // While even the far end has the same value, the points between are not worth their calls.
-    yield sample(POINTS - 2);
+    values[POINTS - 1] = yield task.value(line.at((POINTS - 1) * spacing), true);
     if (values[POINTS - 1] === value) {
       spacing *= 10;
       continue;
     }
-    yield task.batch(POINTS - 2, 1, sample);
+    yield sample(line, spacing, values, POINTS - 2);
     if (new Set(values).size < 4) continue;
     error = scatter(values);
     break;

@@ -71,6 +71,7 @@ export function buildResult(task: Task, outcome: Outcome, gradient?: Float64Arra
     iterations,
     seconds,
     method: problem.definition.name,
+    maximize: problem.fnscale < 0,
     check: outcome.checked ? task.checked : 'none',
     simd: task.simd,
     warnings: problem.control.dowarn ? problem.warnings : [],
