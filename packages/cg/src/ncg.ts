@@ -1,5 +1,7 @@
-// The hybrid conjugate gradient method of Dai and Yuan (2001), Ann. Oper. Res. 103, 33, with the restarts and
-// the line search of Nash's Rcgmin.
+// The hybrid conjugate gradient method of Dai and Yuan (2001), Ann. Oper. Res. 103, 33, with the line search
+// of Nash's Rcgmin.
+// Departure: Rcgmin restarts at least every 10 + √n steps, which costs a large ill-conditioned problem ten times
+// the evaluations. The test of Powell (1977), Math. Prog. 12, 241, takes the place of that limit.
 import type { Solver } from '@optx/core';
 import {
   type ControlRules,
@@ -14,6 +16,7 @@ import {
 } from '@optx/core/kit';
 import { descend } from './descent.js';
 import type { SearchControl } from './search.js';
+import type { Products } from './state.js';
 
 /** The controls of ncg and its other names. */
 export interface NcgControl extends SearchControl {
@@ -30,13 +33,20 @@ const rules = (): ControlRules<NcgControl> => ({
   eps: positive(undefined),
 });
 
+// Successive gradients should be orthogonal. Powell restarts at 0.2; a search by one parabola needs more slack.
+const MOST_OVERLAP = 0.5;
+
+/** The smaller of the Hestenes-Stiefel and Dai-Yuan values, and never negative. 0 is a restart. */
+function hybridBeta({ gg, gy, dy }: Products): number {
+  return Math.abs(gg - gy) > MOST_OVERLAP * gg ? 0 : Math.max(0, Math.min(gy / dy, gg / dy));
+}
+
 function solve(task: Task, x: Float64Array, start: number, control: NcgControl): Routine<Outcome> {
   const { eps, tol } = control;
   task.differenceStep = eps;
   return descend(task, x, start, control, {
-    // The smaller of the Hestenes-Stiefel and Dai-Yuan values, and never negative.
-    beta: ({ gg, gy, dy }) => Math.max(0, Math.min(gy / dy, gg / dy)),
-    cycle: Math.min(2.5 * task.n, 10 + Math.sqrt(task.n)),
+    beta: hybridBeta,
+    cycle: 2.5 * task.n,
     stop: (g, value) => tol > 0 && dot(g, g) <= tol * (Math.abs(value) + 100) && 'gradient-small',
   });
 }

@@ -165,6 +165,12 @@ describe('the workspace', () => {
     expect(() => space.take(1)).toThrow(RangeError);
   });
 
+  test.each([1, NaN, -Infinity])('tells whether a vector that ends in %d is finite', (last) => {
+    const { space, random } = bench(true);
+    linalg.vectorKernels(space);
+    expect(space.isFinite(random(7).fill(last, 6))).toBe(Number.isFinite(last));
+  });
+
   test('accepts an array from elsewhere', () => {
     const { space } = bench(true);
     expect(linalg.vectorKernels(space).dot(space.take(3).fill(2), Float64Array.of(1, 2, 3))).toBe(12);

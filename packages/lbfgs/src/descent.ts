@@ -76,9 +76,8 @@ export class Descent implements SearchLine {
     const { box, direction, gradient, memory, x } = this;
     if (memory.count === 0) memory.theta = steepness(this.task, x, gradient);
     if (memory.theta === 0) return 0;
-    if (!box) memory.descend(direction, gradient, this.diagonal);
-    else if (!box.choose(direction, x, gradient)) return NaN;
-    return this.kernels.dot(direction, gradient);
+    if (!box) return memory.descend(direction, gradient, this.diagonal);
+    return box.choose(direction, x, gradient) ? this.kernels.dot(direction, gradient) : NaN;
   }
 
   evaluate(step: number): Request {

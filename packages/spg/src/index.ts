@@ -3,4 +3,4 @@
  * @module
  */
 export type { SpgControl } from './descent.js';
-export { type SpgOptions, type SpgSolver, spg } from './spg.js';
+export { spg } from './spg.js';

@@ -1,23 +1,15 @@
-import type { HasDefinition, Kind, ObjectiveFunction, Options, Par, Result } from '@optx/core';
+import type { Solver } from '@optx/core';
 import { checkAnswer, defineSolver, nonNegative, oneOf, positive, Task, whole } from '@optx/core/kit';
 import { checkProjected } from './check.js';
 import { descend, type SpgControl } from './descent.js';
 import { ProjectedTask } from './projection.js';
 
-/** The options of spg. */
-export interface SpgOptions<P = number[]> extends Options<P, SpgControl> {
-  /** Returns the point of a closed convex set that is nearest to `x`. It takes the place of bounds. */
-  project?: (x: Kind<P>) => Kind<P>;
-}
-
-/** A solver that also takes `project`. */
-export interface SpgSolver extends HasDefinition<SpgControl> {
-  /** Minimises `fn` from `par`. */
-  <P extends Par<P>>(par: P, fn: ObjectiveFunction<P>, options?: SpgOptions<NoInfer<P>>): Result<P>;
-}
-
 /** The spectral projected gradient method. It keeps five vectors, and needs about one gradient an iteration. */
-export const spg: SpgSolver = /* @__PURE__ */ defineSolver<SpgControl>({
+export const spg: Solver<SpgControl, unknown, 'project'> = /* @__PURE__ */ defineSolver<
+  SpgControl,
+  unknown,
+  'project'
+>({
   name: 'spg',
   family: 'gradient',
   uses: 'gradient',

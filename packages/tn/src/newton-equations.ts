@@ -30,9 +30,8 @@ export function* solveNewtonEquations(
   const work = state.trialGradient;
   const { axpy, combine, dot, multiplyEach } = state.kernels;
   multiplyEach(residual, state.gradient, state.free);
-  preconditioner.descend(conjugate, residual);
   direction.fill(0);
-  const firstSquare = -dot(residual, conjugate);
+  const firstSquare = preconditioner.descend(conjugate, residual);
   const progress: InnerProgress = { steps: 0, lastFall: 0, fall: 0, residualShare: 1 };
 
   for (let square = firstSquare; square > 0 && progress.steps < mostSteps; ) {
@@ -45,8 +44,7 @@ export function* solveNewtonEquations(
     const length = square / curvature;
     axpy(direction, length, conjugate);
     axpy(residual, length, work);
-    preconditioner.descend(work, residual);
-    const nextSquare = -dot(residual, work);
+    const nextSquare = preconditioner.descend(work, residual);
 
     progress.steps++;
     progress.lastFall = (length * square) / 2;

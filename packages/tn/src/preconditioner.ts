@@ -1,5 +1,7 @@
 // The preconditioner of S. G. Nash (1985), SIAM J. Sci. Stat. Comput. 6, 599: limited-memory BFGS updates from
 // the outer steps, on a diagonal that the inner iterations keep up by the diagonal of the BFGS formula.
+// Departure: the diagonal is rescaled at each outer step as in Gilbert and Lemaréchal (1989), Math. Prog. 45,
+// 407. Without that, the entries that no inner step has touched keep the scale of the start.
 import { steepness } from '@optx/core/kit';
 import { LimitedMemory } from '@optx/core/linalg';
 import type { State } from './state.js';
@@ -17,11 +19,16 @@ export interface PreconditionerParts {
   diagonal: boolean;
 }
 
+/** The diagonal as it is being learnt, and the inverse of the one in use. */
+interface Diagonal {
+  learnt: Float64Array;
+  inverse: Float64Array;
+}
+
 /** An approximation M of the Hessian that is cheap to invert. */
 export class Preconditioner {
   private readonly memory: LimitedMemory;
-  /** The diagonal as it is being learnt, and the inverse of the one in use. */
-  private readonly diagonal: { learnt: Float64Array; inverse: Float64Array } | undefined;
+  private readonly diagonal: Diagonal | undefined;
 
   /** The vectors that it takes of the workspace. */
   static vectors({ pairs, diagonal }: PreconditionerParts): number {
@@ -47,11 +54,12 @@ export class Preconditioner {
     diagonal?.inverse.fill(1 / memory.theta);
   }
 
-  /** out = −M⁻¹·vector, on the free parameters. */
-  descend(out: Float64Array, vector: Float64Array): void {
+  /** Sets out = −M⁻¹r for a residual r on the free parameters, and returns rᵀM⁻¹r. */
+  descend(out: Float64Array, residual: Float64Array): number {
     const { kernels, free, task } = this.state;
-    this.memory.descend(out, vector, this.diagonal?.inverse);
+    const slope = this.memory.descend(out, residual, this.diagonal?.inverse);
     if (task.bounded) kernels.multiplyEach(out, out, free);
+    return -slope;
   }
 
   /** The inverse curvature of one parameter on its own. */
@@ -69,28 +77,30 @@ export class Preconditioner {
 
   /** Takes in the outer step just made. Its pair holds only while the active set stands. */
   update(activeSetChanged: boolean): void {
-    const { diagonal, memory } = this;
-    const {
-      kernels,
-      free,
-      x,
-      gradient,
-      trial: lastX,
-      trialGradient: lastGradient,
-      residual,
-      conjugate,
-    } = this.state;
+    const { memory, state } = this;
+    const { kernels, free, residual, conjugate } = state;
     if (activeSetChanged) memory.forget();
     else if (memory.m > 0) {
-      kernels.multiplyEach(residual, lastGradient, free);
-      kernels.multiplyEach(conjugate, gradient, free);
-      memory.remember(lastX, x, residual, conjugate);
+      kernels.multiplyEach(residual, state.trialGradient, free);
+      kernels.multiplyEach(conjugate, state.gradient, free);
+      memory.remember(state.trial, state.x, residual, conjugate);
     }
-    if (!diagonal) return;
-    const { learnt, inverse } = diagonal;
-    for (let i = 0; i < x.length; i++) {
+    if (this.diagonal) this.adopt(this.diagonal);
+  }
+
+  /** Puts the learnt diagonal D to use, scaled so that yᵀD⁻¹y = yᵀs for the newest pair. */
+  private adopt({ learnt, inverse }: Diagonal): void {
+    const { memory } = this;
+    const { kernels, residual: scaled } = this.state;
+    for (let i = 0; i < learnt.length; i++) {
       if (!(learnt[i] * inverse[i] > MOST_FALL && learnt[i] < Infinity)) learnt[i] = MOST_FALL / inverse[i];
       inverse[i] = 1 / learnt[i];
     }
+    if (memory.count === 0) return;
+    const newest = memory.slot(0);
+    kernels.multiplyEach(scaled, memory.row[newest], inverse);
+    const factor = memory.curvature[newest] / kernels.dot(scaled, memory.row[newest]);
+    kernels.scale(inverse, factor, inverse);
+    kernels.scale(learnt, 1 / factor, learnt);
   }
 }

@@ -63,12 +63,13 @@ export class LimitedMemory {
   }
 
   /**
-   * out = −H·gradient, by the two-loop recursion. Each pass over `out` also takes the next product.
+   * Sets out = −H·gradient by the two-loop recursion, and returns the slope gradientᵀout.
+   * Each pass over `out` also takes the next product.
    *
    * @param diagonal - A diagonal for H to start from, in the place of I/θ.
    */
-  descend(out: Float64Array, gradient: Float64Array, diagonal?: Float64Array): void {
-    const { axpy, axpyDot, dot, multiplyEach, scale } = this.kernels;
+  descend(out: Float64Array, gradient: Float64Array, diagonal?: Float64Array): number {
+    const { axpyDot, dot, multiplyEach, scale } = this.kernels;
     const { count, curvature, m, row, weight } = this;
     // The first loop is linear, so the division by θ that follows it can come before, and save a pass.
     const theta = diagonal ? 1 : this.theta;
@@ -86,8 +87,8 @@ export class LimitedMemory {
     for (let age = count - 1; age >= 0; age--) {
       const k = this.slot(age);
       const correction = theta * weight[k] - product / curvature[k];
-      if (age > 0) product = axpyDot(out, correction, row[m + k], row[this.slot(age - 1)]);
-      else axpy(out, correction, row[m + k]);
+      product = axpyDot(out, correction, row[m + k], age > 0 ? row[this.slot(age - 1)] : gradient);
     }
+    return count > 0 ? product : dot(out, gradient);
   }
 }

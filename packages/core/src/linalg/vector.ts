@@ -31,4 +31,8 @@ const twins: VectorKernels = {
 };
 
 /** The vector kernels for the arrays of `space`. */
-export const vectorKernels = (space: Workspace): VectorKernels => bindKernels(space, VECTOR_BINARY, twins);
+export function vectorKernels(space: Workspace): VectorKernels {
+  const kernels = bindKernels(space, VECTOR_BINARY, twins);
+  space.isFinite = (x) => kernels.dot(x, x) < Infinity;
+  return kernels;
+}

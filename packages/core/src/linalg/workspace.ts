@@ -4,6 +4,8 @@ export interface Workspace {
   take(length: number): Float64Array;
   /** The WebAssembly memory behind the arrays. Absent when the kernels run as JavaScript. */
   memory?: WebAssembly.Memory;
+  /** A quick test, there once the vector kernels are bound. False may also mean that the squares overflow. */
+  isFinite?(x: Float64Array): boolean;
 }
 
 // A memory and an instance cost about 30 µs, and a call into them about 0.1 µs. Measured on whole
