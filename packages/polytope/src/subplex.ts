@@ -1,6 +1,6 @@
 // Subplex: Rowan (1990), Functional Stability Analysis of Numerical Algorithms, thesis, University of
 // Texas at Austin, chapter 5. Nelder-Mead runs in turn on small groups of parameters that move alike.
-// Departure: moves are compared, and the first steps taken, in units of each parameter's size.
+// Departure: steps and moves are measured relative to each parameter's present magnitude.
 import type { Solver } from '@optx/core';
 import {
   clamp,
@@ -27,6 +27,8 @@ const SMALLEST_GROUP = 2;
 const LARGEST_GROUP = 5;
 // In sizes.
 const FIRST_STEP = 0.1;
+// In sizes. Steps follow a parameter's magnitude only down to this, so that it can cross 0.
+const SMALLEST_UNIT = 0.01;
 
 /** The controls of `subplex`. */
 export interface SubplexControl {
@@ -98,10 +100,10 @@ function* searchGroup(
 
 function* solve(task: Task, x: Float64Array, value: number, { reltol }: SubplexControl): Routine<Outcome> {
   const point = { x, value };
-  const units = x.map((_, i) => task.size(x, i));
   const steps = x.map(() => 1).fill(FIRST_STEP * resumedShare(task, x));
   let moves = clone(steps);
   while (true) {
+    const units = x.map((value, i) => Math.max(Math.abs(value), SMALLEST_UNIT * task.size(x, i)));
     const before = { x: clone(x), value: point.value };
     const groups = partition(moves);
     let spread = 0;
