@@ -82,7 +82,7 @@ function* finalGradient(task: Task): Routine<Float64Array | undefined> {
   // From differences, the check's gradient is as good as a new one at a point that is within tolerance of it.
   if (known && (same(known.x, x) || (!task.exactGradient && task.ledger.outcome?.status === 'converged')))
     return known.gradient;
-  if (!task.exactGradient || task.problem.definition.uses === 'values') return undefined;
+  if (!task.exactGradient) return undefined;
   const gradient = zeros(task.n);
   yield task.gradient(x, value, gradient);
   return gradient;

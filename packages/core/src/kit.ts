@@ -11,7 +11,7 @@ export { forwardStep } from './differences/gradient.js';
 export { hessianTimes } from './differences/hessian.js';
 export { Line } from './differences/line.js';
 export { refreshNoise } from './differences/noise.js';
-export { solveTaskAsync } from './drivers/async.js';
+export { concurrencyOf, solveTaskAsync } from './drivers/async.js';
 export { solveTask } from './drivers/sync.js';
 export { isList, isRecord, mustBe, unknownName } from './errors.js';
 export { diagonalize } from './math/eigen.js';

@@ -19,6 +19,7 @@ export {
   solveLower,
   solveLowerTransposed,
 } from './linalg/cholesky.js';
+export { FactoredBfgs, multiplyLowerTransposed, shiftNeeded } from './linalg/factor.js';
 export { type FusedKernels, fusedKernels } from './linalg/fused.js';
 export { type GramKernels, gramKernels } from './linalg/gram.js';
 export { jacobiPreconditioner } from './linalg/jacobi.js';

@@ -1,4 +1,4 @@
 import { conformance } from '../../../tooling/conformance/index.js';
-import { auto } from '../src/auto/auto.js';
+import { auto } from '../src/index.js';
 
 conformance(auto, { automatic: true });

@@ -103,13 +103,13 @@ const leadsAway = (site: Site, { line }: Walk): boolean =>
 
 /** Whether parameters have run so far out that they cancel, and rounding may hide the floor of their valley. */
 function isLostInRounding(site: Site, path: Walk): boolean {
-  const { task, x, value, tolerance } = site;
+  const { task, x, value } = site;
   const level = Math.abs(value);
   const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
   return (
     isSurprise &&
     task.noise(value) > CANCELLATION * level &&
-    tolerance < 1e-4 * level &&
+    !task.isAllButZero(value) &&
     x.some((_, i) => hasRunAway(site, i))
   );
 }

@@ -140,15 +140,18 @@ class AsyncDriver {
   }
 }
 
-/** Runs a task to its result, awaiting the user's functions. */
-export function solveTaskAsync(task: Task): Promise<Result<unknown>> {
-  const { fn, options } = task.problem;
+/** How many calls may be pending at once: as the options say, or else the objective. */
+export function concurrencyOf(fn: unknown, options: Record<string, unknown>): number {
   const concurrency = (options.concurrency ?? (fn as AsyncObjectiveFunction).concurrency ?? 1) as number;
   if (!(concurrency >= 1 && Math.floor(concurrency) === concurrency)) {
     mustBe('invalid-argument', 'concurrency', 'a whole number of at least 1', concurrency);
   }
-  return new AsyncDriver(task, concurrency).solve();
+  return concurrency;
 }
+
+/** Runs a task to its result, awaiting the user's functions. */
+export const solveTaskAsync = (task: Task): Promise<Result<unknown>> =>
+  new AsyncDriver(task, concurrencyOf(task.problem.fn, task.problem.options)).solve();
 
 /** Solves with callbacks that may return promises. Each gets `{ signal }` as its last argument. */
 export async function solveAsync<P extends Par<P>, C, E, K extends OwnOption>(

@@ -64,6 +64,7 @@ export class Task {
   private lastGradient: { x: Float64Array; gradient: Float64Array } | undefined = undefined;
   private scratchPoint: Float64Array | undefined = undefined;
   private invalidPoints = 0;
+  private readonly approximation: Differences | undefined;
   private readonly request: Call;
   private readonly fn: Callback;
   private readonly gr: Callback | undefined;
@@ -78,7 +79,9 @@ export class Task {
     this.bounded = problem.bounded;
     this.tolerance = control.tolerance;
     this.ledger = new Ledger(problem);
-    this.exactGradient = gr === true || typeof gr === 'function';
+    // A direct search is chosen where derivatives are not to be trusted, so its check does without them too.
+    this.exactGradient = problem.definition.uses !== 'values' && (gr === true || typeof gr === 'function');
+    this.approximation = typeof gr === 'object' ? gr : undefined;
     this.central = control.noise > 0;
     this.fn = {
       user: fn,
@@ -86,7 +89,7 @@ export class Task {
       fills: gr === true,
       read: (returned, x, out, lent) => {
         const value = this.ledger.record(x, readValue(returned), this.violation(x));
-        if (gr === true) this.takeGradient(lent, x, out);
+        if (gr === true && this.exactGradient) this.takeGradient(lent, x, out);
         return value;
       },
     };
@@ -148,6 +151,11 @@ export class Task {
     );
   }
 
+  /** Whether a value is so small, beside its fall from the start, that the minimum is evidently 0. */
+  isAllButZero(value: number): boolean {
+    return Math.abs(value) <= 1e4 * this.resolution(value, Infinity, 1e-12);
+  }
+
   /**
    * Whether a decrease, achieved or predicted, is too small to matter at `value`.
    * Give `x` and the `step` from it as well, or a run towards a minimum of 0 may never end.
@@ -173,9 +181,10 @@ export class Task {
    */
   gradient(x: Float64Array, value: number, out: Float64Array, curvature?: Float64Array): Request {
     if (!this.exactGradient) {
-      const approximation = this.problem.options.gr as Differences | false | undefined;
-      if (approximation) return approximation.approximate(this, x, value, out);
-      return differenceGradient(this, x, value, out, curvature);
+      return (
+        this.approximation?.approximate(this, x, value, out) ??
+        differenceGradient(this, x, value, out, curvature)
+      );
     }
     const last = this.lastGradient;
     if (!last || this.ledger.batchDepth > 0 || !same(x, last.x)) return this.call(this.gr ?? this.fn, x, out);
@@ -190,7 +199,7 @@ export class Task {
 
   /** Switches from forward to central differences, and says whether that was a change worth trying again for. */
   refineGradient(): boolean {
-    if (this.exactGradient || this.central || this.problem.options.gr) return false;
+    if (this.exactGradient || this.central || this.approximation) return false;
     this.central = true;
     return true;
   }

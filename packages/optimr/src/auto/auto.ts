@@ -78,8 +78,7 @@ const passes = ({ verdict }: Finding): boolean => verdict !== 'plateau' && !call
 
 /** Whether to stop looking. A shallow or level minimum often hides a better one, unless its value is all but 0. */
 function isClear(task: Task, finding: Finding): boolean {
-  const isZero = Math.abs(finding.value) <= 1e4 * task.resolution(finding.value, Infinity);
-  return finding.verdict === 'minimum' || (passes(finding) && isZero);
+  return finding.verdict === 'minimum' || (passes(finding) && task.isAllButZero(finding.value));
 }
 
 /** Whether a finding is as low as the best point of the run, to the tolerance of the check's last round. */

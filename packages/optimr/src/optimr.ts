@@ -1,0 +1,68 @@
+// One call for any method.
+import { OptxError, type Result } from '@optx/core';
+import {
+  createTask,
+  isRecord,
+  solveTask,
+  solveTaskAsync,
+  type Task,
+  withApproximations,
+} from '@optx/core/kit';
+import { withoutDefaults } from './defaults.js';
+import type { Entry, Registry } from './registry.js';
+
+/** The task of one method. `options` holds no `method`. */
+export function taskFor({ definition, controls }: Entry, par: unknown, fn: unknown, options: unknown): Task {
+  return createTask(definition, par, fn, withApproximations(options), controls);
+}
+
+function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown): Task {
+  if (!isRecord(options)) return taskFor(registry.resolve(undefined), par, fn, options);
+  const { method, control } = options;
+  const entry = registry.resolve(method);
+  const isPlain = method === undefined && !(isRecord(control) && control.allmeth);
+  try {
+    return taskFor(
+      entry,
+      par,
+      fn,
+      isPlain ? options : { ...options, method: undefined, control: withoutDefaults(registry, control) },
+    );
+  } catch (error) {
+    // Core knows no method's name, so the methods that would serve are added here.
+    const needsConstraints =
+      error instanceof OptxError && error.code === 'unsupported' && (options.eq || options.ineq);
+    const able = registry.describe().filter(({ constraints }) => constraints);
+    if (!needsConstraints || !able.length || entry.definition.constraints) throw error;
+    const names = able.map(({ name }) => name).join(' or ');
+    throw new OptxError('unsupported', `${entry.definition.name} cannot take eq or ineq; use ${names}.`);
+  }
+}
+
+/** `optimr` over a registry. */
+export const makeOptimr =
+  (registry: Registry) =>
+  (par: unknown, fn: unknown, options?: unknown): Result<unknown> =>
+    solveTask(prepare(registry, par, fn, options));
+
+/** `optimrAsync` over a registry. */
+export const makeOptimrAsync =
+  (registry: Registry) =>
+  async (par: unknown, fn: unknown, options?: unknown): Promise<Result<unknown>> =>
+    solveTaskAsync(prepare(registry, par, fn, options));
+
+/** `checksolver` over a registry. */
+export const makeChecksolver =
+  (registry: Registry) =>
+  (name: string): string | null =>
+    (typeof name === 'string' && registry.find(name)?.definition.name) || null;
+
+/** `checkallsolvers` over a registry. */
+export const makeCheckallsolvers = (registry: Registry) => (): string[] =>
+  Object.keys(registry.listed()).filter((name) => {
+    try {
+      return !makeOptimr(registry)([0], ([x]: number[]) => (x - 2) ** 2, { method: name }).converged;
+    } catch {
+      return true;
+    }
+  });

@@ -1,0 +1,33 @@
+// Every method by package and name. A new solver needs one line here.
+import { CG, ncg, Rcgmin } from '@optx/cg';
+import { hjkb, hjn } from '@optx/hj';
+import { lbfgs, lbfgsb, lbfgsb3c } from '@optx/lbfgs';
+import { trustNewton } from '@optx/newton';
+import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '@optx/polytope';
+import { bobyqa, newuoa, uobyqa } from '@optx/powell';
+import { spg } from '@optx/spg';
+import { Rtnmin, tnewt } from '@optx/tn';
+import { nvm, Rvmmin } from '@optx/vm';
+import { auto } from './auto/auto.js';
+
+export const PACKAGES = {
+  '@optx/optimr': { auto },
+  '@optx/vm': { nvm, Rvmmin },
+  '@optx/lbfgs': { 'L-BFGS-B': lbfgsb, lbfgsb3c, lbfgs },
+  '@optx/cg': { ncg, Rcgmin, CG },
+  '@optx/spg': { spg },
+  '@optx/newton': { trustNewton },
+  '@optx/tn': { Rtnmin, tnewt },
+  '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },
+  '@optx/hj': { hjn, hjkb },
+  '@optx/powell': { uobyqa, newuoa, bobyqa },
+};
+
+type Packages = typeof PACKAGES;
+
+/** Every solver by its name. */
+export type AllSolvers = {
+  [Home in keyof Packages]: (solvers: Packages[Home]) => void;
+}[keyof Packages] extends (solvers: infer All) => void
+  ? All
+  : never;
