@@ -93,6 +93,8 @@ export interface SolverDefinition<C = unknown, E = unknown> {
   controlAliases?: Readonly<Record<string, string>>;
   /** The names of options that it takes beyond the shared ones. They are in `task.problem.options`. */
   options?: readonly string[];
+  /** Rewrites a call's options before they are read, for a method that also takes other names for them. */
+  renameOptions?(options: Record<string, unknown>): Record<string, unknown>;
   /** Factors on the default limits, for a method whose iterations or calls are many and cheap. */
   patience?: { maxit?: number; maxfeval?: number };
   /** Makes a subclass of Task, for residuals or constraints. It may throw for invalid options. */

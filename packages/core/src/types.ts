@@ -112,6 +112,10 @@ export interface OwnOptions<P = number[]> {
   eqJacobian?: (x: Kind<P>) => Rows;
   /** The gradient of each of `ineq`, as rows in the flat order of `par`. Absent: finite differences. */
   ineqJacobian?: (x: Kind<P>) => Rows;
+  /** nlminb's name for `gr`. */
+  gradient?: (x: Kind<P>, out: Kind<P>) => GradientValue<P>;
+  /** For nlminb, the reciprocal of each parameter's typical size. */
+  scale?: PerParameter<P>;
   /** The nearest point to `x` in a closed convex set, to which the search is confined. */
   project?: (x: Kind<P>) => Kind<P>;
 }

@@ -2,21 +2,23 @@
 import { CG, ncg, Rcgmin } from '@optx/cg';
 import { hjkb, hjn } from '@optx/hj';
 import { lbfgs, lbfgsb, lbfgsb3c } from '@optx/lbfgs';
-import { trustNewton } from '@optx/newton';
+import { mla, nlm, snewtm, snewton, snewtonm, trustNewton } from '@optx/newton';
 import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '@optx/polytope';
+import { nlminb } from '@optx/port';
 import { bobyqa, newuoa, uobyqa } from '@optx/powell';
 import { spg } from '@optx/spg';
 import { Rtnmin, tnewt } from '@optx/tn';
-import { nvm, Rvmmin } from '@optx/vm';
+import { BFGS, nvm, Rvmmin, ucminf } from '@optx/vm';
 import { auto } from './auto/auto.js';
 
 export const PACKAGES = {
   '@optx/optimr': { auto },
-  '@optx/vm': { nvm, Rvmmin },
+  '@optx/vm': { nvm, Rvmmin, BFGS, ucminf },
+  '@optx/port': { nlminb },
   '@optx/lbfgs': { 'L-BFGS-B': lbfgsb, lbfgsb3c, lbfgs },
   '@optx/cg': { ncg, Rcgmin, CG },
   '@optx/spg': { spg },
-  '@optx/newton': { trustNewton },
+  '@optx/newton': { trustNewton, snewton, snewtm, snewtonm, nlm, mla },
   '@optx/tn': { Rtnmin, tnewt },
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },
   '@optx/hj': { hjn, hjkb },

@@ -88,7 +88,10 @@ export class Problem {
     const start = flatten(this.layout, par);
     if (typeof fn !== 'function') mustBe('invalid-argument', 'fn', 'a function', fn);
     this.fn = fn as Callback['user'];
-    this.options = readOptions(options ?? {}, definition);
+    this.options = readOptions(
+      (isRecord(options) && definition.renameOptions?.(options)) || (options ?? {}),
+      definition,
+    );
     this.control = controls.read(this.options.control);
     const { maximize, fnscale, parscale } = this.control;
     this.fnscale = maximize ? -Math.abs(fnscale) : fnscale;

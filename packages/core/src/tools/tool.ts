@@ -20,7 +20,7 @@ export interface Tool<C = unknown> {
 /** Validates a tool's arguments as a solver's are, and makes their Task. */
 export function toolTask<C>(tool: Tool<C>, par: unknown, fn: unknown, options: unknown): Task {
   // A Task reads a definition's declarations only; it is a driver that calls `solve`.
-  const definition = { ...tool, uses: 'values', bounds: true } as unknown as SolverDefinition;
+  const definition = { ...tool, uses: 'gradient', bounds: true } as unknown as SolverDefinition;
   return new Task(new Problem(definition, new ControlReader(tool), par, fn, options));
 }
 
