@@ -1,1 +1,5 @@
+export { type MlaControl, mla } from './mla.js';
+export { type NlmControl, nlm } from './nlm.js';
+export { type SnewtmControl, snewtm, snewtonm } from './snewtm.js';
+export { type SnewtonControl, snewton } from './snewton.js';
 export { type TrustNewtonControl, trustNewton } from './trust-newton.js';

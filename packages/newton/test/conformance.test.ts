@@ -1,4 +1,4 @@
 import { conformance } from '../../../tooling/conformance/index.js';
-import { trustNewton } from '../src/index.js';
+import { mla, nlm, snewtm, snewton, trustNewton } from '../src/index.js';
 
-conformance(trustNewton);
+for (const solver of [trustNewton, snewton, snewtm, nlm, mla]) conformance(solver);

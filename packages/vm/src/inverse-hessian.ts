@@ -29,6 +29,12 @@ export class InverseHessian {
     this.matrix.fill(0);
   }
 
+  /** Starts from a positive definite matrix. */
+  assign(matrix: Float64Array): void {
+    this.matrix.set(matrix);
+    for (let i = 0; i < this.n; i++) this.curvature[i] = 1 / matrix[i * this.n + i];
+  }
+
   isHeld(i: number): boolean {
     return this.matrix[i * this.n + i] === 0;
   }

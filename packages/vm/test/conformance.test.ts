@@ -1,4 +1,4 @@
 import { conformance } from '../../../tooling/conformance/index.js';
-import { nvm } from '../src/index.js';
+import { BFGS, nvm, Rvmminu, ucminf } from '../src/index.js';
 
-conformance(nvm);
+for (const solver of [nvm, Rvmminu, BFGS, ucminf]) conformance(solver);

@@ -1,0 +1,78 @@
+// The derivatives at a point, and the solution of Newton's equations with a raised diagonal.
+import { type Routine, type Task, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+import {
+  type CholeskyKernels,
+  choleskyKernels,
+  shiftNeeded,
+  solveLower,
+  solveLowerTransposed,
+} from '@optx/core/linalg';
+
+// A weight that fell at once with its curvature would let a parameter run out onto a plateau.
+const WEIGHT_MEMORY = 0.36;
+
+/** Newton's equations (H + λW)·step = −g, for a diagonal W, over the parameters that are not held. */
+export class NewtonSystem {
+  readonly gradient: Float64Array;
+  readonly hessian: Float64Array;
+  /** The diagonal of W. It follows that of H, so that λ has no units. */
+  readonly weights: Float64Array;
+  /** 1 for each parameter that the step must not move. */
+  readonly held: Uint8Array;
+  /** After a failed solve, a lower bound on how much λ must grow. */
+  shortfall = 0;
+  private readonly factor: Float64Array;
+  private readonly kernels: CholeskyKernels;
+
+  constructor(private readonly task: Task) {
+    const { n } = task;
+    const space = workspaceFor(task, n * n);
+    this.gradient = zeros(n);
+    this.hessian = zeros(n * n);
+    this.weights = zeros(n);
+    this.held = new Uint8Array(n);
+    this.factor = space.take(n * n);
+    this.kernels = choleskyKernels(space);
+  }
+
+  /** Takes the derivatives at `x`. */
+  *moveTo(x: Float64Array, value: number): Routine {
+    const { task, gradient, hessian, weights } = this;
+    const { n } = task;
+    yield task.derivatives(x, value, gradient, hessian);
+    zeroNonFinite(gradient);
+    zeroNonFinite(hessian);
+    for (let i = 0; i < n; i++) {
+      const size = task.size(x, i);
+      // A parameter with no curvature gets the one that would cancel its slope within its size.
+      const curvature = Math.max(
+        Math.abs(hessian[i * n + i]),
+        Math.abs(gradient[i]) / size,
+        task.noise(value) / size ** 2,
+      );
+      weights[i] = Math.max(curvature, WEIGHT_MEMORY * weights[i]) || 1 / size ** 2;
+    }
+  }
+
+  /** Sets `step` for λ = `shift`. Returns false if the matrix is not positive definite. */
+  solve(step: Float64Array, shift: number, weights: Float64Array = this.weights): boolean {
+    const { gradient, hessian, held, factor } = this;
+    const { n } = this.task;
+    // The equations are solved in the units that make W the identity. A held parameter has the unit 0.
+    const units = weights.map((weight, i) => (held[i] ? 0 : 1 / Math.sqrt(weight)));
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++) factor[i * n + j] = hessian[i * n + j] * units[i] * units[j];
+      factor[i * n + i] += held[i] ? 1 : shift;
+    }
+    const reached = this.kernels.cholesky(factor, n);
+    if (reached < n) {
+      this.shortfall = shiftNeeded(factor, n, reached);
+      return false;
+    }
+    for (let i = 0; i < n; i++) step[i] = -gradient[i] * units[i];
+    solveLower(factor, step);
+    solveLowerTransposed(factor, step);
+    for (let i = 0; i < n; i++) step[i] *= units[i];
+    return true;
+  }
+}

@@ -1,0 +1,88 @@
+// The line-search method of Schnabel, Koontz and Weiss (1985), ACM TOMS 11, 419: Newton's directions when there is
+// a Hessian, factored BFGS when there is none, and cubic backtracking.
+// Departures: the Hessian's perturbation comes from the pivots at which Cholesky's method fails; the BFGS update is
+// damped, not skipped; and a secant model whose search fails is started afresh.
+import type { Solver } from '@optx/core';
+import {
+  defineSolver,
+  dot,
+  findWrongGradient,
+  flag,
+  nonNegative,
+  type Outcome,
+  positive,
+  type Routine,
+  type Task,
+} from '@optx/core/kit';
+import { LineSearch } from './backtrack.js';
+import { type Directions, FactoredSecant, PerturbedNewton } from './nlm-directions.js';
+import { SETTLED, SMALL_GRADIENT, SMALL_STEP, STALLED } from './outcomes.js';
+
+/** The controls of nlm. R's `typsize` is another name for `parscale`, in whose units x is meant here. */
+export interface NlmControl {
+  /** Stop when each |gᵢ|·max(|xᵢ|, 1) is at most this share of max(|f|, fscale). Default 0. */
+  gradtol: number;
+  /** Stop when a step moves each parameter by at most this share of max(|xᵢ|, 1). Default 0. */
+  steptol: number;
+  /** The size of the value near the minimum, for `gradtol`. Default 1. */
+  fscale: number;
+  /** The good digits in the value, which set the step of forward differences. Default: all of them. */
+  ndigit: number | undefined;
+  /** The longest step. Default: only that no parameter moves by more than four times its size. */
+  stepmax: number;
+  /** Compare the gradient with differences before the first step. Default false. */
+  checkAnalyticals: boolean;
+}
+
+function* solve(task: Task, x: Float64Array, value: number, control: NlmControl): Routine<Outcome> {
+  const { gradtol, steptol, fscale, ndigit, stepmax } = control;
+  const wrongGradient = control.checkAnalyticals && (yield* findWrongGradient(task));
+  if (wrongGradient) return wrongGradient;
+  if (ndigit) task.differenceStep = 10 ** (-ndigit / 2);
+
+  const model: Directions = task.problem.options.hess ? new PerturbedNewton(task) : new FactoredSecant(task);
+  const search = new LineSearch(task, x, value);
+  const { gradient } = model;
+  const { step } = search;
+  const size = (i: number): number => Math.max(Math.abs(x[i]), 1);
+  let valueWhenFresh = value;
+  yield* model.moveTo(x, value);
+  for (;;) {
+    const smallSlope = gradtol * Math.max(Math.abs(search.value), fscale);
+    if (gradient.every((slope, i) => Math.abs(slope) * size(i) <= smallSlope)) return SMALL_GRADIENT;
+    model.solve(step);
+    if (search.isSettled(gradient)) return SETTLED;
+
+    if (yield* search.advance(gradient, Math.min(1, stepmax / Math.sqrt(dot(step, step))))) {
+      yield task.iteration();
+      if (step.every((move, i) => Math.abs(move) <= steptol * size(i))) return SMALL_STEP;
+      yield* model.moveTo(x, search.value, step);
+      continue;
+    }
+    const mayGainAfresh = model.remembers && !task.negligible(valueWhenFresh - search.value, search.value);
+    if (!task.refineGradient() && !mayGainAfresh) return STALLED;
+    valueWhenFresh = search.value;
+    yield* model.moveTo(x, search.value);
+  }
+}
+
+/** R's nlm: a line-search method, quasi-Newton or, given a Hessian, Newton. */
+export const nlm: Solver<NlmControl> = /* @__PURE__ */ defineSolver({
+  name: 'nlm',
+  family: 'Newton',
+  uses: 'gradient',
+  bounds: false,
+  maxSize: 2000,
+  instead: { bounds: 'nlminb or nvm', size: 'L-BFGS-B or Rtnmin' },
+  controls: {
+    gradtol: /* @__PURE__ */ nonNegative(0),
+    steptol: /* @__PURE__ */ nonNegative(0),
+    fscale: /* @__PURE__ */ positive(1),
+    ndigit: /* @__PURE__ */ positive(undefined),
+    stepmax: /* @__PURE__ */ positive(Infinity),
+    checkAnalyticals: /* @__PURE__ */ flag(false),
+  },
+  controlAliases: { iterlim: 'maxit', typsize: 'parscale', printLevel: 'trace' },
+  patience: { maxit: 4 },
+  solve,
+});

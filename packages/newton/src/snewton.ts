@@ -1,0 +1,75 @@
+// Newton's method, safeguarded by a backtracking search: Nash (2014), Nonlinear Parameter Optimization Using
+// R Tools. It solves H·d = −g as it stands, and reverses d if that points uphill.
+// Departure: where H is singular, or is indefinite and its direction leads nowhere, a scaled gradient step is taken.
+import type { Solver } from '@optx/core';
+import {
+  defineSolver,
+  dot,
+  fraction,
+  nonNegative,
+  type Outcome,
+  positive,
+  type Routine,
+  type Task,
+} from '@optx/core/kit';
+import { LineSearch } from './backtrack.js';
+import { eliminate } from './elimination.js';
+import { NewtonSystem } from './newton-system.js';
+import { SETTLED, SMALL_GRADIENT, STALLED } from './outcomes.js';
+
+/** The controls of snewton. */
+export interface SnewtonControl {
+  /** The share of the Newton step that is tried first. Default 1. */
+  defstep: number;
+  /** The factor that shortens a rejected step. Default 0.2. */
+  stepredn: number;
+  /** The share of the promised fall that a step must achieve. Default 1e-4. */
+  acctol: number;
+  /** Stop when no element of the gradient is larger. Default 0, as that test depends on the units. */
+  epstol: number;
+}
+
+/** Sets `step` to the Newton step or its reverse, whichever is downhill. Returns false if there is none. */
+function solveIndefinite({ gradient, hessian }: NewtonSystem, step: Float64Array): boolean {
+  step.set(gradient);
+  if (!eliminate(hessian.slice(), step)) return false;
+  if (dot(gradient, step) > 0) for (let i = 0; i < step.length; i++) step[i] = -step[i];
+  return true;
+}
+
+function* solve(task: Task, x: Float64Array, value: number, control: SnewtonControl): Routine<Outcome> {
+  const system = new NewtonSystem(task);
+  const search = new LineSearch(task, x, value, control.acctol, control.stepredn);
+  const { gradient, weights } = system;
+  const { step } = search;
+  for (;;) {
+    yield* system.moveTo(x, search.value);
+    if (gradient.every((slope) => Math.abs(slope) <= control.epstol)) return SMALL_GRADIENT;
+    const definite = system.solve(step, 0);
+    if (definite && search.isSettled(gradient)) return SETTLED;
+
+    const usable = definite || (solveIndefinite(system, step) && !search.isSettled(gradient));
+    if (!(usable && (yield* search.advance(gradient, control.defstep)))) {
+      for (let i = 0; i < task.n; i++) step[i] = -gradient[i] / weights[i];
+      if (search.isSettled(gradient) || !(yield* search.advance(gradient))) return STALLED;
+    }
+    yield task.iteration();
+  }
+}
+
+/** Newton's method with a backtracking search and little else: for teaching, and for convex functions. */
+export const snewton: Solver<SnewtonControl> = /* @__PURE__ */ defineSolver({
+  name: 'snewton',
+  family: 'Newton',
+  uses: 'hessian',
+  bounds: false,
+  maxSize: 2000,
+  instead: { bounds: 'snewtm or nlminb', size: 'L-BFGS-B or Rtnmin' },
+  controls: {
+    defstep: /* @__PURE__ */ positive(1),
+    stepredn: /* @__PURE__ */ fraction(0.2),
+    acctol: /* @__PURE__ */ fraction(1e-4),
+    epstol: /* @__PURE__ */ nonNegative(0),
+  },
+  solve,
+});

@@ -1,0 +1,85 @@
+// A trust-region step that stays in the box: Gay (1984), "A trust-region approach to linearly constrained
+// optimization", Lecture Notes in Mathematics 1066. The step goes in legs; a parameter that meets a bound is held
+// there, and the next leg minimises the model over the others.
+// Departure: a leg is projected on the box where that promises more, which reaches many bounds at once.
+import { addScaled, copy, dot, isBlocked, longestStep, type Task, takeStep, zeros } from '@optx/core/kit';
+import { type Model, scaledLength } from './model.js';
+
+// With less than this share of the radius left, another leg is not worth its cost.
+const LEAST_LEG = 0.1;
+
+/** A trial point, and what the model says of it. */
+export class BoxStep {
+  readonly trial: Float64Array;
+  readonly step: Float64Array;
+  /** The fall that the model predicts. */
+  predicted = 0;
+  /** Whether the radius played no part. */
+  interior = false;
+  /** Whether the step takes a parameter onto a bound. */
+  reachesBound = false;
+  private readonly held: Uint8Array;
+
+  constructor(
+    private readonly task: Task,
+    private readonly model: Model,
+  ) {
+    this.trial = zeros(task.n);
+    this.step = zeros(task.n);
+    this.held = new Uint8Array(task.n);
+  }
+
+  /** Chooses the step from `x`. */
+  choose(x: Float64Array, radius: number): void {
+    const { task, model, trial, step, held } = this;
+    if (task.bounded) this.followLegs(x, radius);
+    else {
+      this.predicted = model.solve(step, model.gradient, held, radius);
+      this.interior = model.interior;
+      addScaled(trial, x, 1, step);
+    }
+    addScaled(step, trial, -1, x);
+  }
+
+  private followLegs(x: Float64Array, radius: number): void {
+    const { task, model, trial, step: leg, held } = this;
+    const gradient = model.gradient.slice();
+    for (let i = 0; i < task.n; i++) held[i] = Number(isBlocked(task, x, i, -gradient[i]));
+    copy(trial, x);
+    this.predicted = 0;
+    this.reachesBound = this.interior = false;
+    for (let left = radius; left > LEAST_LEG * radius; ) {
+      const fall = model.solve(leg, gradient, held, left);
+      const room = longestStep(task, trial, leg);
+      if (!(room < 1)) {
+        takeStep(task, trial, trial, 1, leg);
+        this.predicted += fall;
+        this.interior = model.interior;
+        return;
+      }
+      const cut = this.endOfLeg(gradient, room);
+      const projected = this.endOfLeg(gradient, 1);
+      const end = room > 0 && projected.fall > cut.fall ? projected : cut;
+      for (let i = 0; i < task.n; i++) if (isBlocked(task, end.point, i, leg[i])) held[i] = 1;
+      this.reachesBound ||= room > 0;
+      this.predicted += end.fall;
+      copy(trial, end.point);
+      addScaled(gradient, gradient, 1, end.gradientChange);
+      left = radius - scaledLength(model.scale, addScaled(leg, trial, -1, x));
+    }
+  }
+
+  /** Where this share of the current leg ends once it is projected on the box, and the model there. */
+  private endOfLeg(
+    gradient: Float64Array,
+    share: number,
+  ): { point: Float64Array; gradientChange: Float64Array; fall: number } {
+    const { task, trial, step: leg } = this;
+    const point = zeros(task.n);
+    const gradientChange = zeros(task.n);
+    takeStep(task, point, trial, share, leg);
+    const move = addScaled(zeros(task.n), point, -1, trial);
+    this.model.multiply(gradientChange, move);
+    return { point, gradientChange, fall: -dot(move, gradient) - dot(move, gradientChange) / 2 };
+  }
+}

@@ -1,0 +1,3 @@
+export type { NlminbControl } from './controls.js';
+export { type Nlminb, type NlminbOptions, nlminb } from './nlminb.js';
+export type { NlminbFields } from './report.js';

@@ -1,0 +1,68 @@
+// The model with the user's Hessian, which may be indefinite. Without a given scale, it follows the Hessian's
+// diagonal, as in Dennis, Gay and Welsch (1981), ACM TOMS 7, 348.
+import { type Routine, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
+import { FIRST_RADIUS, type Model } from './model.js';
+import { Subproblem } from './more-sorensen.js';
+import type { PortTask } from './port-task.js';
+
+export class NewtonModel implements Model {
+  readonly gradient: Float64Array;
+  readonly scale: Float64Array;
+  readonly remembers = false;
+  private readonly hessian: Float64Array;
+  private readonly subproblem: Subproblem;
+  private readonly kernels: SymmetricKernels;
+
+  constructor(private readonly task: PortTask) {
+    const { n } = task;
+    const space = workspaceFor(task, n * n);
+    this.gradient = zeros(n);
+    this.scale = task.scale ?? zeros(n);
+    this.hessian = zeros(n * n);
+    this.subproblem = new Subproblem(space, n);
+    this.kernels = symmetricKernels(space);
+  }
+
+  get interior(): boolean {
+    return this.subproblem.shift === 0;
+  }
+
+  *start(x: Float64Array, value: number): Routine<number> {
+    const { task } = this;
+    yield* this.advance(x, value);
+    return task.control.stepMin ?? (task.scale ? 1 : FIRST_RADIUS);
+  }
+
+  *advance(x: Float64Array, value: number): Routine {
+    const { task, gradient, hessian, scale } = this;
+    yield task.derivatives(x, value, gradient, hessian);
+    zeroNonFinite(gradient);
+    zeroNonFinite(hessian);
+    if (!task.scale) for (let i = 0; i < task.n; i++) scale[i] = 1 / task.size(x, i);
+  }
+
+  multiply(out: Float64Array, step: Float64Array): void {
+    this.kernels.multiply(out, this.hessian, step);
+  }
+
+  solve(step: Float64Array, gradient: Float64Array, held: Uint8Array, radius: number): number {
+    const { hessian, scale, subproblem } = this;
+    const { n } = this.task;
+    const free: number[] = [];
+    for (let i = 0; i < n; i++) if (!held[i]) free.push(i);
+    const m = free.length;
+    const units = zeros(m).map((_, a) => 1 / scale[free[a]]);
+    for (let a = 0; a < m; a++) {
+      const row = free[a] * n;
+      for (let b = 0; b <= a; b++)
+        subproblem.matrix[a * m + b] = hessian[row + free[b]] * units[a] * units[b];
+    }
+    const scaledStep = zeros(m);
+    const scaledGradient = units.map((unit, a) => unit * gradient[free[a]]);
+    const fall = subproblem.solve(scaledStep, scaledGradient, radius);
+    step.fill(0);
+    for (let a = 0; a < m; a++) step[free[a]] = scaledStep[a] * units[a];
+    return fall;
+  }
+}

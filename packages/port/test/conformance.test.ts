@@ -1,0 +1,4 @@
+import { conformance } from '../../../tooling/conformance/index.js';
+import { nlminb } from '../src/index.js';
+
+conformance(nlminb);
