@@ -36,6 +36,19 @@ export function largeScale(solve, size = 20_000): void {
       expect(worstError(result.par, () => 1)).toBeLessThan(1e-5);
     });
 
+    test('solves a small problem in mixed units without the check', () => {
+      const units = [1e-6, 1, 1e6];
+      const fn = (x) => units.reduce((sum, unit, i) => sum + (x[i] / unit - 2) ** 2, 1);
+      const gr = (x) => units.map((unit, i) => (2 * (x[i] / unit - 2)) / unit);
+      const { par } = solve(units, fn, { gr, control: { check: 'none' } });
+      expect(
+        worstError(
+          par.map((value, i) => value / units[i]),
+          () => 2,
+        ),
+      ).toBeLessThan(1e-5);
+    });
+
     test.each(boxes)('gives the same bits on both paths, in %o', (box) => {
       const [fast, twin] = [true, false].map((simd) =>
         solve(rosenbrockStart(38), rosenbrock, { ...FAST, ...box, control: { simd } }),

@@ -1,10 +1,9 @@
 // The loop that the conjugate gradient methods share. They differ in β and in how often they restart.
 // Departures from Nash's codes:
 // - A step that meets a bound is projected, where they cut it short, so that one iteration can reach many.
-// - A run that the check has sent back is ill-conditioned. It goes on preconditioned by the curvatures that
-//   the check measured, and restarts less often.
+// - A small problem that proves ill-conditioned goes on with a diagonal preconditioner, and fewer restarts.
 import { type Outcome, type Routine, steepness, type Task } from '@optx/core/kit';
-import { jacobiPreconditioner } from '@optx/core/linalg';
+import { inStretches, type Stretch, type StretchOutcome } from '@optx/core/linalg';
 import { parabolicSearch, type SearchControl } from './search.js';
 import { type Products, State } from './state.js';
 
@@ -15,7 +14,7 @@ const STEP_GROWTH = 1.5;
 // Falls come in bursts, so a few negligible ones in a row prove nothing.
 const QUIET_ITERATIONS = 4;
 // In rounding, an ill-conditioned problem needs several times n steps, and a restart throws them away.
-const RESUMED_CYCLES = 10;
+const PRECONDITIONED_CYCLES = 10;
 
 /** What sets one method apart. */
 export interface Variant {
@@ -27,19 +26,17 @@ export interface Variant {
   stop(gradient: Float64Array, value: number, fall: number): string | false;
 }
 
-/** Minimises from `start`. */
-export function* descend(
+function* iterate(
   task: Task,
-  start: Float64Array,
-  startValue: number,
+  stretch: Stretch,
   control: SearchControl,
   variant: Variant,
-): Routine<Outcome> {
-  const measured = task.lastDerivatives?.hessian;
-  const state = new State(task, start, measured && jacobiPreconditioner(measured, task.n));
-  const cycle = variant.cycle * (measured ? RESUMED_CYCLES : 1);
+): Routine<StretchOutcome> {
+  const { metric, until } = stretch;
+  const state = new State(task, stretch.x, metric);
+  const cycle = variant.cycle * (metric ? PRECONDITIONED_CYCLES : 1);
   const { x, trial } = state;
-  let value = startValue;
+  let { value } = stretch;
   let fall = Infinity;
   // The last step; 0 at the start and after a failed search.
   let step = 0;
@@ -50,7 +47,7 @@ export function* descend(
     yield task.gradient(x, value, state.gradient);
     state.takeGradient();
     const reason = state.gg === 0 ? 'gradient-small' : variant.stop(state.gradient, value, fall);
-    if (reason) return { status: 'converged', reason };
+    if (reason) return { status: 'converged', reason, final: true };
 
     const beta = step && sinceRestart < cycle && state.held === wasHeld ? variant.beta(state) : 0;
     if (!(beta && state.aim(beta))) {
@@ -73,6 +70,18 @@ export function* descend(
     sinceRestart++;
     quiet = task.negligible(fall, value, x, trial) ? quiet + 1 : 0;
     yield task.iteration();
+    if (task.ledger.iterations >= until) return { status: 'stalled', reason: 'slow-progress' };
   }
   return { status: 'converged', reason: 'value-settled' };
+}
+
+/** Minimises from `x`. */
+export function descend(
+  task: Task,
+  x: Float64Array,
+  value: number,
+  control: SearchControl,
+  variant: Variant,
+): Routine<Outcome> {
+  return inStretches(task, x, value, (stretch) => iterate(task, stretch, control, variant));
 }

@@ -2,7 +2,7 @@
 // it, and a new pair.
 // Departures from the papers:
 // - With an empty memory, the step moves the fastest parameter by its own size, where they give it length 1.
-// - Without bounds, a run that the check has sent back starts H from the curvatures that the check measured.
+// - Without bounds, a small problem that proves ill-conditioned goes on with H started from a measured diagonal.
 import {
   longestStep,
   type Outcome,
@@ -16,7 +16,14 @@ import {
   workspaceFor,
   zeroNonFinite,
 } from '@optx/core/kit';
-import { fusedKernels, jacobiPreconditioner, LimitedMemory, vectorKernels } from '@optx/core/linalg';
+import {
+  fusedKernels,
+  inStretches,
+  LimitedMemory,
+  type Stretch,
+  type StretchOutcome,
+  vectorKernels,
+} from '@optx/core/linalg';
 import type { BoxDirection } from './box-direction.js';
 import type { Kernels } from './kernels.js';
 
@@ -35,6 +42,7 @@ export interface Variant {
 /** The vectors of a run, and the line along which it searches. */
 export class Descent implements SearchLine {
   x: Float64Array;
+  value: number;
   gradient: Float64Array;
   /** The trial point of the search; after a step, the point before it. */
   trial: Float64Array;
@@ -48,8 +56,7 @@ export class Descent implements SearchLine {
 
   constructor(
     readonly task: Task,
-    start: Float64Array,
-    public value: number,
+    stretch: Stretch,
     { pairs, Box }: Variant,
   ) {
     const { n } = task;
@@ -62,8 +69,9 @@ export class Descent implements SearchLine {
     this.trial = space.take(n);
     this.trialGradient = space.take(n);
     this.direction = space.take(n);
-    this.x.set(start);
-    this.diagonal = task.lastDerivatives && jacobiPreconditioner(task.lastDerivatives.hessian, n);
+    this.x.set(stretch.x);
+    this.value = stretch.value;
+    this.diagonal = stretch.metric;
   }
 
   *measureGradient(): Routine {
@@ -101,15 +109,14 @@ export class Descent implements SearchLine {
   }
 }
 
-/** Minimises from `start`. */
-export function* descend(task: Task, start: Float64Array, value: number, variant: Variant): Routine<Outcome> {
-  const state = new Descent(task, start, value, variant);
+function* iterate(task: Task, stretch: Stretch, variant: Variant): Routine<StretchOutcome> {
+  const state = new Descent(task, stretch, variant);
   const { direction, memory } = state;
   yield state.measureGradient();
   let before = Infinity;
   for (;;) {
     const reason = variant.stop(state, before);
-    if (reason) return { status: 'converged', reason };
+    if (reason) return { status: 'converged', reason, final: true };
     const slope = state.chooseDirection();
     if (slope === 0 && memory.count === 0) return { status: 'converged', reason: 'gradient-small' };
     // Both the last fall and the next must be negligible, as either alone often is in a curved valley.
@@ -123,6 +130,7 @@ export function* descend(task: Task, start: Float64Array, value: number, variant
       before = state.value;
       state.advance(found.value);
       yield task.iteration();
+      if (task.ledger.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
       continue;
     }
     if (task.refineGradient()) yield state.measureGradient();
@@ -130,4 +138,11 @@ export function* descend(task: Task, start: Float64Array, value: number, variant
     else if (memory.count === 0) return { status: 'stalled', reason: 'no-progress' };
     memory.forget();
   }
+}
+
+/** Minimises from `x`. */
+export function descend(task: Task, x: Float64Array, value: number, variant: Variant): Routine<Outcome> {
+  // The compact form starts from θI, so it cannot take a preconditioner.
+  if (variant.Box) return iterate(task, { x, value, metric: undefined, until: Infinity }, variant);
+  return inStretches(task, x, value, (stretch) => iterate(task, stretch, variant));
 }

@@ -3,7 +3,7 @@
 // Departures:
 // - At the start, and where the curvature is not positive, λ makes the step a share of the parameters' sizes.
 //   The papers use constants, which depend on the units.
-// - A run that the check has sent back goes on preconditioned by the curvatures that the check measured.
+// - In a box, a small problem that proves ill-conditioned goes on with a diagonal preconditioner.
 import {
   clamp,
   EPSILON,
@@ -14,7 +14,13 @@ import {
   workspaceFor,
   zeroNonFinite,
 } from '@optx/core/kit';
-import { jacobiPreconditioner, type VectorKernels, vectorKernels } from '@optx/core/linalg';
+import {
+  inStretches,
+  type Stretch,
+  type StretchOutcome,
+  type VectorKernels,
+  vectorKernels,
+} from '@optx/core/linalg';
 import { ProjectedTask } from './projection.js';
 
 /** The controls of spg. Its stopping tests are off at 0, which leaves the decision to `tolerance`. */
@@ -44,19 +50,19 @@ const VECTORS = 5;
 /** The vectors of a run. */
 class Spectral {
   x: Float64Array;
+  value: number;
   gradient: Float64Array;
   /** The trial point of the search, and after it the step s. */
   trial: Float64Array;
   readonly direction: Float64Array;
   readonly kernels: VectorKernels;
   private nextGradient: Float64Array;
-  /** A diagonal preconditioner. A box has the same projection under any, but other sets do not. */
+  /** A diagonal preconditioner. */
   private readonly metric: Float64Array | undefined;
 
   constructor(
     readonly task: Task,
-    start: Float64Array,
-    public value: number,
+    stretch: Stretch,
   ) {
     const { n } = task;
     const space = workspaceFor(task, VECTORS * n);
@@ -66,9 +72,9 @@ class Spectral {
     this.trial = space.take(n);
     this.nextGradient = space.take(n);
     this.direction = space.take(n);
-    this.x.set(start);
-    const measured = task instanceof ProjectedTask ? undefined : task.lastDerivatives?.hessian;
-    this.metric = measured && jacobiPreconditioner(measured, n);
+    this.x.set(stretch.x);
+    this.value = stretch.value;
+    this.metric = stretch.metric;
   }
 
   *measureGradient(): Routine {
@@ -154,17 +160,13 @@ function projectOnBox(
   for (let i = 0; i < x.length; i++) out[i] = clamp(a * v[i], lower[i] - x[i], upper[i] - x[i]);
 }
 
-/** Minimises from `start`. */
-export function* descend(
+function* iterate(
   task: Task,
-  start: Float64Array,
-  value: number,
-  control: SpgControl,
-): Routine<Outcome> {
-  const { method, M, gtol, ftol } = control;
-  task.differenceStep = control.eps;
-  const state = new Spectral(task, start, value);
-  const recent = [value];
+  stretch: Stretch,
+  { method, M, gtol, ftol }: SpgControl,
+): Routine<StretchOutcome> {
+  const state = new Spectral(task, stretch);
+  const recent = [state.value];
   yield* state.measureGradient();
   let lambda = state.freshStep();
   let fresh = true;
@@ -172,11 +174,12 @@ export function* descend(
     if (gtol > 0) {
       yield* state.aim(1, state.gradient);
       if (state.direction.every((move) => Math.abs(move) <= gtol))
-        return { status: 'converged', reason: 'gradient-small' };
+        return { status: 'converged', reason: 'gradient-small', final: true };
     }
     const slope = yield* state.aim(lambda);
     if (slope === 0) return { status: 'converged', reason: 'gradient-small' };
-    const reached = slope < 0 ? yield* state.search(slope, Math.max(...recent)) : NaN;
+    const ceiling = recent.reduce((a, b) => Math.max(a, b));
+    const reached = slope < 0 ? yield* state.search(slope, ceiling) : NaN;
     if (Number.isNaN(reached)) {
       if (task.refineGradient()) yield* state.measureGradient();
       else if (task.negligible(Math.abs(slope), state.value, state.x, state.direction)) break;
@@ -192,7 +195,17 @@ export function* descend(
     if (recent.push(reached) > M) recent.shift();
     quiet = task.negligible(change, reached, state.x, state.trial) ? quiet + 1 : 0;
     yield task.iteration();
-    if (change < ftol) break;
+    if (change < ftol) return { status: 'converged', reason: 'value-settled', final: true };
+    if (task.ledger.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
   }
   return { status: 'converged', reason: 'value-settled' };
+}
+
+/** Minimises from `x`. */
+export function descend(task: Task, x: Float64Array, value: number, control: SpgControl): Routine<Outcome> {
+  task.differenceStep = control.eps;
+  // A box has the same projection under any diagonal preconditioner, but other sets do not.
+  if (task instanceof ProjectedTask)
+    return iterate(task, { x, value, metric: undefined, until: Infinity }, control);
+  return inStretches(task, x, value, (stretch) => iterate(task, stretch, control));
 }

@@ -8,8 +8,8 @@ export interface Workspace {
   isFinite?(x: Float64Array): boolean;
 }
 
-// A memory and an instance cost about 30 µs, and a call into them about 0.1 µs. Measured on whole
-// solves, they pay from about this many doubles: 150 parameters for L-BFGS-B, 64 for a dense method.
+// A memory and an instance cost 15 to 30 µs, and a call into them about 0.1 µs. Measured on whole
+// solves, they pay from about this many doubles: 270 parameters for L-BFGS-B, 800 for ncg.
 const SIMD_FROM_DOUBLES = 4096;
 const DOUBLES_IN_PAGE = 8192;
 
