@@ -1,5 +1,5 @@
 // The derivatives at a point, and the solution of Newton's equations with a raised diagonal.
-import { type Routine, type Task, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+import { EPSILON, type Routine, type Task, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
 import {
   type CholeskyKernels,
   choleskyKernels,
@@ -10,6 +10,8 @@ import {
 
 // A weight that fell at once with its curvature would let a parameter run out onto a plateau.
 const WEIGHT_MEMORY = 0.36;
+// The least perturbation, as a share of the diagonal: a little more than the rounding of a factorisation.
+const LEAST_SHIFT = 1000 * EPSILON;
 
 /** Newton's equations (H + λW)·step = −g, for a diagonal W, over the parameters that are not held. */
 export class NewtonSystem {
@@ -20,7 +22,7 @@ export class NewtonSystem {
   /** 1 for each parameter that the step must not move. */
   readonly held: Uint8Array;
   /** After a failed solve, a lower bound on how much λ must grow. */
-  shortfall = 0;
+  private shortfall = 0;
   private readonly factor: Float64Array;
   private readonly kernels: CholeskyKernels;
 
@@ -74,5 +76,12 @@ export class NewtonSystem {
     solveLowerTransposed(factor, step);
     for (let i = 0; i < n; i++) step[i] *= units[i];
     return true;
+  }
+
+  /** Sets `step` for λ = 0 if H is positive definite, and otherwise for at most twice the λ that makes it so. */
+  solvePerturbed(step: Float64Array): void {
+    let shift = 0;
+    while (shift < Infinity && !this.solve(step, shift))
+      shift = Math.max(2 * (shift + this.shortfall), LEAST_SHIFT);
   }
 }

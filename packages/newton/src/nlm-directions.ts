@@ -1,6 +1,6 @@
 // The two sources of nlm's directions: Dennis and Schnabel (1983), Numerical Methods for Unconstrained
 // Optimization and Nonlinear Equations, sections 5.5 and 9.2.
-import { addScaled, copy, EPSILON, type Routine, type Task, zeroNonFinite, zeros } from '@optx/core/kit';
+import { addScaled, copy, type Routine, type Task, zeroNonFinite, zeros } from '@optx/core/kit';
 import { FactoredBfgs, solveLower, solveLowerTransposed } from '@optx/core/linalg';
 import { NewtonSystem } from './newton-system.js';
 
@@ -15,8 +15,6 @@ export interface Directions {
   solve(step: Float64Array): void;
 }
 
-// The least perturbation, as a share of the diagonal: a little more than the rounding of a factorisation.
-const LEAST_SHIFT = 1000 * EPSILON;
 // In sizes of the parameters.
 const FIRST_STEP = 0.5;
 // The share of the curvature along a step that an update must keep.
@@ -38,10 +36,7 @@ export class PerturbedNewton implements Directions {
   }
 
   solve(step: Float64Array): void {
-    const { system } = this;
-    let shift = 0;
-    while (shift < Infinity && !system.solve(step, shift))
-      shift = Math.max(2 * (shift + system.shortfall), LEAST_SHIFT);
+    this.system.solvePerturbed(step);
   }
 }
 

@@ -46,20 +46,26 @@ function* solve(task: Task, x: Float64Array, value: number, control: NlmControl)
   const { step } = search;
   const size = (i: number): number => Math.max(Math.abs(x[i]), 1);
   let valueWhenFresh = value;
+  let confirming = false;
   yield* model.moveTo(x, value);
   for (;;) {
     const smallSlope = gradtol * Math.max(Math.abs(search.value), fscale);
     if (gradient.every((slope, i) => Math.abs(slope) * size(i) <= smallSlope)) return SMALL_GRADIENT;
     model.solve(step);
-    if (search.isSettled(gradient)) return SETTLED;
-
-    if (yield* search.advance(gradient, Math.min(1, stepmax / Math.sqrt(dot(step, step))))) {
+    const settled = search.isSettled(gradient);
+    if (!settled && (yield* search.advance(gradient, Math.min(1, stepmax / Math.sqrt(dot(step, step)))))) {
       yield task.iteration();
       if (step.every((move, i) => Math.abs(move) <= steptol * size(i))) return SMALL_STEP;
       yield* model.moveTo(x, search.value, step);
       continue;
     }
-    const mayGainAfresh = model.remembers && !task.negligible(valueWhenFresh - search.value, search.value);
+
+    const gained = !task.negligible(valueWhenFresh - search.value, search.value, x, step.fill(0));
+    if (confirming && !gained) return SETTLED;
+    // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
+    confirming = settled && task.problem.control.check === 'none';
+    const mayGainAfresh = model.remembers && gained;
+    if (settled && !(confirming && mayGainAfresh)) return SETTLED;
     if (!task.refineGradient() && !mayGainAfresh) return STALLED;
     valueWhenFresh = search.value;
     yield* model.moveTo(x, search.value);

@@ -1,6 +1,7 @@
 // Newton's method, safeguarded by a backtracking search: Nash (2014), Nonlinear Parameter Optimization Using
 // R Tools. It solves H·d = −g as it stands, and reverses d if that points uphill.
-// Departure: where H is singular, or is indefinite and its direction leads nowhere, a scaled gradient step is taken.
+// Departure: that direction is drawn to saddles, so after one such step, or if H is singular, the diagonal of an
+// indefinite H is raised instead.
 import type { Solver } from '@optx/core';
 import {
   defineSolver,
@@ -40,18 +41,22 @@ function solveIndefinite({ gradient, hessian }: NewtonSystem, step: Float64Array
 function* solve(task: Task, x: Float64Array, value: number, control: SnewtonControl): Routine<Outcome> {
   const system = new NewtonSystem(task);
   const search = new LineSearch(task, x, value, control.acctol, control.stepredn);
-  const { gradient, weights } = system;
+  const { gradient } = system;
   const { step } = search;
+  let tookIndefinite = false;
   for (;;) {
     yield* system.moveTo(x, search.value);
     if (gradient.every((slope) => Math.abs(slope) <= control.epstol)) return SMALL_GRADIENT;
     const definite = system.solve(step, 0);
-    if (definite && search.isSettled(gradient)) return SETTLED;
-
-    const usable = definite || (solveIndefinite(system, step) && !search.isSettled(gradient));
-    if (!(usable && (yield* search.advance(gradient, control.defstep)))) {
-      for (let i = 0; i < task.n; i++) step[i] = -gradient[i] / weights[i];
-      if (search.isSettled(gradient) || !(yield* search.advance(gradient))) return STALLED;
+    tookIndefinite =
+      !definite &&
+      !tookIndefinite &&
+      solveIndefinite(system, step) &&
+      (yield* search.advance(gradient, control.defstep)) > 0;
+    if (!tookIndefinite) {
+      if (!definite) system.solvePerturbed(step);
+      if (search.isSettled(gradient)) return definite ? SETTLED : STALLED;
+      if (!(yield* search.advance(gradient, control.defstep))) return STALLED;
     }
     yield task.iteration();
   }

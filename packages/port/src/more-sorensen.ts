@@ -40,19 +40,21 @@ export class Subproblem {
     const trial = zeros(m);
     const work = zeros(m);
     let { least, most } = this.bracket(gradient, radius);
-    let shift = least === 0 ? 0 : clamp(this.shift, least, most);
+    // The last step's λ is usually close.
+    let shift = clamp(this.shift, least, most);
+    let triedNewton = false;
     let bestFall = 0;
     const offer = (candidate: Float64Array, fall: number): void => {
       if (!(fall >= bestFall)) return;
       copy(step, candidate);
       bestFall = fall;
-      this.shift = shift;
     };
     step.fill(0);
     this.shift = most;
 
     for (let tries = 0; tries < MOST_FACTORIZATIONS; tries++) {
       let next = NaN;
+      triedNewton ||= shift === 0;
       const reached = this.factorize(m, shift);
       if (reached < m) least = Math.max(least, shift + shiftNeeded(factor, m, reached));
       else {
@@ -62,28 +64,32 @@ export class Subproblem {
         solveLowerTransposed(factor, trial);
         const length = Math.sqrt(dot(trial, trial));
         if (length <= (1 + RADIUS_SLACK) * radius) {
+          this.shift = shift;
           offer(trial, (slope + shift * length * length) / 2);
           if (shift === 0 || length >= (1 - RADIUS_SLACK) * radius) break;
-
-          // The hard case: go on to the boundary along the direction of least curvature.
           most = shift;
-          const curvature = this.leastCurvature(work);
-          least = Math.max(least, shift - curvature);
-          const distance = distanceToSphere(trial, work, radius);
-          const ideal = (slope + shift * radius * radius) / 2;
-          const loss = (distance * distance * curvature) / 2;
-          // A gain that is slight beside the short step's own is not worth so long a move.
-          if (ideal - loss > (1 + HARD_CASE_SLACK) * bestFall)
-            offer(addScaled(work, trial, distance, work), ideal - loss);
-          if (bestFall >= (1 - HARD_CASE_SLACK) ** 2 * ideal) break;
         } else least = shift;
 
         // Newton's method on 1/‖s(λ)‖, which is almost linear.
         solveLower(factor, copy(work, trial));
         next = shift + ((length * length) / dot(work, work)) * (length / radius - 1);
+
+        if (length < radius && (triedNewton || least > 0)) {
+          // The hard case: go on to the boundary along the direction of least curvature.
+          const curvature = this.leastCurvature(work);
+          least = Math.max(least, shift - curvature);
+          const distance = distanceToSphere(trial, work, radius);
+          const ideal = (slope + shift * radius * radius) / 2;
+          const fall = ideal - (distance * distance * curvature) / 2;
+          // A gain that is slight beside the short step's own is not worth so long a move.
+          if (fall > (1 + HARD_CASE_SLACK) * bestFall) offer(addScaled(work, trial, distance, work), fall);
+          if (bestFall >= (1 - HARD_CASE_SLACK) ** 2 * ideal) break;
+        }
       }
       if (!(most - least > EPSILON * most)) break;
-      shift = next > least && next < most ? next : Math.max(most / 1000, Math.sqrt(least) * Math.sqrt(most));
+      if (next > least && next < most) shift = next;
+      else if (least === 0 && !triedNewton) shift = 0;
+      else shift = Math.max(most / 1000, Math.sqrt(least) * Math.sqrt(most));
     }
     return bestFall;
   }
@@ -95,11 +101,13 @@ export class Subproblem {
     const rowSums = zeros(m);
     let leastDiagonal = Infinity;
     for (let i = 0; i < m; i++) {
+      let sum = Math.abs(matrix[i * m + i]);
       for (let j = 0; j < i; j++) {
-        rowSums[i] += Math.abs(matrix[i * m + j]);
-        rowSums[j] += Math.abs(matrix[i * m + j]);
+        const size = Math.abs(matrix[i * m + j]);
+        sum += size;
+        rowSums[j] += size;
       }
-      rowSums[i] += Math.abs(matrix[i * m + i]);
+      rowSums[i] = sum;
       leastDiagonal = Math.min(leastDiagonal, matrix[i * m + i]);
     }
     const norm = rowSums.reduce((a, b) => Math.max(a, b), 0);

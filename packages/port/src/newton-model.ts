@@ -1,11 +1,11 @@
-// The model with the user's Hessian, which may be indefinite. Without a given scale, it follows the Hessian's
-// diagonal, as in Dennis, Gay and Welsch (1981), ACM TOMS 7, 348.
+// The model with the user's Hessian, which may be indefinite.
 import { type Routine, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
 import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
 import { FIRST_RADIUS, type Model } from './model.js';
 import { Subproblem } from './more-sorensen.js';
 import type { PortTask } from './port-task.js';
 
+/** Its steps solve a {@link Subproblem} in the scaled free parameters. */
 export class NewtonModel implements Model {
   readonly gradient: Float64Array;
   readonly scale: Float64Array;

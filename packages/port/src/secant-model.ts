@@ -1,6 +1,6 @@
 // The model without a Hessian: a BFGS update of a Cholesky factor, Gay (1983), ACM TOMS 9, 503, and the double
 // dogleg step of Dennis and Mei (1979), JOTA 28, 453.
-// Departure: the first Hessian is sized so that its step reaches the first radius, whatever the units of f.
+// Departure: the first Hessian is sized by the first gradient, so that the units of f do not matter.
 import { copy, dot, isBlocked, type Routine, zeroNonFinite, zeros } from '@optx/core/kit';
 import { FactoredBfgs, multiplyLowerTransposed, solveLower, solveLowerTransposed } from '@optx/core/linalg';
 import { FIRST_RADIUS, type Model, scaledLength } from './model.js';
@@ -11,6 +11,9 @@ import { stewartGradient } from './stewart.js';
 const BIAS = 0.8;
 // An update may shrink the determinant by this factor at most.
 const LEAST_KEPT = 0.1;
+// Of the curvature whose step would just reach the radius. Too much passes for convergence, while the radius
+// guards against too little.
+const FIRST_CURVATURE = 0.01;
 
 /** The factor has the free parameters first, so that its leading block is the factor of their own Hessian. */
 export class SecantModel implements Model {
@@ -49,7 +52,7 @@ export class SecantModel implements Model {
       if (!isBlocked(task, x, i, -gradient[i]))
         steepest = Math.max(steepest, Math.abs(gradient[i]) / scale[i]);
     }
-    this.hessian.reset((k) => ((steepest || 1) / radius) * scale[order[k]] ** 2);
+    this.hessian.reset((k) => (((steepest || 1) * FIRST_CURVATURE) / radius) * scale[order[k]] ** 2);
     this.remembers = false;
     return radius;
   }

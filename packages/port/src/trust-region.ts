@@ -2,7 +2,7 @@
 // routines", Computing Science Technical Report 153, AT&T Bell Laboratories.
 // Departures: a fall is judged by core's test, which does not depend on the units or on a constant in f; and a
 // secant model that fails is started afresh before false convergence is declared.
-import { clamp, copy, dot, type Outcome, type Routine } from '@optx/core/kit';
+import { clamp, copy, dot, type Outcome, type Routine, zeros } from '@optx/core/kit';
 import { BoxStep } from './box-step.js';
 import { type Model, scaledLength } from './model.js';
 import { NewtonModel } from './newton-model.js';
@@ -16,6 +16,8 @@ const FAIR = 0.1;
 const GOOD = 0.75;
 // A model whose step fell by more than this many times its prediction is no ground for stopping.
 const CREDIBLE = 2;
+// The fall that remains can be several times what a model predicts, above all near a singular minimum.
+const MARGIN = 10;
 // R's x.tol, which by default only tells code 3 from codes 4 and 5.
 const SMALL_STEP = 1.5e-8;
 
@@ -75,7 +77,7 @@ class Search {
         if (!proposal.interior && this.promisesTooLittle()) return CODE.singular;
       }
       const { predicted, interior } = proposal;
-      const tooSmallToJudge = task.negligible(predicted, this.value, x, step);
+      const tooSmallToJudge = task.negligible(MARGIN * predicted, this.value, x, step);
       if (tooSmallToJudge && rejected) return CODE.false;
       if (tooSmallToJudge && interior && credible && !proposal.reachesBound) return this.settledCode();
 
@@ -138,11 +140,16 @@ function outcomeOf(code: number): Outcome {
 /** Minimises from `x`. */
 export function* trustRegion(task: PortTask, x: Float64Array, value: number): Routine<Outcome> {
   const search = new Search(task, x, value);
+  let confirming = false;
   for (;;) {
     const before = search.value;
-    task.code = yield* search.descend();
-    if (task.code !== CODE.false) return outcomeOf(task.code);
-    const mayGainAfresh = search.canForget && !task.negligible(before - search.value, search.value);
-    if (!task.refineGradient() && !mayGainAfresh) return outcomeOf(task.code);
+    const code = yield* search.descend();
+    const gained = !task.negligible(before - search.value, search.value, x, zeros(task.n));
+    if (confirming && !gained) return outcomeOf(task.code);
+    task.code = code;
+    if (code === CODE.false && task.refineGradient()) continue;
+    // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
+    confirming = code <= CODE.both && task.control.check === 'none' && !task.control.xTol;
+    if (!(search.canForget && gained && (confirming || code === CODE.false))) return outcomeOf(code);
   }
 }

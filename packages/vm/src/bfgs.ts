@@ -31,6 +31,12 @@ const GOOD_ENOUGH: Outcome = {
   checked: true,
 };
 
+const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
+const RELTOL_IN_R = 2 ** -26;
+
+const isSmall = (fall: number, value: number, reltol: number): boolean =>
+  fall <= reltol * (Math.abs(value) + reltol);
+
 function* solve(
   task: Task,
   x: Float64Array,
@@ -38,23 +44,27 @@ function* solve(
   { reltol, abstol, ndeps }: BfgsControl,
 ): Routine<Outcome> {
   let confirming = false;
+  let lastFall = Infinity;
   const stop = (descent: Descent, fall: number): Outcome | undefined => {
     if (descent.value <= abstol) return GOOD_ENOUGH;
-    const small = fall <= reltol * (Math.abs(descent.value) + reltol);
-    if (small && confirming) return { status: 'converged', reason: 'value-settled' };
+    lastFall = fall;
+    const small = isSmall(fall, descent.value, reltol);
+    if (small && confirming) return SETTLED;
     confirming = small;
     if (small) descent.reset();
     return undefined;
   };
   if (value <= abstol) return GOOD_ENOUGH;
   task.differenceStep = ndeps;
-  return yield* variableMetric(task, x, value, {
+  const outcome = yield* variableMetric(task, x, value, {
     acctol: 1e-4,
     stepredn: undefined,
     confirm: true,
     cycle: 2 * task.n,
     stop,
   });
+  // With so short a memory a run usually ends in a failed search, which R's rule judges by the step before it.
+  return outcome.status === 'stalled' && isSmall(lastFall, task.best.value, RELTOL_IN_R) ? SETTLED : outcome;
 }
 
 const declare = (): Solver<BfgsControl> =>

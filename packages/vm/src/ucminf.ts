@@ -43,13 +43,16 @@ export interface UcminfControl {
   invhessianLt: ArrayLike<number> | undefined;
 }
 
-const SOFT_SEARCH = { decrease: 0.05, curvature: 0.9, maxTrials: 20 };
+const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
+const SOFT_SEARCH = { decrease: 0.05, curvature: 0.995, maxTrials: 20 };
 // The search may go this many times beyond the step that it tries first.
 const LONGEST_SHARE = 4;
 // The factors on the bound after a shortened step, and after a bounded one that kept this share of its slope.
 const NARROWING = 0.35;
 const WIDENING = 3;
 const STILL_STEEP = 0.7;
+// A fresh metric's step is this many bounds long. Too short a one passes for convergence; the bound cuts a long one.
+const OVERREACH = 100;
 
 /** The user's first inverse Hessian, in full and in the solver's units. */
 function readFirstMetric({
@@ -94,6 +97,7 @@ class Descent implements SearchLine {
   /** Whether the metric has learnt nothing yet. */
   fresh = true;
   private bound = 0;
+  private trialSlope = NaN;
   private readonly metric: InverseHessian;
   private readonly trial: Float64Array;
   private readonly trialGradient: Float64Array;
@@ -110,7 +114,7 @@ class Descent implements SearchLine {
     this.trialGradient = zeros(task.n);
   }
 
-  /** Takes the gradient, and starts from the `given` metric or from one whose step reaches the `bound`. */
+  /** Takes the gradient, and starts from the `given` metric or from a diagonal one. */
   *start(bound: number, given?: Float64Array): Routine {
     const { task, x, gradient, metric } = this;
     yield task.gradient(x, this.value, gradient);
@@ -121,7 +125,9 @@ class Descent implements SearchLine {
     );
     metric.clear();
     if (given) metric.assign(given);
-    else for (let i = 0; i < task.n; i++) metric.release(i, (bound / (steepest || 1)) * task.size(x, i) ** 2);
+    else
+      for (let i = 0; i < task.n; i++)
+        metric.release(i, ((OVERREACH * bound) / (steepest || 1)) * task.size(x, i) ** 2);
     this.bound = bound;
     this.fresh = true;
   }
@@ -132,15 +138,21 @@ class Descent implements SearchLine {
     return dot(this.gradient, this.direction);
   }
 
-  evaluate(length: number): ReturnType<Task['valueAndGradient']> {
-    return this.task.valueAndGradient(
-      addScaled(this.trial, this.x, length, this.direction),
-      this.trialGradient,
-    );
+  *evaluate(length: number): Routine<number> {
+    const { task, trial, trialGradient, direction } = this;
+    const value = yield task.value(addScaled(trial, this.x, length, direction));
+    if (value < this.value) {
+      yield task.gradient(trial, value, trialGradient, this.fresh ? undefined : this.metric.curvature);
+      this.trialSlope = dot(trialGradient, direction);
+    } else {
+      // A point that is sure to be rejected is not worth a gradient, so a parabola gives its slope.
+      this.trialSlope = (2 * (value - this.value)) / length - dot(this.gradient, direction);
+    }
+    return value;
   }
 
   slope(): number {
-    return dot(this.trialGradient, this.direction);
+    return this.trialSlope;
   }
 
   /** Searches along the direction, moves, and updates the bound and the metric. Returns whether the value fell. */
@@ -175,21 +187,26 @@ function* solve(task: Task, x: Float64Array, value: number, control: UcminfContr
   const descent = new Descent(task, x, value);
   const { gradient, direction } = descent;
   let valueWhenFresh = value;
+  let confirming = false;
   yield* descent.start(stepmax, (task as UcminfTask).firstMetric);
   for (;;) {
     if (gradient.every((slope) => Math.abs(slope) <= grtol))
       return { status: 'converged', reason: 'gradient-small' };
     const slope = descent.chooseDirection();
-    if (slope <= 0 && task.negligible(-slope, descent.value, x, direction))
-      return { status: 'converged', reason: 'value-settled' };
-
-    if (slope < 0 && slope > -Infinity && (yield* descent.advance(slope))) {
+    const settled = slope <= 0 && task.negligible(-slope, descent.value, x, direction);
+    if (!settled && slope < 0 && slope > -Infinity && (yield* descent.advance(slope))) {
       yield task.iteration();
       if (Math.sqrt(dot(direction, direction)) <= xtol * (xtol + Math.sqrt(dot(x, x))))
         return { status: 'converged', reason: 'step-small' };
       continue;
     }
-    const mayGainAfresh = !descent.fresh && !task.negligible(valueWhenFresh - descent.value, descent.value);
+
+    const gained = !task.negligible(valueWhenFresh - descent.value, descent.value, x, direction.fill(0));
+    if (confirming && !gained) return SETTLED;
+    // A metric can overrate a curvature. When no check follows, a fresh one must agree.
+    confirming = settled && task.problem.control.check === 'none';
+    const mayGainAfresh = !descent.fresh && gained;
+    if (settled && !(confirming && mayGainAfresh)) return SETTLED;
     if (!task.refineGradient() && !mayGainAfresh) return { status: 'stalled', reason: 'no-progress' };
     valueWhenFresh = descent.value;
     yield* descent.start(stepmax);

@@ -1,0 +1,131 @@
+// The properties that the papers prove of each step.
+import { createTask, definitionOf, randomStream } from '@optx/core/kit';
+import { cholesky, createWorkspace } from '@optx/core/linalg';
+import { expect, test } from 'vitest';
+import { expectClose } from '../../../tooling/conformance/support.js';
+import { nlminb } from '../src/index.js';
+import { Subproblem } from '../src/more-sorensen.js';
+import { SecantModel } from '../src/secant-model.js';
+import { forwardStep } from '../src/stewart.js';
+
+const dot = (a, b) => a.reduce((sum, element, i) => sum + element * b[i], 0);
+const times = (matrix, x) => x.map((_, i) => dot(x, matrix.subarray(i * x.length)));
+
+function solveSubproblem(matrix, gradient, radius) {
+  const n = gradient.length;
+  const subproblem = new Subproblem(createWorkspace(n * n), n);
+  subproblem.matrix.set(matrix);
+  const step = new Float64Array(n);
+  const fall = subproblem.solve(step, gradient, radius);
+  return { step, fall, shift: subproblem.shift };
+}
+
+test('the Moré-Sorensen step comes near the bound that duality sets, for any symmetric matrix', () => {
+  const random = randomStream(1);
+  for (let run = 0; run < 200; run++) {
+    const n = 1 + (run % 6);
+    const matrix = new Float64Array(n * n);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++)
+        matrix[i * n + j] = matrix[j * n + i] = 2 * random() - 1 + (i === j ? run % 4 : 0);
+    }
+    const gradient = new Float64Array(n).map(() => 2 * random() - 1);
+    const radius = 10 ** (3 * random() - 2);
+    const { step, fall, shift } = solveSubproblem(matrix, gradient, radius);
+
+    expect(Math.hypot(...step)).toBeLessThanOrEqual(1.1 * radius);
+    expect(fall).toBeCloseTo(-dot(gradient, step) - dot(step, times(matrix, step)) / 2, 8);
+    // With A + λI = LLᵀ, no step in the region falls by more than (‖L⁻¹g‖² + λ·radius²)/2.
+    const factor = matrix.map((entry, k) => (k % (n + 1) === 0 ? entry + shift : entry));
+    expect(cholesky(factor, n)).toBe(n);
+    const solved = [];
+    for (let i = 0; i < n; i++)
+      solved.push((gradient[i] - dot(solved, factor.subarray(i * n))) / factor[i * n + i]);
+    expect(fall).toBeGreaterThanOrEqual((0.81 * (dot(solved, solved) + shift * radius ** 2)) / 2);
+  }
+});
+
+test('in the hard case it leaves a saddle along the negative curvature', () => {
+  const { step } = solveSubproblem([2, 0, 0, -1], new Float64Array(2), 3);
+  expect(Math.abs(step[1])).toBeGreaterThan(2.7);
+});
+
+/** A secant model that has taken one step, and the step's change in gradient. */
+function modelAfterOneStep() {
+  const model = new SecantModel(
+    createTask(definitionOf(nlminb), [1, 1, 1], () => 0, { gr: () => [], scale: [1, 2, 3] }),
+  );
+  const answer = (routine, gradient) => {
+    routine.next();
+    model.gradient.set(gradient);
+    routine.next(0);
+  };
+  const step = Float64Array.of(-0.5, 0.2, -0.1);
+  answer(model.start(Float64Array.of(1, 1, 1), 0), [4, -3, 2]);
+  answer(model.advance(Float64Array.of(0.5, 1.2, 0.9), 0, step), [1, 2, -1]);
+  const multiply = (x) => {
+    const product = new Float64Array(3);
+    model.multiply(product, x);
+    return product;
+  };
+  return { model, multiply, step, change: [-3, 5, -3] };
+}
+
+test('the model meets the secant equation', () => {
+  const { multiply, step, change } = modelAfterOneStep();
+  expectClose(multiply(step), change, 1e-12);
+});
+
+test.each([[[0, 0, 0]], [[1, 0, 0]]])(
+  'holding %j, the double dogleg falls ever further as it follows the radius',
+  (held) => {
+    const { model, multiply } = modelAfterOneStep();
+    const { gradient, scale } = model;
+    const step = new Float64Array(3);
+    let lastFall = 0;
+    for (let radius = 1e-3; !model.interior; radius *= 1.2) {
+      const fall = model.solve(step, gradient, Uint8Array.from(held), radius);
+      expect(fall).toBeGreaterThan(lastFall);
+      expectClose([fall], [-dot(gradient, step) - dot(step, multiply(step)) / 2], 1e-10);
+      if (!model.interior)
+        expectClose([Math.hypot(...step.map((move, i) => move * scale[i]))], [radius], 1e-10);
+      lastFall = fall;
+    }
+    // It ends at the minimiser over the free parameters.
+    expectClose(
+      multiply(step).map((change, i) => (held[i] ? step[i] : change + gradient[i])),
+      [0, 0, 0],
+      1e-10,
+    );
+  },
+);
+
+test.each([1, 1e-3, 1e-6, 1e-9])(
+  "at the slope %d, Stewart's step balances truncation against rounding",
+  (slope) => {
+    const [curvature, error] = [2, 1e-12];
+    const step = forwardStep(slope, curvature, error);
+    const truncation = (curvature * step) / (2 * slope);
+    const rounding = (2 * error) / (slope * step + (curvature * step * step) / 2);
+    // The paper solves this cubic by one Newton step.
+    expect(Math.abs(truncation / rounding - 1)).toBeLessThan(0.2);
+  },
+);
+
+test('one step reaches many bounds, and the kernels do not change the answer', () => {
+  const start = Array(80).fill(0.5);
+  const centre = start.map((_, i) => 2 * Math.cos(i));
+  const fn = (x) => x.reduce((sum, element, i) => sum + (element - centre[i]) ** 2, 0);
+  const gr = (x) => x.map((element, i) => 2 * (element - centre[i]));
+  const hess = (x) => x.map((_, i) => x.map((_, j) => (i === j ? 2 : 0)));
+  const [fast, plain] = [true, false].map((simd) =>
+    nlminb(start, fn, { gr, hess, lower: 0, upper: 1, control: { simd } }),
+  );
+  expectClose(
+    fast.par,
+    centre.map((c) => Math.min(Math.max(c, 0), 1)),
+    1e-10,
+  );
+  expect(fast.iterations).toBeLessThan(10);
+  expect([fast.simd, fast.par]).toEqual([true, plain.par]);
+});
