@@ -22,7 +22,7 @@ const SOLVER_PACKAGES = [
 ];
 
 /** The exports of one package, bundled by itself so that a broken neighbour does not matter. */
-async function importPackage(name) {
+export async function importPackage(name) {
   const alias = sourceAliases();
   const folder = mkdtempSync(join(tmpdir(), 'optx-reliability-'));
   const outfile = join(folder, `${name}.mjs`);

@@ -2,8 +2,15 @@
 // Departures from Nash's codes:
 // - A step that meets a bound is projected, where they cut it short, so that one iteration can reach many.
 // - A small problem that proves ill-conditioned goes on with a diagonal preconditioner, and fewer restarts.
-import { type Outcome, type Routine, steepness, type Task } from '@optx/core/kit';
-import { inStretches, type Stretch, type StretchOutcome } from '@optx/core/linalg';
+import {
+  inStretches,
+  type Outcome,
+  type Routine,
+  type Stretch,
+  type StretchOutcome,
+  steepness,
+  type Task,
+} from '@optx/core/kit';
 import { parabolicSearch, type SearchControl } from './search.js';
 import { type Products, State } from './state.js';
 

@@ -78,7 +78,11 @@ function* afterEnd<T>(task: Task, step: Routine<T>): Routine<T | undefined> {
 
 function* finalGradient(task: Task): Routine<Float64Array | undefined> {
   const { x, value } = task.best;
-  const known = task.checkedGradient;
+  const { gr } = task.problem.options;
+  // A direct search did without the user's gradient, but the result reports it.
+  const ignored = !task.exactGradient && (gr === true || typeof gr === 'function');
+  const known = ignored ? undefined : task.checkedGradient;
+  task.exactGradient ||= ignored;
   // From differences, the check's gradient is as good as a new one at a point that is within tolerance of it.
   if (known && (same(known.x, x) || (!task.exactGradient && task.ledger.outcome?.status === 'converged')))
     return known.gradient;

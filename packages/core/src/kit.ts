@@ -67,6 +67,7 @@ export {
   simplexStep,
   type Vertex,
 } from './search/simplex.js';
+export { inStretches, type Stretch, type StretchOutcome } from './search/stretches.js';
 export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
 export { createTask, defineSolver, definitionOf } from './solver.js';
 export type { Best, Ledger } from './task/ledger.js';

@@ -22,7 +22,6 @@ export {
 export { FactoredBfgs, multiplyLowerTransposed, shiftNeeded } from './linalg/factor.js';
 export { type FusedKernels, fusedKernels } from './linalg/fused.js';
 export { type GramKernels, gramKernels } from './linalg/gram.js';
-export { inStretches, type Stretch, type StretchOutcome } from './linalg/jacobi.js';
 export { LimitedMemory } from './linalg/limited-memory.js';
 export { type MatrixKernels, matrixKernels } from './linalg/matrix.js';
 export { norm, type QrKernels, qrKernels } from './linalg/qr.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { jacobiPreconditioner } from '../src/linalg/jacobi.js';
 import { createWorkspace, dot, fusedKernels, LimitedMemory, vectorKernels } from '../src/linalg.js';
+import { jacobiPreconditioner } from '../src/search/stretches.js';
 
 const N = 5;
 const M = 3;

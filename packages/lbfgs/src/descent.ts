@@ -4,11 +4,14 @@
 // - With an empty memory, the step moves the fastest parameter by its own size, where they give it length 1.
 // - Without bounds, a small problem that proves ill-conditioned goes on with H started from a measured diagonal.
 import {
+  inStretches,
   longestStep,
   type Outcome,
   type Request,
   type Routine,
   type SearchLine,
+  type Stretch,
+  type StretchOutcome,
   steepness,
   type Task,
   type WolfeConditions,
@@ -16,14 +19,7 @@ import {
   workspaceFor,
   zeroNonFinite,
 } from '@optx/core/kit';
-import {
-  fusedKernels,
-  inStretches,
-  LimitedMemory,
-  type Stretch,
-  type StretchOutcome,
-  vectorKernels,
-} from '@optx/core/linalg';
+import { fusedKernels, LimitedMemory, vectorKernels } from '@optx/core/linalg';
 import type { BoxDirection } from './box-direction.js';
 import type { Kernels } from './kernels.js';
 

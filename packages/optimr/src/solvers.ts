@@ -7,6 +7,7 @@ import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '@optx/polytope'
 import { nlminb } from '@optx/port';
 import { bobyqa, newuoa, uobyqa } from '@optx/powell';
 import { spg } from '@optx/spg';
+import { slsqp } from '@optx/sqp';
 import { Rtnmin, tnewt } from '@optx/tn';
 import { BFGS, nvm, Rvmmin, ucminf } from '@optx/vm';
 import { auto } from './auto/auto.js';
@@ -18,6 +19,7 @@ export const PACKAGES = {
   '@optx/lbfgs': { 'L-BFGS-B': lbfgsb, lbfgsb3c, lbfgs },
   '@optx/cg': { ncg, Rcgmin, CG },
   '@optx/spg': { spg },
+  '@optx/sqp': { slsqp },
   '@optx/newton': { trustNewton, snewton, snewtm, snewtonm, nlm, mla },
   '@optx/tn': { Rtnmin, tnewt },
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },

@@ -7,20 +7,17 @@
 import {
   clamp,
   EPSILON,
+  inStretches,
   type Outcome,
   type Routine,
+  type Stretch,
+  type StretchOutcome,
   steepness,
   type Task,
   workspaceFor,
   zeroNonFinite,
 } from '@optx/core/kit';
-import {
-  inStretches,
-  type Stretch,
-  type StretchOutcome,
-  type VectorKernels,
-  vectorKernels,
-} from '@optx/core/linalg';
+import { type VectorKernels, vectorKernels } from '@optx/core/linalg';
 import { ProjectedTask } from './projection.js';
 
 /** The controls of spg. Its stopping tests are off at 0, which leaves the decision to `tolerance`. */

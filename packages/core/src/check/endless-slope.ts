@@ -50,7 +50,8 @@ export function watchForEndlessSlope(task: Task, next: Request): Routine | undef
     if (growth > furthest && (x[i] > 0 ? task.upper[i] : -task.lower[i]) === Infinity)
       [runner, furthest] = [i, growth];
   }
-  if (runner < 0 || violation > 0 || task.problem.definition.constraints) return undefined;
+  const { eq, ineq } = task.problem.options;
+  if (runner < 0 || violation > 0 || eq || ineq) return undefined;
 
   function* lookAhead(): Routine {
     const here = x.slice();

@@ -32,6 +32,7 @@ export class Line {
         fastest = speed;
         magnitude = Math.abs(x[i]) / size;
       }
+      if (!task.bounded) continue;
       const ahead = ((rate > 0 ? task.upper[i] : task.lower[i]) - x[i]) / rate;
       const behind = (x[i] - (rate > 0 ? task.lower[i] : task.upper[i])) / rate;
       this.ahead = Math.min(this.ahead, ahead);
@@ -39,6 +40,7 @@ export class Line {
       this.endAhead = Math.max(this.endAhead, ahead);
       this.endBehind = Math.max(this.endBehind, behind);
     }
+    if (!task.bounded && fastest > 0) this.endAhead = this.endBehind = Infinity;
     this.unit = 1 / fastest;
     this.grain = EPSILON * Math.max(magnitude, EPSILON) * this.unit;
   }

@@ -273,7 +273,7 @@ export class Task {
         else if (x[i] > upper[i]) x[i] = upper[i];
       }
     }
-    for (let i = 0; i < n; i++) {
+    for (let i = this.workspace?.isFinite?.(x) ? n : 0; i < n; i++) {
       if (Number.isFinite(x[i])) continue;
       if (out !== x) out.fill(NaN);
       if (++this.invalidPoints > MOST_INVALID_POINTS)

@@ -1,5 +1,5 @@
 // The automatic method: it climbs the ladder of ladder.ts, and checks the end of every attempt.
-import type { HasDefinition, Solver } from '@optx/core';
+import { type ConstraintOption, type HasDefinition, OptxError, type Solver } from '@optx/core';
 import {
   ControlReader,
   callsForMore,
@@ -9,16 +9,19 @@ import {
   findWrongGradient,
   type Outcome,
   outcomeOf,
+  type Problem,
   type Routine,
   runSolver,
+  type SolverDefinition,
   Task,
   type Verdict,
 } from '@optx/core/kit';
-import { type Attempt, followUp, rungs } from './ladder.js';
+import { type SlsqpFields, slsqp } from '@optx/sqp';
+import { type Attempt, followUp, hasConstraints, rungs } from './ladder.js';
 import { type AutoStage, StageLog } from './stages.js';
 
-/** What the automatic method adds to a result. */
-export interface AutoFields {
+/** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
+export interface AutoFields extends Partial<SlsqpFields> {
   /** What ran, and why. */
   stages: AutoStage[];
 }
@@ -26,6 +29,7 @@ export interface AutoFields {
 /** Where a search ended, and what the check said there. */
 interface Finding {
   value: number;
+  violation: number;
   verdict: Verdict;
   claim: Outcome;
   gradient: Task['checkedGradient'];
@@ -36,8 +40,23 @@ const MOST_FOLLOW_UPS = 8;
 const ATTEMPT_SHARE = 0.3;
 const SEARCH_SHARE = 0.5;
 
-class AutoTask extends Task {
-  readonly log = new StageLog(this);
+type AutoTask = Task & { log: StageLog };
+
+/** Constraints need slsqp's own kind of task, its check and its fields in the result. */
+const constrainedBy = (problem: Problem): SolverDefinition | undefined =>
+  hasConstraints(problem) ? definitionOf(slsqp) : undefined;
+
+function createTask(problem: Problem): AutoTask {
+  const constrained = constrainedBy(problem);
+  const most = constrained?.maxSize ?? Infinity;
+  if (problem.scaled.start.length > most) {
+    throw new OptxError(
+      'too-large',
+      `With eq or ineq, at most ${most} parameters can be solved for; use spg with a projection, or a penalty.`,
+    );
+  }
+  const task = constrained?.createTask?.(problem) ?? new Task(problem);
+  return Object.assign(task, { log: new StageLog(task) });
 }
 
 // Reading a solver's rules takes as long as a small solve, so each reader is kept.
@@ -63,10 +82,11 @@ function* search(task: AutoTask, rung: Attempt): Routine<Finding> {
   const giveUpAt = ledger.calls + SEARCH_SHARE * remaining();
   for (let round = 0, next = rung; ; round++) {
     const claim = yield* attempt(task, next, ATTEMPT_SHARE * remaining());
-    const verdict = yield* checkAnswer(task, round);
+    const verdict = yield* (constrainedBy(task.problem)?.check ?? checkAnswer)(task, round);
+    const { value, violation } = task.best;
     task.log.end(verdict);
-    if (!callsForMore(verdict) || round === MOST_FOLLOW_UPS || ledger.calls > giveUpAt) {
-      return { value: task.best.value, verdict, claim, gradient: task.checkedGradient };
+    if (!callsForMore(verdict) || violation > 0 || round === MOST_FOLLOW_UPS || ledger.calls > giveUpAt) {
+      return { value, violation, verdict, claim, gradient: task.checkedGradient };
     }
     const wrongGradient = round === 1 && (yield* findWrongGradient(task));
     if (wrongGradient) ledger.halt(wrongGradient);
@@ -82,12 +102,15 @@ function isClear(task: Task, finding: Finding): boolean {
 }
 
 /** Whether a finding is as low as the best point of the run, to the tolerance of the check's last round. */
-const isLowest = (task: Task, { value }: Finding): boolean =>
-  task.negligible((value - task.ledger.overallBest.value) / 1000, value);
+function isLowest(task: Task, { value, violation }: Finding): boolean {
+  const best = task.ledger.overallBest;
+  return violation <= best.violation && task.negligible((value - best.value) / 1000, value);
+}
 
 function conclude(task: Task, { verdict, claim, gradient }: Finding): Outcome {
   task.checkedGradient = gradient;
-  return outcomeOf(task, verdict, claim);
+  const isInfeasible = claim.status === 'infeasible' && task.ledger.overallBest.violation > 0;
+  return isInfeasible ? claim : outcomeOf(task, verdict, claim);
 }
 
 function* climb(task: AutoTask): Routine<Outcome> {
@@ -110,18 +133,20 @@ function* climb(task: AutoTask): Routine<Outcome> {
 }
 
 /** The automatic method, as a solver for `solveAsync` and `iterate`. `optimr` runs it when no method is named. */
-export const auto: Solver<unknown, AutoFields> = /* @__PURE__ */ defineSolver({
+export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ */ defineSolver({
   name: 'auto',
   family: 'automatic',
   uses: 'gradient',
   bounds: true,
+  constraints: true,
+  options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian'],
   controls: {},
   patience: { maxit: 100, maxfeval: 1.4 },
-  createTask: (problem) => new AutoTask(problem),
+  createTask,
   solve: (task) => climb(task as AutoTask),
-  finish(task) {
+  finish(task, result) {
     const { log } = task as AutoTask;
     log.end(null);
-    return { stages: log.stages };
+    return { stages: log.stages, ...(constrainedBy(task.problem)?.finish?.(task, result) as SlsqpFields) };
   },
 });

@@ -1,9 +1,10 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import type { Outcome, Task } from '@optx/core/kit';
+import type { Outcome, Problem, Task } from '@optx/core/kit';
 import { lbfgsb } from '@optx/lbfgs';
-import { trustNewton } from '@optx/newton';
+import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
+import { slsqp } from '@optx/sqp';
 import { Rtnmin } from '@optx/tn';
 import { nvm } from '@optx/vm';
 import { type Origin, scaledStart, scatteredStart } from './origins.js';
@@ -24,14 +25,25 @@ export interface Attempt extends Tool {
   from?: Origin;
 }
 
-// The most parameters for a simplex, for a Hessian's eigenvectors at each step, and for a dense metric.
+// The most parameters for a simplex, for a Hessian's eigenvectors at each step, for a dense metric,
+// and for factoring a Hessian.
 const TINY = 20;
 const SMALL = 100;
 const MEDIUM = 300;
+const LARGE = 1000;
 
-/** The check follows at once, so nvm need not confirm its own answer. */
-const quasiNewton = ({ n }: Task): Tool =>
-  n <= MEDIUM ? { solver: nvm, control: { confirm: false }, iterations: 100 + 20 * n } : { solver: lbfgsb };
+export const hasConstraints = ({ options }: Problem): boolean =>
+  !!(options.eq ?? options.ineq ?? options.eqJacobian ?? options.ineqJacobian);
+
+const hasHessian = ({ problem }: Task): boolean => typeof problem.options.hess === 'function';
+
+function quasiNewton({ n, problem }: Task): Tool {
+  if (hasConstraints(problem)) return { solver: slsqp };
+  // The check follows at once, so nvm need not confirm its own answer.
+  return n <= MEDIUM
+    ? { solver: nvm, control: { confirm: false }, iterations: 100 + 20 * n }
+    : { solver: lbfgsb };
+}
 
 const newton = (scaling: 'size' | 'curvature'): Tool => ({
   solver: trustNewton,
@@ -56,17 +68,25 @@ export function rungs(task: Task): Attempt[] {
     from: scaledStart(factor),
     why: `${AGAIN}: from ${factor} times the start`,
   });
-  if (task.n > SMALL) {
-    const another = { solver: Rtnmin, from: fromStart, why: `${AGAIN}: another method from the start` };
-    return [{ ...quasiNewton(task), why: FIRST }, another, shrunk(0.1)];
-  }
-  const tools = [quasiNewton(task), newton('size')];
-  const [first, second] = typeof task.problem.options.hess === 'function' ? tools.reverse() : tools;
   const scattered = (draw: number): Attempt => ({
     ...quasiNewton(task),
     from: scatteredStart(draw),
     why: `${AGAIN}: from the best of some points around the start`,
   });
+  if (hasConstraints(task.problem)) {
+    return [{ solver: slsqp, why: 'there are constraints' }, shrunk(0.1), scattered(1), scattered(2)];
+  }
+  if (task.n > SMALL) {
+    const first =
+      hasHessian(task) && task.n <= LARGE ? { solver: snewtm, iterations: 300 } : quasiNewton(task);
+    return [
+      { ...first, why: FIRST },
+      { solver: Rtnmin, from: fromStart, why: `${AGAIN}: another method from the start` },
+      shrunk(0.1),
+    ];
+  }
+  const tools = [quasiNewton(task), newton('size')];
+  const [first, second] = hasHessian(task) ? tools.reverse() : tools;
   return [
     { ...first, why: FIRST },
     { ...second, from: fromStart, why: `${AGAIN}: another method from the start` },
@@ -84,6 +104,7 @@ export function rungs(task: Task): Attempt[] {
 /** What goes on from a point that failed the check, after the attempt `last` ended with `claim`. */
 export function followUp(task: Task, last: Attempt, claim: Outcome): Attempt {
   const why = 'the last point failed the check';
+  if (hasConstraints(task.problem)) return { solver: slsqp, why };
   if (task.n > SMALL) return { ...(last.solver === Rtnmin ? quasiNewton(task) : { solver: Rtnmin }), why };
   if (last.solver !== trustNewton || claim.reason !== 'no-progress') return { ...newton('curvature'), why };
   // Where no quadratic model fits, there is probably a kink. BFGS copes with kinks better than its theory says.

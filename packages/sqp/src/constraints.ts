@@ -1,0 +1,253 @@
+// The user's constraints: their values, their Jacobian, and how nearly they must hold.
+import {
+  type Best,
+  type Callback,
+  clone,
+  copy,
+  forwardStep,
+  isList,
+  Line,
+  mustBe,
+  type Problem,
+  type Request,
+  type Routine,
+  readNumbers,
+  Task,
+  zeros,
+} from '@optx/core/kit';
+
+/** `eq` or `ineq`, and its place among all the constraints. */
+interface Group {
+  name: 'eq' | 'ineq';
+  values: Callback['user'];
+  jacobian: Callback['user'] | undefined;
+  offset: number;
+  /** Unknown until the first call. */
+  count: number;
+}
+
+interface AtBest {
+  c: Float64Array;
+  multipliers: Float64Array;
+}
+
+// A constraint holds within this much, or within this share of its scale if that is below 1...
+const FEASIBLE = 1e-9;
+// ...or within this share of the terms that it sums, which is all that rounding allows.
+const ROUNDING = 1e-14;
+// Central steps are this many forward ones: about the cube root of the machine precision.
+const CENTRAL_STEP = 400;
+
+function groupsOf({ options }: Problem): Group[] {
+  return (['eq', 'ineq'] as const).flatMap((name) => {
+    const [values, jacobian] = [name, `${name}Jacobian`].map((key) => {
+      const given = options[key] ?? undefined;
+      if (given !== undefined && typeof given !== 'function')
+        mustBe('invalid-argument', key, 'a function', given);
+      return given as Callback['user'] | undefined;
+    });
+    if (jacobian && !values) mustBe('invalid-argument', name, `given with ${name}Jacobian`, values);
+    return values ? [{ name, values, jacobian, offset: 0, count: -1 }] : [];
+  });
+}
+
+/** A task with constraints c(x), the equalities first. It serves problems with none too. */
+export class ConstrainedTask extends Task {
+  /** The number of constraints, and of equalities among them; known once the start has been evaluated. */
+  m = 0;
+  equalities = 0;
+  /** How far each constraint may miss and still hold. */
+  slack: Float64Array = zeros(0);
+  /** How much each constraint changes when the parameters move by their sizes. */
+  scale: Float64Array = zeros(0);
+  /** A point, perhaps infeasible, that the check found promising. */
+  resumeFrom: Float64Array | undefined = undefined;
+  /** A run that starts afresh has several best points, each with its own. */
+  private readonly atBests = new WeakMap<Best, AtBest>();
+  private readonly groups: Group[];
+  /** The violation of the point whose value is being read. A point whose constraints are unknown cannot be best. */
+  private reading: number;
+
+  constructor(problem: Problem) {
+    super(problem);
+    this.groups = groupsOf(problem);
+    this.reading = this.groups.length ? Infinity : 0;
+  }
+
+  /** The constraints at the best point, and the latest estimate of their multipliers. */
+  get atBest(): AtBest {
+    const known = this.atBests.get(this.best) ?? { c: zeros(this.m), multipliers: zeros(this.m) };
+    this.atBests.set(this.best, known);
+    return known;
+  }
+
+  override violation(): number {
+    return this.reading;
+  }
+
+  override value(x: Float64Array, difference = false): Request {
+    if (difference || this.groups.length === 0) return super.value(x, difference);
+    return this.groups[0].count < 0 ? this.evaluateStart(x) : this.evaluate(clone(x), zeros(this.m));
+  }
+
+  /** By how much constraint `i` misses when its value is `c`. */
+  miss(c: number, i: number): number {
+    return i < this.equalities ? Math.abs(c) : Math.max(-c, 0);
+  }
+
+  /** The largest miss among the constraints that do not hold; 0 if all do. */
+  violationOf(c: Float64Array): number {
+    const worst = c.reduce(
+      (most, value, i) => (this.miss(value, i) <= this.slack[i] ? most : Math.max(most, this.miss(value, i))),
+      0,
+    );
+    return Number.isNaN(worst) ? Infinity : worst;
+  }
+
+  /** Fills `c`, and returns the value; Infinity if either is not finite. `x` must stay unchanged meanwhile. */
+  *evaluate(x: Float64Array, c: Float64Array, difference = false): Routine<number> {
+    if (this.groups.length === 0) return yield super.value(x, difference);
+    yield* this.constrain(x, c);
+    return yield* this.valueGiven(x, c, difference);
+  }
+
+  /** Fills the rows of the Jacobian at `x`, where the constraints are `c`, and judges feasibility by it from now on. */
+  *linearize(x: Float64Array, c: Float64Array, rows: Float64Array[]): Routine {
+    const differenced = this.groups.filter(({ jacobian }) => !jacobian);
+    for (const group of this.groups)
+      if (group.jacobian) yield this.userJacobian(group, group.jacobian, x, rows);
+    if (differenced.length)
+      yield this.batch(this.n, 1, (j) => this.differenceColumn(differenced, x, c, rows, j));
+    rows.forEach((row, i) => {
+      let [scale, terms] = [0, 0];
+      for (let j = 0; j < this.n; j++) {
+        if (!Number.isFinite(row[j])) row[j] = 0;
+        scale += Math.abs(row[j]) * this.size(x, j);
+        terms += Math.abs(row[j] * x[j]);
+      }
+      this.scale[i] = Math.max(scale, Math.abs(c[i])) || 1;
+      this.slack[i] = Math.max(FEASIBLE * Math.min(1, this.scale[i]), ROUNDING * terms);
+    });
+    // A point that passed under the tolerances of a distant start may not pass under these.
+    const { best } = this.ledger;
+    if (
+      best.value < Infinity &&
+      x.every((element, j) => Math.abs(element - best.x[j]) <= 0.1 * this.size(x, j))
+    ) {
+      best.violation = this.violationOf(this.atBest.c);
+    }
+  }
+
+  /** A Jacobian of zeros. */
+  newRows(): Float64Array[] {
+    return Array.from({ length: this.m }, () => zeros(this.n));
+  }
+
+  private *evaluateStart(x: Float64Array): Routine<number> {
+    const values: number[] = [];
+    for (const group of this.groups) {
+      const read = (returned: unknown): number => {
+        if (!isList(returned)) mustBe('invalid-return', `${group.name}(x)`, 'an array', returned);
+        const flat = zeros(returned.length);
+        readNumbers(returned, flat, 0, flat.length, 'invalid-return', `${group.name}(x)`);
+        Object.assign(group, { offset: values.length, count: flat.length });
+        for (const value of flat) values.push(value);
+        return 0;
+      };
+      yield this.call({ user: group.values, read }, x, x);
+      if (group.name === 'eq') this.equalities = group.count;
+    }
+    const c = Float64Array.from(values);
+    this.m = c.length;
+    [this.slack, this.scale] = [zeros(this.m), zeros(this.m)];
+    copy(this.atBest.c, c);
+    const defined = c.every(Number.isFinite);
+    if (defined) yield* this.linearize(x, c, this.newRows());
+    const value = yield* this.valueGiven(x, c, false);
+    if (!defined)
+      this.ledger.stop(
+        'bad-start',
+        'constraint-not-finite',
+        'A constraint is NaN or infinite at the start. Start elsewhere.',
+      );
+    return value;
+  }
+
+  private *constrain(x: Float64Array, c: Float64Array, groups: Group[] = this.groups): Routine {
+    for (const { name, values, offset, count } of groups) {
+      const read = (returned: unknown): number => {
+        readNumbers(returned, c, offset, count, 'invalid-return', `${name}(x)`);
+        return 0;
+      };
+      yield this.call({ user: values, read }, x, c);
+    }
+  }
+
+  private *valueGiven(x: Float64Array, c: Float64Array, difference: boolean): Routine<number> {
+    const request = super.value(x, difference);
+    if (typeof request === 'number' || request.kind !== 'call') return Infinity;
+    const { callback } = request;
+    const defined = c.every(Number.isFinite);
+    const read: Callback['read'] = (returned, point, out, lent) => {
+      this.reading = defined ? this.violationOf(c) : Infinity;
+      const value = callback.read(returned, point, out, lent);
+      this.reading = Infinity;
+      if (value === this.best.value && point.every((element, j) => element === this.best.x[j]))
+        copy(this.atBest.c, c);
+      return value;
+    };
+    const value = yield { ...request, callback: { ...callback, read } };
+    return defined ? value : Infinity;
+  }
+
+  private userJacobian(
+    { name, offset, count }: Group,
+    user: Callback['user'],
+    x: Float64Array,
+    rows: Float64Array[],
+  ): Request {
+    const { layout, mapping } = this.problem;
+    const read = (returned: unknown): number => {
+      if (!isList(returned) || returned.length !== count)
+        mustBe('invalid-return', `${name}Jacobian(x)`, `${count} rows`, returned);
+      const flat = zeros(layout.size);
+      for (let i = 0; i < count; i++) {
+        readNumbers(returned[i], flat, 0, layout.size, 'invalid-return', `${name}Jacobian(x)[${i}]`);
+        for (let j = 0; j < this.n; j++)
+          rows[offset + i][j] = mapping ? flat[mapping.index[j]] * mapping.scale[j] : flat[j];
+      }
+      return 0;
+    };
+    return this.call({ user, read }, x, x);
+  }
+
+  private *differenceColumn(
+    groups: Group[],
+    x: Float64Array,
+    c: Float64Array,
+    rows: Float64Array[],
+    j: number,
+  ): Routine {
+    const line = new Line(this, x, j);
+    const long = line.exact(CENTRAL_STEP * forwardStep(line));
+    const room = Math.min(line.ahead, line.behind);
+    // Two points give a second-order formula: on both sides if there is room, else on one.
+    const near = !this.central
+      ? line.within(forwardStep(line))
+      : long <= room
+        ? long
+        : line.exact(line.within(2 * long) / 2);
+    const far = long <= room ? -near : 2 * near;
+    const [atNear, atFar] = [clone(c), clone(c)];
+    yield* this.constrain(clone(line.at(near)), atNear, groups);
+    const twoPoints = this.central || !atNear.every(Number.isFinite);
+    if (twoPoints) yield* this.constrain(clone(line.at(far)), atFar, groups);
+    for (const { offset, count } of groups) {
+      for (let i = offset; i < offset + count; i++) {
+        const [nearSlope, farSlope] = [(atNear[i] - c[i]) / near, (atFar[i] - c[i]) / far];
+        const both = twoPoints ? (nearSlope * far - farSlope * near) / (far - near) : NaN;
+        rows[i][j] = [both, nearSlope, farSlope].find(Number.isFinite) ?? 0;
+      }
+    }
+  }
+}

@@ -1,0 +1,237 @@
+// Sequential least-squares quadratic programming: Kraft (1988), report DFVLR-FB 88-28, after Han (1977) and
+// Powell (1978). Damped BFGS, each step from a constrained least-squares problem, and a search on an L1 merit.
+// Departures: the first metric is scaled by the parameters' sizes; the least-squares problem is solved by a dual
+// active set; a rejected full step gets a second-order correction (Fletcher 1982); and an inconsistent
+// linearisation is relaxed constraint by constraint, so that the step still lessens the violation.
+import {
+  addScaled,
+  clamp,
+  clone,
+  dot,
+  type Outcome,
+  type Routine,
+  takeStep,
+  zeroNonFinite,
+  zeros,
+} from '@optx/core/kit';
+import type { ConstrainedTask } from './constraints.js';
+import { type Linearization, Metric, type Step, solveSubproblem, steepestChange } from './subproblem.js';
+
+/** The controls of slsqp. Each adds a test for stopping; by default the tests follow `tolerance`. */
+export interface SlsqpControl {
+  /** Stop when no parameter moves by more than this share of itself. Default 0. */
+  xtolRel: number;
+  /** Stop when the value changes by less than this share of itself. Default 0. */
+  ftolRel: number;
+  /** Stop when the value changes by less than this. Default 0. */
+  ftolAbs: number;
+}
+
+/** An evaluated point. */
+type Trial = Pick<Linearization, 'x' | 'value' | 'c'>;
+
+const SUFFICIENT_DECREASE = 1e-4;
+// In sizes of the parameters: the longest step to take, and one so long that its linearisation is as good as inconsistent.
+const LONGEST_STEP = 4;
+const ABSURD_STEP = 1e4;
+// A relaxed constraint that misses by its scale costs this many times the change in value over a size.
+const RELAXED_COST = 1e6;
+// Above the multipliers, so that the merit has a true minimum at the answer and not a level edge.
+const PENALTY_MARGIN = 1.2;
+
+/** Evaluates `x`, which it keeps. */
+export function* evaluate(task: ConstrainedTask, x: Float64Array): Routine<Trial> {
+  const c = zeros(task.m);
+  return { x, c, value: yield* task.evaluate(x, c) };
+}
+
+/** Adds the derivatives to an evaluated point. */
+export function* linearize(task: ConstrainedTask, { x, value, c }: Trial): Routine<Linearization> {
+  const gradient = zeros(task.n);
+  const rows = task.newRows();
+  yield task.gradient(x, value, gradient);
+  zeroNonFinite(gradient);
+  yield* task.linearize(x, c, rows);
+  return { x, value, c, gradient, rows };
+}
+
+class Descent {
+  /** The updates since the metric was fresh. */
+  updates = 0;
+  /** How much each constraint gives way, while the linearisation is inconsistent. */
+  private give: Float64Array | undefined = undefined;
+  private metric!: Metric;
+  private height = 1;
+  private readonly penalties: Float64Array;
+
+  constructor(
+    private readonly task: ConstrainedTask,
+    public at: Linearization,
+  ) {
+    this.penalties = zeros(task.m);
+    this.reset();
+  }
+
+  reset(): void {
+    this.height = steepestChange(this.task, this.at) || Math.abs(this.at.value) || 1;
+    this.metric = new Metric(this.task, this.at.x, this.height);
+    this.penalties.fill(0);
+    this.give = undefined;
+    this.updates = 0;
+  }
+
+  /** The next step, relaxed if need be. */
+  chooseStep(): Step | undefined {
+    const { task, at } = this;
+    const exact = solveSubproblem(task, this.metric, at, at.c);
+    if (exact && (task.violationOf(at.c) === 0 || this.sizesMoved(exact) < ABSURD_STEP)) {
+      // What the metric learnt of the relaxed problem is on another scale.
+      if (this.give) {
+        this.reset();
+        return solveSubproblem(task, this.metric, at, at.c);
+      }
+      return exact;
+    }
+    if (task.m === 0) return undefined;
+    this.give ??= task.scale.map((scale) => scale / Math.sqrt(RELAXED_COST * this.height));
+    return solveSubproblem(task, this.metric, at, at.c, this.give);
+  }
+
+  /** Sets Powell's penalties for the step's multipliers, and returns the fall in merit that the step promises. */
+  promise({ d, multipliers }: Step): number {
+    const { task, at, penalties } = this;
+    if (!this.give) {
+      task.atBest.multipliers = multipliers;
+      multipliers.forEach((multiplier, i) => {
+        const least = PENALTY_MARGIN * Math.abs(multiplier);
+        penalties[i] = Math.max(least, (penalties[i] + least) / 2);
+      });
+    }
+    const linear = at.c.map((value, i) => value + dot(at.rows[i], d));
+    return this.penalty(at.c) - this.penalty(linear) - dot(at.gradient, d);
+  }
+
+  /** Searches along the step for a lower merit. Returns the point and the p that leads there, or nothing. */
+  *search(step: Step, promised: number): Routine<[Trial, Float64Array] | undefined> {
+    const { task, at } = this;
+    const merit = this.merit(at);
+    const isLower = (trial: Trial, length: number): boolean => {
+      const fall = merit - this.merit(trial);
+      // The last digits of feasibility are worth less than the rounding of the merit.
+      const restores =
+        task.negligible(-fall, merit) && task.violationOf(trial.c) < task.violationOf(at.c) / 2;
+      return (fall > 0 && fall >= SUFFICIENT_DECREASE * length * promised) || restores;
+    };
+    for (let length = Math.min(1, LONGEST_STEP / this.sizesMoved(step)); ; ) {
+      const trial = yield* this.tryStep(step, length);
+      if (!trial) return undefined;
+      if (isLower(trial, length)) return [trial, step.p.map((element) => length * element)];
+
+      const corrected = length === 1 && this.penalty(trial.c) > promised / 2 && this.correct(step, trial);
+      const retrial = corrected && (yield* this.tryStep(corrected, 1));
+      if (corrected && retrial && isLower(retrial, 1)) return [retrial, corrected.p];
+
+      if (
+        task.negligible(
+          length * promised,
+          merit,
+          at.x,
+          step.d.map((move) => length * move),
+        )
+      )
+        return undefined;
+      length *= clamp(
+        (length * promised) / (2 * (this.merit(trial) - merit + length * promised)) || 0,
+        0.1,
+        0.5,
+      );
+    }
+  }
+
+  /** Moves to `next`, and teaches the metric how the Lagrangian's gradient changed on the way. */
+  advance(next: Linearization, p: Float64Array, { multipliers }: Step): void {
+    const { at } = this;
+    const change = addScaled(zeros(p.length), next.gradient, -1, at.gradient);
+    multipliers.forEach((multiplier, i) => {
+      addScaled(change, addScaled(change, change, -multiplier, next.rows[i]), multiplier, at.rows[i]);
+    });
+    this.metric.update(p, change);
+    this.updates++;
+    this.at = next;
+  }
+
+  merit({ value, c }: Trial): number {
+    return value === Infinity ? value : value + this.penalty(c);
+  }
+
+  private penalty(c: Float64Array): number {
+    const { task, give, penalties } = this;
+    return c.reduce(
+      (sum, value, i) =>
+        sum + (give ? (task.miss(value, i) / give[i]) ** 2 / 2 : penalties[i] * task.miss(value, i)),
+      0,
+    );
+  }
+
+  private sizesMoved({ d }: Step): number {
+    return d.reduce((most, move, j) => Math.max(most, Math.abs(move) / this.task.size(this.at.x, j)), 0);
+  }
+
+  private *tryStep({ d }: Step, length: number): Routine<Trial | undefined> {
+    const x = zeros(d.length);
+    return takeStep(this.task, x, this.at.x, length, d) ? yield* evaluate(this.task, x) : undefined;
+  }
+
+  /** The step again, allowing for how the constraints bent along it; nothing if that changes it beyond recognition. */
+  private correct(step: Step, trial: Trial): Step | undefined {
+    const { task, at } = this;
+    const bent = trial.c.map((value, i) => value - dot(at.rows[i], step.d));
+    const corrected = bent.every(Number.isFinite)
+      ? solveSubproblem(task, this.metric, at, bent, this.give)
+      : undefined;
+    return corrected && this.sizesMoved(corrected) < 2 * this.sizesMoved(step) ? corrected : undefined;
+  }
+}
+
+function meetsOwnTests(before: Trial, after: Trial, { xtolRel, ftolRel, ftolAbs }: SlsqpControl): boolean {
+  const change = Math.abs(before.value - after.value);
+  if (change < Math.max(ftolAbs, ftolRel * Math.abs(after.value))) return true;
+  return (
+    xtolRel > 0 &&
+    after.x.every((element, j) => Math.abs(element - before.x[j]) <= xtolRel * Math.abs(element))
+  );
+}
+
+/** Descends from `start` until a fresh metric gains nothing. The end need not be feasible. */
+export function* descend(task: ConstrainedTask, start: Trial, control: SlsqpControl): Routine<Outcome> {
+  const descent = new Descent(task, yield* linearize(task, start));
+  let lastSettled = NaN;
+  for (;;) {
+    const { at } = descent;
+    const step = descent.chooseStep();
+    const promised = step ? descent.promise(step) : NaN;
+    const feasible = task.violationOf(at.c) === 0;
+    const settled = !!step && feasible && task.negligible(Math.abs(promised), at.value, at.x, step.d);
+    const worthSearching = step && !settled && promised < Infinity && (promised > 0 || !feasible);
+    const found = worthSearching ? yield* descent.search(step, Math.max(promised, 0)) : undefined;
+    if (step && found) {
+      descent.advance(yield* linearize(task, found[0]), found[1], step);
+      yield task.iteration();
+      if (feasible && task.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control)) {
+        return { status: 'converged', reason: 'step-small' };
+      }
+      continue;
+    }
+
+    const unchanged = task.negligible(Math.abs(lastSettled - at.value) / 100, at.value, at.x, zeros(task.n));
+    if (task.refineGradient()) descent.at = yield* linearize(task, { ...at, x: clone(at.x) });
+    else if (descent.updates === 0 || unchanged) {
+      return feasible && (settled || unchanged)
+        ? { status: 'converged', reason: 'value-settled' }
+        : { status: 'stalled', reason: 'no-progress' };
+    } else {
+      lastSettled = at.value;
+      descent.reset();
+    }
+  }
+}
