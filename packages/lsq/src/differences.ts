@@ -1,0 +1,90 @@
+// Columns of the Jacobian by differences that stay in the box. A forward step is tried first. Where its
+// response is too faint or too strong, or more accuracy is wanted, the step is fitted to the response.
+import { clamp, EPSILON, forwardStep, type Line, type Routine, zeros } from '@optx/core/kit';
+import { norm } from '@optx/core/linalg';
+import type { ResidualTask } from './task.js';
+
+/** One column to fill, and the point that it belongs to. */
+export interface Column {
+  line: Line;
+  residuals: Float64Array;
+  /** The length of the error in the residuals. */
+  noise: number;
+  out: Float64Array;
+}
+
+/** The relative error to expect in a forward difference. */
+export const FORWARD_ERROR = 3e-8;
+// A forward change of fewer times the noise has too few digits to steer by.
+const LEAST_RESPONSE = 1e4;
+// A forward change of a larger share of the first residuals may have left the linear range.
+const MOST_RESPONSE = 1e-3;
+// Central steps start at this many forward ones: about the cube root of the machine precision.
+const CENTRAL_STEP = 400;
+const GOOD_ENOUGH = 1e-9;
+const MOST_TRIES = 8;
+
+/** The most calls that one column takes. */
+export const COLUMN_CALLS = 2 * MOST_TRIES + 1;
+
+/** Fills a column from one call, and returns its relative error; Infinity if the step did not suit. */
+export function* forwardColumn(task: ResidualTask, { line, residuals, noise, out }: Column): Routine<number> {
+  const step = line.within(forwardStep(line));
+  if ((yield task.evaluate(line.at(step), out, true)) === Infinity) return Infinity;
+  for (let i = 0; i < out.length; i++) out[i] = (out[i] - residuals[i]) / step;
+  const response = norm(out) * Math.abs(step);
+  const suits = response > LEAST_RESPONSE * noise && response < MOST_RESPONSE * task.firstLength;
+  return suits ? Math.max(FORWARD_ERROR, noise / response) : Infinity;
+}
+
+/**
+ * Fills a column from a parabola through three points, centred if there is room. The step balances noise against
+ * the bend. Returns the column's relative error, and the step for the next time.
+ */
+export function* centralColumn(
+  task: ResidualTask,
+  { line, residuals, noise, out }: Column,
+  lastStep: number,
+): Routine<{ error: number; step: number }> {
+  const [near, far] = [zeros(out.length), zeros(out.length)];
+  let { ahead, behind } = line;
+  let longest = line.unit / 2;
+  let length = Math.min(lastStep || CENTRAL_STEP * forwardStep(line), longest);
+  let best = { error: Infinity, step: 0 };
+  out.fill(0);
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const centred = length <= Math.min(ahead, behind);
+    const oneSided = ahead >= behind ? Math.min(length, ahead / 2) : -Math.min(length, behind / 2);
+    const step = line.exact(centred ? length : oneSided);
+    if (!step) break;
+    const nearFails = (yield task.evaluate(line.at(step), near, true)) === Infinity;
+    const farFails = (yield task.evaluate(line.at(centred ? -step : 2 * step), far, true)) === Infinity;
+    if (nearFails || farFails) {
+      // The edge of the function's domain is treated as a bound.
+      if (step > 0 && (nearFails || !centred)) ahead = step / 16;
+      if (step < 0 || (centred && farFails)) behind = Math.abs(step) / 16;
+      continue;
+    }
+    // In place: `far` becomes the second difference, and `near` the first.
+    for (let i = 0; i < out.length; i++) {
+      const rise = near[i] - residuals[i];
+      far[i] = far[i] - residuals[i] + (centred ? rise : -2 * rise);
+      near[i] = rise - far[i] / 2;
+    }
+    const [first, second] = [norm(near), norm(far)];
+    const rounding = first > 0 ? noise / first : Infinity;
+    const truncation = second > 4 * noise ? (second / first) ** 2 : 0;
+    const error = Math.min(rounding + truncation, 1);
+    if (error < best.error) {
+      best = { error, step: Math.abs(step) };
+      for (let i = 0; i < out.length; i++) out[i] = near[i] / step;
+    }
+    // A response with no slope at all marks a turning point, where 0 is right.
+    if (error <= GOOD_ENOUGH || (first === 0 && second > 0)) break;
+    const factor = Math.min(Math.cbrt(rounding / truncation), (10 * rounding) / GOOD_ENOUGH) || 1e3;
+    length = clamp(Math.abs(step) * clamp(factor, 1e-3, 1e3), 16 * line.grain, longest);
+    if (length < 3 * Math.abs(step) && 3 * length > Math.abs(step)) break;
+    if (factor < 1) longest = Math.abs(step) / 2;
+  }
+  return { error: clamp(best.error, EPSILON, 1), step: best.step };
+}

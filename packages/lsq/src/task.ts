@@ -1,0 +1,242 @@
+// A task whose function gives residuals. Core's drivers and check see their sum of squares, or of losses.
+import {
+  type Callback,
+  clone,
+  copy,
+  EPSILON,
+  isList,
+  Line,
+  mustBe,
+  type Problem,
+  type Request,
+  type Routine,
+  readNumbers,
+  refreshNoise,
+  same,
+  Task,
+  zeros,
+} from '@optx/core/kit';
+import { dot, norm } from '@optx/core/linalg';
+import { COLUMN_CALLS, centralColumn, forwardColumn } from './differences.js';
+import { fillGaussNewton, isGaussNewtonSound } from './gauss-newton.js';
+import { type Loss, readLoss } from './loss.js';
+
+/** The residuals and their Jacobian at a point. The residuals are in the user's units, the point in the solver's. */
+export interface Linearization {
+  x: Float64Array;
+  residuals: Float64Array;
+  columns: Float64Array[];
+  /** The length of each column. */
+  lengths: Float64Array;
+  /** The relative error of each column. */
+  errors: Float64Array;
+}
+
+// The relative error allowed for in the user's Jacobian.
+const EXACT_ERROR = 4 * EPSILON;
+// As a share of each parameter: a differenced Jacobian from so near stands in for a new one.
+const NEARBY = 1e-6;
+
+function readJacobianOption({ options, fnscale }: Problem): Callback['user'] | undefined {
+  const jacobian = options.jacobian ?? undefined;
+  if (jacobian !== undefined && typeof jacobian !== 'function')
+    mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
+  for (const key of ['gr', 'hess']) {
+    if (options[key])
+      mustBe('unsupported', key, 'left out of a least-squares fit, which takes jacobian', options[key]);
+  }
+  if (fnscale < 0) mustBe('invalid-control', 'control.maximize', 'false for a sum of squares', true);
+  return jacobian as Callback['user'] | undefined;
+}
+
+/** A solver's view of a least-squares problem. */
+export class ResidualTask extends Task {
+  readonly loss: Loss | undefined;
+  /** The residuals at the best point. They are empty until the first call. */
+  bestResiduals: Float64Array = zeros(0);
+  /** The length of the residuals at the start. */
+  firstLength = NaN;
+  /** The last linearisation made outside a batch. */
+  latest: Linearization | undefined = undefined;
+  private spare: Float64Array = zeros(0);
+  /** Stands for "nobody wants the residuals". */
+  private readonly nowhere = zeros(0);
+  private readonly centralSteps = zeros(this.n);
+  private readonly jacobian: Callback['user'] | undefined;
+  private readonly residuals: Callback;
+
+  constructor(problem: Problem) {
+    super(problem);
+    this.jacobian = readJacobianOption(problem);
+    this.loss = readLoss(problem.options as Record<string, unknown>);
+    this.exactGradient = !!this.jacobian;
+    this.residuals = {
+      user: problem.fn,
+      counter: 'fn',
+      read: (returned, x, out) => this.read(returned, x, out),
+    };
+  }
+
+  /** The number of residuals. */
+  get m(): number {
+    return this.spare.length;
+  }
+
+  /** Asks for the residuals at `x`. The reply is the value. */
+  evaluate(x: Float64Array, out: Float64Array, difference = false): Request {
+    return this.call(this.residuals, x, out, difference);
+  }
+
+  override value(x: Float64Array, difference = false): Request {
+    return this.evaluate(x, this.nowhere, difference);
+  }
+
+  override gradient(x: Float64Array, _value: number, out: Float64Array): Request {
+    return this.gradientAt(clone(x), out);
+  }
+
+  /** Gives the check the Gauss-Newton curvature, which costs no calls, unless the residuals bend too much for it. */
+  override *derivatives(
+    x: Float64Array,
+    value: number,
+    gradient: Float64Array,
+    hessian: Float64Array,
+  ): Routine {
+    const here = yield* this.linearizeNear(x);
+    this.slopes(here, gradient);
+    fillGaussNewton(this, here, hessian);
+    if (yield* isGaussNewtonSound(this, here, value, hessian)) return;
+    // Its axes are still the best ones to difference along.
+    this.lastDerivatives ??= {
+      x: zeros(this.n).fill(NaN),
+      value: NaN,
+      gradient: clone(gradient),
+      hessian: clone(hessian),
+    };
+    yield* super.derivatives(x, value, gradient, hessian);
+  }
+
+  /** Fills `out` with the gradient of the value: 2Jᵀr for plain squares. */
+  slopes({ residuals, columns }: Linearization, out: Float64Array): void {
+    const { loss, problem } = this;
+    const pulls = loss ? residuals.map((r) => r * loss.weight(r)) : residuals;
+    for (let j = 0; j < this.n; j++) out[j] = (2 * dot(columns[j], pulls)) / problem.fnscale;
+  }
+
+  /** Room for a linearisation at `x`. */
+  blank(x: Float64Array, residuals: Float64Array): Linearization {
+    const { m, n } = this;
+    const all = zeros(m * n);
+    const columns = Array.from({ length: n }, (_, j) => all.subarray(j * m, (j + 1) * m));
+    return { x, residuals, columns, lengths: zeros(n), errors: zeros(n) };
+  }
+
+  /** Fills in the Jacobian at `at.x`, whose residuals are known. */
+  *linearize(at: Linearization, central = this.central): Routine {
+    const { x, residuals, columns, lengths, errors } = at;
+    // Members of a batch must leave no trace for one another.
+    const remembers = this.ledger.batchDepth === 0;
+    if (this.jacobian)
+      yield this.call(
+        { user: this.jacobian, counter: 'gr', read: (rows) => this.readRows(rows, columns) },
+        x,
+        x,
+      );
+    else if (central) yield* refreshNoise(this, x, this.cost(residuals) / this.problem.fnscale);
+    const noise = this.residualNoise(at);
+    // A limit may cut the work short, and the latest may share these columns.
+    if (remembers) this.latest = undefined;
+
+    function* fill(task: ResidualTask, j: number): Routine {
+      const column = { line: new Line(task, x, j), residuals, noise, out: columns[j] };
+      errors[j] = central ? Infinity : yield* forwardColumn(task, column);
+      if (errors[j] < Infinity) return;
+      const { error, step } = yield* centralColumn(task, column, task.centralSteps[j]);
+      errors[j] = error;
+      if (remembers) task.centralSteps[j] = step;
+    }
+    errors.fill(EXACT_ERROR);
+    // A column of the user's that is not finite, as for a square root at 0, is differenced too.
+    yield this.batch(this.n, COLUMN_CALLS, (j) =>
+      this.jacobian && columns[j].every(Number.isFinite) ? 0 : fill(this, j),
+    );
+    for (let j = 0; j < this.n; j++) lengths[j] = norm(columns[j]);
+    if (remembers) this.latest = { ...at, x: clone(x), residuals: clone(residuals) };
+  }
+
+  /** The linearisation at `x`, from what is in hand if that will do. Its columns may be those of the latest. */
+  *linearizeNear(x: Float64Array, central = this.central): Routine<Linearization> {
+    const { latest, best } = this;
+    const alone = this.ledger.batchDepth === 0;
+    if (alone && latest && same(x, latest.x)) return latest;
+    const residuals = clone(this.bestResiduals);
+    const isBest = alone && same(x, best.x);
+    if (isBest && latest && !this.jacobian && this.isNear(latest))
+      return { ...latest, x: clone(x), residuals };
+    const at = this.blank(clone(x), residuals);
+    if (isBest || (yield this.evaluate(at.x, residuals)) < Infinity) yield* this.linearize(at, central);
+    else for (const column of at.columns) column.fill(NaN);
+    return at;
+  }
+
+  private isNear({ x, residuals }: Linearization): boolean {
+    const { best } = this;
+    const fall = this.cost(residuals) / this.problem.fnscale - best.value;
+    return (
+      fall <= NEARBY * best.value + this.resolution(best.value, Infinity) &&
+      x.every((old, j) => Math.abs(best.x[j] - old) <= NEARBY * this.size(x, j))
+    );
+  }
+
+  private *gradientAt(x: Float64Array, out: Float64Array): Routine {
+    this.slopes(yield* this.linearizeNear(x), out);
+  }
+
+  /** The length of the error in the residuals. Their rounding follows the terms that they sum, not their own size. */
+  private residualNoise({ x, residuals }: Linearization): number {
+    const { latest, problem } = this;
+    const length = norm(residuals);
+    let terms = length;
+    for (let j = 0; latest && j < this.n; j++) terms = Math.max(terms, Math.abs(x[j]) * latest.lengths[j]);
+    const valueNoise = this.noise(this.cost(residuals) / problem.fnscale) * problem.fnscale;
+    return Math.max(EPSILON * terms, valueNoise / length || 0);
+  }
+
+  private cost(residuals: Float64Array): number {
+    const { loss } = this;
+    if (!loss) return dot(residuals, residuals);
+    let sum = 0;
+    for (let i = 0; i < residuals.length; i++) sum += loss.cost(residuals[i]);
+    return sum;
+  }
+
+  private read(returned: unknown, x: Float64Array, out: Float64Array): number {
+    const isFirst = this.m === 0;
+    if (isFirst) {
+      if (!isList(returned) || returned.length === 0)
+        mustBe('invalid-return', 'residuals(x)', 'a non-empty array', returned);
+      this.spare = zeros(returned.length);
+      this.bestResiduals = zeros(returned.length);
+    }
+    const residuals = out === this.nowhere ? this.spare : out;
+    if (returned instanceof Float64Array && returned.length === this.m) residuals.set(returned);
+    else readNumbers(returned, residuals, 0, this.m, 'invalid-return', 'residuals(x)');
+    if (isFirst) this.firstLength = norm(residuals);
+    const value = this.ledger.record(x, this.cost(residuals));
+    if (isFirst || (value === this.best.value && same(x, this.best.x))) copy(this.bestResiduals, residuals);
+    return value;
+  }
+
+  private readRows(rows: unknown, columns: Float64Array[]): number {
+    const { layout, mapping } = this.problem;
+    if (!isList(rows) || rows.length !== this.m)
+      mustBe('invalid-return', 'jacobian(x)', `${this.m} rows, one for each residual`, rows);
+    const row = zeros(layout.size);
+    for (let i = 0; i < rows.length; i++) {
+      readNumbers(rows[i], row, 0, layout.size, 'invalid-return', 'A row of jacobian(x)');
+      for (let j = 0; j < this.n; j++)
+        columns[j][i] = mapping ? row[mapping.index[j]] * mapping.scale[j] : row[j];
+    }
+    return 0;
+  }
+}
