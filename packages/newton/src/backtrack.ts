@@ -4,12 +4,19 @@ import { addScaled, clamp, copy, dot, type Routine, type Task, takeStep, zeros }
 
 // In sizes of the parameters. Much longer steps tend to land on plateaus.
 const LONGEST_MOVE = 4;
+/** The same for a step from an indefinite Hessian, whose length means little. */
+export const CAUTIOUS_MOVE = 0.5;
 
-/** The share of `direction` that moves some parameter as far as any one step may. */
-export function longestShare(task: Task, x: Float64Array, direction: Float64Array): number {
+/** The share of `direction` that moves some parameter by `move` times its size. */
+export function longestShare(
+  task: Task,
+  x: Float64Array,
+  direction: Float64Array,
+  move = LONGEST_MOVE,
+): number {
   let fastest = 0;
   for (let i = 0; i < task.n; i++) fastest = Math.max(fastest, Math.abs(direction[i]) / task.size(x, i));
-  return LONGEST_MOVE / fastest;
+  return move / fastest;
 }
 
 /** A rejected step: its length, and its value's excess over the tangent, divided by the length squared. */

@@ -1,7 +1,7 @@
 // Newton's method, safeguarded by a backtracking search: Nash (2014), Nonlinear Parameter Optimization Using
 // R Tools. It solves H·d = −g as it stands, and reverses d if that points uphill.
-// Departure: that direction is drawn to saddles, so after one such step, or if H is singular, the diagonal of an
-// indefinite H is raised instead.
+// Departure: that direction is drawn to saddles, so it is followed only a short way; after one such step, or if
+// H is singular, the diagonal of an indefinite H is raised instead.
 import type { Solver } from '@optx/core';
 import {
   defineSolver,
@@ -13,7 +13,7 @@ import {
   type Routine,
   type Task,
 } from '@optx/core/kit';
-import { LineSearch } from './backtrack.js';
+import { CAUTIOUS_MOVE, LineSearch, longestShare } from './backtrack.js';
 import { eliminate } from './elimination.js';
 import { NewtonSystem } from './newton-system.js';
 import { SETTLED, SMALL_GRADIENT, STALLED } from './outcomes.js';
@@ -48,11 +48,10 @@ function* solve(task: Task, x: Float64Array, value: number, control: SnewtonCont
     yield* system.moveTo(x, search.value);
     if (gradient.every((slope) => Math.abs(slope) <= control.epstol)) return SMALL_GRADIENT;
     const definite = system.solve(step, 0);
-    tookIndefinite =
-      !definite &&
-      !tookIndefinite &&
-      solveIndefinite(system, step) &&
-      (yield* search.advance(gradient, control.defstep)) > 0;
+    if (!definite && !tookIndefinite && solveIndefinite(system, step)) {
+      const first = Math.min(control.defstep, longestShare(task, x, step, CAUTIOUS_MOVE));
+      tookIndefinite = (yield* search.advance(gradient, first)) > 0;
+    } else tookIndefinite = false;
     if (!tookIndefinite) {
       if (!definite) system.solvePerturbed(step);
       if (search.isSettled(gradient)) return definite ? SETTLED : STALLED;

@@ -35,6 +35,9 @@ const SCALE_MEMORY = 0.6;
 const FIRST_RADIUS = 0.5;
 const LONGEST_MOVE = 4;
 const WIDENING = 3;
+// On a quartic, Newton's step goes a third of the way and achieves 1.2 times its predicted fall.
+const STEEPER = +(process.env.SP ?? 1.17);
+const LENGTHENING = +(process.env.LE ?? 2);
 const MOST_CORRECTIONS = 3;
 // A correction is worth a call if it promises this share of the step's own predicted fall.
 const WORTH_CORRECTING = 0.1;
@@ -143,6 +146,16 @@ class Region {
     return value;
   }
 
+  /** Lengthens a full step that did better than predicted, as one does on a wall steeper than a parabola. */
+  *lengthen(trialValue: number, share: number): Routine<number> {
+    if (this.shift > 0 || this.inValley || share < STEEPER) return trialValue;
+    const longer = zeros(this.task.n);
+    takeStep(this.task, longer, this.x, LENGTHENING, this.step);
+    const value = yield this.task.value(longer);
+    if (value < trialValue) copy(this.trial, longer);
+    return Math.min(value, trialValue);
+  }
+
   /** Whether the step takes a parameter onto a bound. */
   reachesBound(): boolean {
     return this.step.some((move, i) => isBlocked(this.task, this.trial, i, move));
@@ -176,8 +189,8 @@ function* solve(task: Task, x: Float64Array, value: number, control: TrustNewton
       : share < ACCEPTABLE;
     if (rejected) continue;
 
+    region.value = yield* region.lengthen(trialValue, share);
     copy(x, region.trial);
-    region.value = trialValue;
     yield task.iteration();
     yield* region.build(control);
   }

@@ -36,7 +36,8 @@ test.each([
 describe('snewton', () => {
   test('reverses a Newton step that points uphill', () => {
     const wave = { fn: ([x]) => Math.cos(x), gr: ([x]) => [-Math.sin(x)], hess: ([x]) => [[-Math.cos(x)]] };
-    expectClose(trials(snewton, [0.5], wave)[1], [0.5 + Math.tan(0.5)], 1e-14);
+    const start = 2 * Math.PI + 0.5;
+    expectClose(trials(snewton, [start], wave)[1], [start + Math.tan(0.5)], 1e-14);
   });
 
   test('tries defstep first, and shortens by stepredn until acctol is met', () => {

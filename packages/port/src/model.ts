@@ -1,4 +1,5 @@
-import type { Routine } from '@optx/core/kit';
+import type { Request } from '@optx/core/kit';
+import type { PortTask } from './port-task.js';
 
 /** A quadratic model of the function, with its way of taking a step within a trust region. */
 export interface Model {
@@ -10,18 +11,22 @@ export interface Model {
   readonly interior: boolean;
   /** Whether the model rests on earlier steps, so that starting afresh might help. */
   readonly remembers: boolean;
-  /** Builds the model at `x` from nothing, and returns the first radius. */
-  start(x: Float64Array, value: number): Routine<number>;
-  /** Moves the model to `x`, which `step` has just reached. */
-  advance(x: Float64Array, value: number, step: Float64Array): Routine;
+  /** Asks for the derivatives at `x`. Unless they are `fresh`, what the model knows may guide differences. */
+  differentiate(x: Float64Array, value: number, fresh: boolean): Request;
+  /** Builds the model from those derivatives alone, for a first step of this length. */
+  reset(x: Float64Array, radius: number): void;
+  /** Moves the model to those derivatives, at the end of `step`. */
+  update(x: Float64Array, step: Float64Array): void;
   /** Sets `step` for this gradient, moving only the parameters not `held`. Returns the fall that it promises. */
   solve(step: Float64Array, gradient: Float64Array, held: Uint8Array, radius: number): number;
   /** out = H·step. */
   multiply(out: Float64Array, step: Float64Array): void;
 }
 
-/** The first radius when steps are measured in sizes of the parameters. Longer steps tend to land on plateaus. */
-export const FIRST_RADIUS = 0.5;
+/** Makes `scale` follow the sizes of the parameters, unless the user gave it. */
+export function rescale(task: PortTask, scale: Float64Array, x: Float64Array): void {
+  if (!task.scale) for (let i = 0; i < task.n; i++) scale[i] = 1 / task.size(x, i);
+}
 
 /** ‖scale∘step‖. */
 export function scaledLength(scale: Float64Array, step: Float64Array): number {

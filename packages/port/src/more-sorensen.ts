@@ -10,6 +10,7 @@ import {
   solveLowerTransposed,
   type Workspace,
 } from '@optx/core/linalg';
+import { envelopeCholesky, narrowEnvelope } from './envelope.js';
 
 const RADIUS_SLACK = 0.1;
 // The share of the best possible fall that a step in the hard case may miss.
@@ -37,6 +38,7 @@ export class Subproblem {
   solve(step: Float64Array, gradient: Float64Array, radius: number): number {
     const m = gradient.length;
     const { factor } = this;
+    const envelope = narrowEnvelope(this.matrix, m);
     const trial = zeros(m);
     const work = zeros(m);
     let { least, most } = this.bracket(gradient, radius);
@@ -55,7 +57,7 @@ export class Subproblem {
     for (let tries = 0; tries < MOST_FACTORIZATIONS; tries++) {
       let next = NaN;
       triedNewton ||= shift === 0;
-      const reached = this.factorize(m, shift);
+      const reached = this.factorize(m, shift, envelope);
       if (reached < m) least = Math.max(least, shift + shiftNeeded(factor, m, reached));
       else {
         for (let i = 0; i < m; i++) trial[i] = -gradient[i];
@@ -116,11 +118,11 @@ export class Subproblem {
     return { least: Math.max(0, -leastDiagonal, pull - norm), most: (pull + norm) * (1 + RADIUS_SLACK) };
   }
 
-  private factorize(m: number, shift: number): number {
+  private factorize(m: number, shift: number, envelope: number[] | undefined): number {
     const { matrix, factor } = this;
     copy(factor, matrix);
     for (let i = 0; i < m; i++) factor[i * m + i] += shift;
-    return this.kernels.cholesky(factor, m);
+    return envelope ? envelopeCholesky(factor, envelope) : this.kernels.cholesky(factor, m);
   }
 
   /** Sets `direction` to a unit vector along which A + λI curves little, and returns that curvature. */

@@ -1,7 +1,7 @@
 // The model with the user's Hessian, which may be indefinite.
-import { type Routine, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+import { type Request, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
 import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
-import { FIRST_RADIUS, type Model } from './model.js';
+import { type Model, rescale } from './model.js';
 import { Subproblem } from './more-sorensen.js';
 import type { PortTask } from './port-task.js';
 
@@ -28,18 +28,18 @@ export class NewtonModel implements Model {
     return this.subproblem.shift === 0;
   }
 
-  *start(x: Float64Array, value: number): Routine<number> {
-    const { task } = this;
-    yield* this.advance(x, value);
-    return task.control.stepMin ?? (task.scale ? 1 : FIRST_RADIUS);
+  differentiate(x: Float64Array, value: number): Request {
+    return this.task.derivatives(x, value, this.gradient, this.hessian);
   }
 
-  *advance(x: Float64Array, value: number): Routine {
-    const { task, gradient, hessian, scale } = this;
-    yield task.derivatives(x, value, gradient, hessian);
-    zeroNonFinite(gradient);
-    zeroNonFinite(hessian);
-    if (!task.scale) for (let i = 0; i < task.n; i++) scale[i] = 1 / task.size(x, i);
+  reset(x: Float64Array): void {
+    this.update(x);
+  }
+
+  update(x: Float64Array): void {
+    zeroNonFinite(this.gradient);
+    zeroNonFinite(this.hessian);
+    rescale(this.task, this.scale, x);
   }
 
   multiply(out: Float64Array, step: Float64Array): void {

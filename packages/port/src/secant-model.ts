@@ -1,9 +1,9 @@
 // The model without a Hessian: a BFGS update of a Cholesky factor, Gay (1983), ACM TOMS 9, 503, and the double
 // dogleg step of Dennis and Mei (1979), JOTA 28, 453.
 // Departure: the first Hessian is sized by the first gradient, so that the units of f do not matter.
-import { copy, dot, isBlocked, type Routine, zeroNonFinite, zeros } from '@optx/core/kit';
+import { copy, dot, isBlocked, type Request, zeroNonFinite, zeros } from '@optx/core/kit';
 import { FactoredBfgs, multiplyLowerTransposed, solveLower, solveLowerTransposed } from '@optx/core/linalg';
-import { FIRST_RADIUS, type Model, scaledLength } from './model.js';
+import { type Model, rescale, scaledLength } from './model.js';
 import type { PortTask } from './port-task.js';
 import { stewartGradient } from './stewart.js';
 
@@ -41,12 +41,18 @@ export class SecantModel implements Model {
     for (let i = 0; i < n; i++) this.order.push(i);
   }
 
-  *start(x: Float64Array, value: number): Routine<number> {
+  differentiate(x: Float64Array, value: number, fresh: boolean): Request {
+    const { task, gradient, work: diagonal } = this;
+    copy(this.oldGradient, gradient);
+    if (fresh || task.problem.options.gr || task.central) return task.gradient(x, value, gradient);
+    for (let k = 0; k < task.n; k++) diagonal[this.order[k]] = this.hessian.diagonal(k);
+    return stewartGradient(task, x, value, gradient, diagonal);
+  }
+
+  reset(x: Float64Array, radius: number): void {
     const { task, gradient, scale, order } = this;
-    yield task.gradient(x, value, gradient);
     zeroNonFinite(gradient);
-    this.rescale(x);
-    const radius = task.control.stepMin ?? (task.scale ? 1 : FIRST_RADIUS);
+    rescale(task, scale, x);
     let steepest = 0;
     for (let i = 0; i < task.n; i++) {
       if (!isBlocked(task, x, i, -gradient[i]))
@@ -54,19 +60,12 @@ export class SecantModel implements Model {
     }
     this.hessian.reset((k) => (((steepest || 1) * FIRST_CURVATURE) / radius) * scale[order[k]] ** 2);
     this.remembers = false;
-    return radius;
   }
 
-  *advance(x: Float64Array, value: number, step: Float64Array): Routine {
+  update(x: Float64Array, step: Float64Array): void {
     const { task, gradient, oldGradient, order, hessian, work, descent: change } = this;
-    copy(oldGradient, gradient);
-    if (task.problem.options.gr || task.central) yield task.gradient(x, value, gradient);
-    else {
-      for (let k = 0; k < task.n; k++) work[order[k]] = hessian.diagonal(k);
-      yield stewartGradient(task, x, value, gradient, work);
-    }
     zeroNonFinite(gradient);
-    this.rescale(x);
+    rescale(task, this.scale, x);
     for (let k = 0; k < task.n; k++) {
       work[k] = step[order[k]];
       change[k] = gradient[order[k]] - oldGradient[order[k]];
@@ -152,10 +151,5 @@ export class SecantModel implements Model {
       order[free++] = i;
     }
     return free;
-  }
-
-  private rescale(x: Float64Array): void {
-    const { task, scale } = this;
-    if (!task.scale) for (let i = 0; i < task.n; i++) scale[i] = 1 / task.size(x, i);
   }
 }

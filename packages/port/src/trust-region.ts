@@ -2,7 +2,7 @@
 // routines", Computing Science Technical Report 153, AT&T Bell Laboratories.
 // Departures: a fall is judged by core's test, which does not depend on the units or on a constant in f; and a
 // secant model that fails is started afresh before false convergence is declared.
-import { clamp, copy, dot, type Outcome, type Routine, zeros } from '@optx/core/kit';
+import { clamp, copy, dot, type Outcome, type Routine } from '@optx/core/kit';
 import { BoxStep } from './box-step.js';
 import { type Model, scaledLength } from './model.js';
 import { NewtonModel } from './newton-model.js';
@@ -18,6 +18,8 @@ const GOOD = 0.75;
 const CREDIBLE = 2;
 // The fall that remains can be several times what a model predicts, above all near a singular minimum.
 const MARGIN = 10;
+// In sizes of the parameters, when no scale is given. Longer steps tend to land on plateaus.
+const FIRST_RADIUS = 0.5;
 // R's x.tol, which by default only tells code 3 from codes 4 and 5.
 const SMALL_STEP = 1.5e-8;
 
@@ -41,10 +43,17 @@ function nextRadius(radius: number, length: number, slope: number, fall: number,
   return fall >= GOOD * predicted ? Math.max(radius, 2 * length) : radius;
 }
 
-/** The state of the iteration. */
+/** The state of the iteration. Its steps return the code of a test that fires, if one does. */
 class Search {
-  private readonly model: Model;
-  private readonly proposal: BoxStep;
+  readonly model: Model;
+  readonly proposal: BoxStep;
+  /** Whether the last trial was rejected. */
+  rejected = false;
+  private radius = NaN;
+  /** Whether the last accepted step fell by no more than the model could explain. */
+  private credible = true;
+  /** Whether the proposed step promises too little for its value to judge the model by. */
+  private slight = false;
 
   constructor(
     private readonly task: PortTask,
@@ -55,60 +64,55 @@ class Search {
     this.proposal = new BoxStep(task, this.model);
   }
 
-  /** Whether a fresh model would differ from this one. */
-  get canForget(): boolean {
-    return this.model.remembers;
+  /** Starts the model afresh from its new derivatives. */
+  begin(): void {
+    const { task } = this;
+    this.radius = task.control.stepMin ?? (task.scale ? 1 : FIRST_RADIUS);
+    this.credible = true;
+    this.rejected = false;
+    this.model.reset(this.x, this.radius);
   }
 
-  /** Iterates from a fresh model until a test fires, and returns its code. */
-  *descend(): Routine<number> {
-    const { task, x, model, proposal } = this;
-    const { step, trial } = proposal;
-    const { absTol, xTol, xfTol, stepMax } = task.control;
+  /** Chooses the trial point. */
+  propose(): number | undefined {
+    const { task, x, proposal, rejected } = this;
+    const { absTol, stepMax } = task.control;
     if (Math.abs(this.value) < absTol) return CODE.absolute;
-    let radius = yield* model.start(x, this.value);
-    let credible = true;
-    let rejected = false;
-    for (;;) {
-      proposal.choose(x, radius);
-      if (!proposal.interior && !rejected && this.promisesTooLittle()) {
-        radius = Math.max(radius, stepMax);
-        proposal.choose(x, stepMax);
-        if (!proposal.interior && this.promisesTooLittle()) return CODE.singular;
-      }
-      const { predicted, interior } = proposal;
-      const tooSmallToJudge = task.negligible(MARGIN * predicted, this.value, x, step);
-      if (tooSmallToJudge && rejected) return CODE.false;
-      if (tooSmallToJudge && interior && credible && !proposal.reachesBound) return this.settledCode();
-
-      const trialValue = yield task.value(trial);
-      const fall = this.value - trialValue;
-      const size = relativeSize(model.scale, x, step);
-      // A bound that is a mere rounding away is reached even though the value cannot show a fall.
-      const snaps = tooSmallToJudge && proposal.reachesBound && task.negligible(-fall, this.value);
-      rejected = !snaps && !(fall > 0 && fall >= ACCEPTABLE * predicted);
-      if (rejected && tooSmallToJudge && interior) return this.settledCode();
-      if (!snaps) {
-        if (size <= xfTol && !(fall > FAIR * predicted)) return CODE.false;
-        radius = nextRadius(
-          radius,
-          scaledLength(model.scale, step),
-          dot(model.gradient, step),
-          fall,
-          predicted,
-        );
-      }
-      if (!(radius > 0)) return CODE.false;
-      if (rejected) continue;
-
-      credible = fall <= CREDIBLE * predicted;
-      copy(x, trial);
-      this.value = trialValue;
-      yield task.iteration();
-      if (Math.abs(trialValue) < absTol) return CODE.absolute;
-      if (xTol && interior && credible && size <= xTol) return CODE.x;
-      yield* model.advance(x, trialValue, step);
+    proposal.choose(x, this.radius);
+    if (!proposal.interior && !rejected && this.promisesTooLittle()) {
+      this.radius = Math.max(this.radius, stepMax);
+      proposal.choose(x, stepMax);
+      if (!proposal.interior && this.promisesTooLittle()) return CODE.singular;
     }
+    this.slight = task.negligible(MARGIN * proposal.predicted, this.value, x, proposal.step);
+    if (!this.slight) return undefined;
+    if (rejected) return CODE.false;
+    return proposal.interior && this.credible && !proposal.reachesBound ? this.settledCode() : undefined;
+  }
+
+  /** Accepts or rejects the trial point, and adapts the radius. */
+  assess(trialValue: number): number | undefined {
+    const { task, x, value, model } = this;
+    const { step, trial, predicted, interior, reachesBound } = this.proposal;
+    const { xTol, xfTol } = task.control;
+    const fall = value - trialValue;
+    // A bound that is a mere rounding away is reached even though the value cannot show a fall.
+    const snaps = this.slight && reachesBound && task.negligible(-fall, value);
+    this.rejected = !snaps && !(fall > 0 && fall >= ACCEPTABLE * predicted);
+    if (this.rejected && interior && task.negligible(predicted, value, x, step)) return this.settledCode();
+    if (!snaps) {
+      const length = scaledLength(model.scale, step);
+      this.radius = nextRadius(this.radius, length, dot(model.gradient, step), fall, predicted);
+      const poor = !(fall > FAIR * predicted);
+      if (!(this.radius > 0) || (poor && relativeSize(model.scale, x, step) <= xfTol)) return CODE.false;
+    }
+    if (this.rejected) return undefined;
+
+    this.credible = fall <= CREDIBLE * predicted;
+    const barelyMoved = xTol && interior && this.credible && relativeSize(model.scale, x, step) <= xTol;
+    copy(x, trial);
+    this.value = trialValue;
+    return barelyMoved ? CODE.x : undefined;
   }
 
   /** Whether the proposed step promises no more than `singTol` allows. */
@@ -140,16 +144,28 @@ function outcomeOf(code: number): Outcome {
 /** Minimises from `x`. */
 export function* trustRegion(task: PortTask, x: Float64Array, value: number): Routine<Outcome> {
   const search = new Search(task, x, value);
-  let confirming = false;
-  for (;;) {
+  const { model, proposal } = search;
+  for (let confirming = false; ; ) {
     const before = search.value;
-    const code = yield* search.descend();
-    const gained = !task.negligible(before - search.value, search.value, x, zeros(task.n));
+    yield model.differentiate(x, before, true);
+    search.begin();
+    let code = search.propose();
+    while (!code) {
+      code = search.assess(yield task.value(proposal.trial));
+      if (!search.rejected) yield task.iteration();
+      if (!search.rejected && !code) {
+        yield model.differentiate(x, search.value, false);
+        model.update(x, proposal.step);
+      }
+      code ??= search.propose();
+    }
+
+    const gained = !task.negligible(before - search.value, search.value, x, proposal.step.fill(0));
     if (confirming && !gained) return outcomeOf(task.code);
     task.code = code;
-    if (code === CODE.false && task.refineGradient()) continue;
     // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
     confirming = code <= CODE.both && task.control.check === 'none' && !task.control.xTol;
-    if (!(search.canForget && gained && (confirming || code === CODE.false))) return outcomeOf(code);
+    if (code === CODE.false && task.refineGradient()) continue;
+    if (!(model.remembers && gained && (confirming || code === CODE.false))) return outcomeOf(code);
   }
 }

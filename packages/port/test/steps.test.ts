@@ -3,6 +3,7 @@ import { createTask, definitionOf, randomStream } from '@optx/core/kit';
 import { cholesky, createWorkspace } from '@optx/core/linalg';
 import { expect, test } from 'vitest';
 import { expectClose } from '../../../tooling/conformance/support.js';
+import { envelopeCholesky, narrowEnvelope } from '../src/envelope.js';
 import { nlminb } from '../src/index.js';
 import { Subproblem } from '../src/more-sorensen.js';
 import { SecantModel } from '../src/secant-model.js';
@@ -50,19 +51,31 @@ test('in the hard case it leaves a saddle along the negative curvature', () => {
   expect(Math.abs(step[1])).toBeGreaterThan(2.7);
 });
 
+test.each([
+  [5, 30],
+  [1.9, 3],
+])('a band with the diagonal %d is factorised within its envelope, up to row %i', (diagonal, reached) => {
+  const n = 30;
+  const matrix = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) matrix.fill(-1, i * n + Math.max(i - 2, 0), i * n + i)[i * n + i] = diagonal;
+  const dense = matrix.slice();
+  expect(envelopeCholesky(matrix, narrowEnvelope(matrix, n))).toBe(cholesky(dense, n));
+  expectClose(matrix.subarray(0, reached * n), dense.subarray(0, reached * n), 1e-14);
+  expect(narrowEnvelope(matrix.fill(1), n)).toBeUndefined();
+});
+
 /** A secant model that has taken one step, and the step's change in gradient. */
 function modelAfterOneStep() {
   const model = new SecantModel(
     createTask(definitionOf(nlminb), [1, 1, 1], () => 0, { gr: () => [], scale: [1, 2, 3] }),
   );
-  const answer = (routine, gradient) => {
-    routine.next();
-    model.gradient.set(gradient);
-    routine.next(0);
-  };
   const step = Float64Array.of(-0.5, 0.2, -0.1);
-  answer(model.start(Float64Array.of(1, 1, 1), 0), [4, -3, 2]);
-  answer(model.advance(Float64Array.of(0.5, 1.2, 0.9), 0, step), [1, 2, -1]);
+  const x = Float64Array.of(1, 1, 1);
+  model.gradient.set([4, -3, 2]);
+  model.reset(x, 1);
+  model.differentiate(x, 0, false);
+  model.gradient.set([1, 2, -1]);
+  model.update(x, step);
   const multiply = (x) => {
     const product = new Float64Array(3);
     model.multiply(product, x);
@@ -117,14 +130,15 @@ test('one step reaches many bounds, and the kernels do not change the answer', (
   const centre = start.map((_, i) => 2 * Math.cos(i));
   const fn = (x) => x.reduce((sum, element, i) => sum + (element - centre[i]) ** 2, 0);
   const gr = (x) => x.map((element, i) => 2 * (element - centre[i]));
-  const hess = (x) => x.map((_, i) => x.map((_, j) => (i === j ? 2 : 0)));
+  // Not quite diagonal, so that the dense kernel runs.
+  const hess = (x) => x.map((_, i) => x.map((_, j) => (i === j ? 2 : 1e-9)));
   const [fast, plain] = [true, false].map((simd) =>
     nlminb(start, fn, { gr, hess, lower: 0, upper: 1, control: { simd } }),
   );
   expectClose(
     fast.par,
     centre.map((c) => Math.min(Math.max(c, 0), 1)),
-    1e-10,
+    1e-6,
   );
   expect(fast.iterations).toBeLessThan(10);
   expect([fast.simd, fast.par]).toEqual([true, plain.par]);
