@@ -15,6 +15,7 @@ export { concurrencyOf, solveTaskAsync } from './drivers/async.js';
 export { solveTask } from './drivers/sync.js';
 export { isList, isRecord, mustBe, unknownName } from './errors.js';
 export { diagonalize } from './math/eigen.js';
+export { type HalfSpace, nearestPoint } from './math/least-distance.js';
 export { randomStream } from './math/random.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
 export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
@@ -58,6 +59,7 @@ export {
   type Verdict,
 } from './protocol.js';
 export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
+export { Bundle } from './search/bundle.js';
 export {
   axialSimplex,
   evaluateSimplex,

@@ -36,8 +36,8 @@ const FIRST_RADIUS = 0.5;
 const LONGEST_MOVE = 4;
 const WIDENING = 3;
 // On a quartic, Newton's step goes a third of the way and achieves 1.2 times its predicted fall.
-const STEEPER = +(process.env.SP ?? 1.17);
-const LENGTHENING = +(process.env.LE ?? 2);
+const STEEPER = 1.17;
+const LENGTHENING = 2.5;
 const MOST_CORRECTIONS = 3;
 // A correction is worth a call if it promises this share of the step's own predicted fall.
 const WORTH_CORRECTING = 0.1;

@@ -1,8 +1,7 @@
 // The quadratic subproblem of one iteration. With the inverse Hessian held as F·Fᵀ and the step as d = F·p,
 // it is a least-squares problem: the nearest p to -Fᵀg that meets the linearised constraints and the bounds.
-import { addScaled, clone, dot, zeros } from '@optx/core/kit';
+import { addScaled, clone, dot, type HalfSpace, nearestPoint, zeros } from '@optx/core/kit';
 import type { ConstrainedTask } from './constraints.js';
-import { type HalfSpace, nearestPoint } from './least-distance.js';
 
 /** A point with its value, its constraints and their derivatives. */
 export interface Linearization {

@@ -1,10 +1,9 @@
 import { solveAsync } from '@optx/core';
-import { createTask, definitionOf } from '@optx/core/kit';
+import { createTask, definitionOf, nearestPoint } from '@optx/core/kit';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { constrainedProblems, judgePoint, pose } from '../../../tooling/problems/hock-schittkowski.mjs';
 import { slsqp } from '../src/index.js';
-import { nearestPoint } from '../src/least-distance.js';
 import { Metric } from '../src/subproblem.js';
 
 const dot = (a, b) => a.reduce((sum, element, i) => sum + element * b[i], 0);

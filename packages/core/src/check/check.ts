@@ -5,6 +5,7 @@ import { measureNoise, refreshNoise, reviseNoise } from '../differences/noise.js
 import { clamp, clone } from '../math/vectors.js';
 import type { Outcome, Routine, Verdict } from '../protocol.js';
 import type { Task } from '../task/task.js';
+import { followPole } from './endless-slope.js';
 import { examineShape } from './shape.js';
 import { fullSurvey, lightSurvey, type Survey } from './survey.js';
 import { foundLower, type Site, tryNewtonStep, WALK_CALLS, type Walk, walk } from './walk.js';
@@ -13,6 +14,10 @@ import { foundLower, type Site, tryNewtonStep, WALK_CALLS, type Walk, walk } fro
 const LARGEST_FULL_CHECK = 100;
 // A fall of this share of the value is not noise, so the noise need not be measured to believe it.
 const PLAIN_FALL = 1e-3;
+
+// Growth at which a level direction means a plateau, not redundancy; and at which derivatives underflow.
+const ESCAPED = 1e15;
+const OVERFLOWING = 1e100;
 
 /** The least fall that fails the check. */
 function toleranceAt(task: Task, value: number, depth: number, round: number): number {
@@ -37,6 +42,9 @@ function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
 
 const wentAsModelled = ({ sides }: Walk): boolean => sides.every(({ expected }) => expected);
 
+const hasEscaped = (task: Task, x: Float64Array, growth: number): boolean =>
+  x.some((element, i) => Math.abs(element) > growth * Math.max(Math.abs(task.start[i]), 1));
+
 function verdictOfWalks(walks: Walk[]): Verdict {
   const has = ({ sides }: Walk, end: string): boolean => sides.some((side) => side.end === end);
   const level = walks.filter((path) => has(path, 'level'));
@@ -60,14 +68,17 @@ export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
   const full = (task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light')) === 'full';
   const takeSurvey = (): Routine<Survey> => (full ? fullSurvey : lightSurvey)(task, x, value);
   task.checked = full ? 'full' : 'light';
+  if (hasEscaped(task, x, OVERFLOWING)) return 'plateau';
   task.refineGradient();
   if (!task.exactGradient) yield* refreshNoise(task, x, value);
   let survey = yield* takeSurvey();
+  task.depth = survey.depth;
   task.checkedGradient = { x, gradient: survey.gradient };
   const site: Site = { task, x, value, tolerance: toleranceAt(task, value, survey.depth, round) };
   yield* probe(site, survey);
   // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
   if (!foundLower(site) && survey.walks.every(wentAsModelled)) return 'minimum';
+  yield* followPole(task);
   if (value - task.best.value > Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))) return 'lower';
 
   const wasLower = foundLower(site);
@@ -87,7 +98,8 @@ export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
   if (shape === 'unclear' && task.lastDerivatives)
     task.lastDerivatives.x[0] = task.lastDerivatives.value = NaN;
   const verdict = verdictOfWalks(survey.walks);
-  return verdict === 'minimum' ? shape : verdict;
+  if (verdict === 'minimum') return shape;
+  return hasEscaped(task, x, ESCAPED) ? 'plateau' : verdict;
 }
 
 /** Whether a solver should go on after this verdict. */

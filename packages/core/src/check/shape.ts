@@ -1,11 +1,14 @@
 // Where a walk did not go as the model said, the point may lie on a kink or in a bent valley.
 // Straight lines cannot follow either, so each gets a search of its own.
+
 import { addScaled, clone, copy, dot, zeros } from '../math/vectors.js';
 import type { Routine, Verdict } from '../protocol.js';
+import { Bundle } from '../search/bundle.js';
 import { axialSimplex, STANDARD_COEFFICIENTS, simplexStep } from '../search/simplex.js';
 import { CLEAR_RISE, foundLower, type Side, type Site, type Walk } from './walk.js';
 
-// A smooth minimum rises with the power 2 of the step; these leave a margin on each side.
+// A smooth minimum rises with the power 2 of the step; a kink with 1, and a jump with 0.
+const EDGE_POWER = 0.25;
 const KINK_POWER = 1.5;
 const VALLEY_POWER = 2.5;
 // Of the unit diagonal.
@@ -19,6 +22,7 @@ const CANCELLATION = 1e-14;
 const MOST_VALLEYS = 2;
 const MOST_STRIDES = 6;
 const MOST_DESCENTS = 4;
+const BUNDLE_STEPS_PER_PARAMETER = 30;
 const SIMPLEX_SIZES = [1e-1, 1e-3, 1e-5];
 const SIMPLEX_STEPS_PER_PARAMETER = 200;
 
@@ -37,7 +41,18 @@ function* powerOfRise({ task, value }: Site, { line }: Walk, { step, rise }: Sid
   return Math.log(Math.max(further, 0) / rise) / Math.log(4);
 }
 
+/** Across a kink only a narrow wedge of directions may lead down; planes from the gradients around find it. */
 function* searchKink(site: Site): Routine {
+  const bundle = new Bundle(site.task);
+  site.task.kinked = true;
+  for (let steps = 0; steps < BUNDLE_STEPS_PER_PARAMETER * (site.task.n + 2) && !foundLower(site); steps++) {
+    yield* bundle.step();
+    if (!(bundle.depth > site.tolerance)) return;
+  }
+}
+
+/** At a jump or the edge of the domain there are no gradients to go by, so simplexes feel their way along it. */
+function* searchEdge(site: Site): Routine {
   const { task, x, value, tolerance } = site;
   for (const share of SIMPLEX_SIZES) {
     const simplex = yield* axialSimplex(task, x, value, (i) => share * task.size(x, i));
@@ -123,7 +138,7 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
     if (!side) continue;
     const power = yield* powerOfRise(site, path, side);
     if (power < KINK_POWER) {
-      yield* searchKink(site);
+      yield* (power < EDGE_POWER ? searchEdge : searchKink)(site);
       return 'minimum';
     }
     if (!risesBothWays(path)) continue;

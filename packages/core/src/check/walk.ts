@@ -41,21 +41,33 @@ const LONGEST_FIRST_STEP = 0.01;
 const LEVEL_DISTANCE = 1000;
 // So far out, rounding or a slight error in the direction can make a level line rise.
 const DISTANT = 10;
+// A slope is visible over more powers of ten than this stride spans. FARTHEST is in the parameters' own units.
+const FAR_STRIDE = 1e6;
+const FARTHEST = 1e24;
 const MOST_SHORTENINGS = 4;
 const MOST_STEPS = 60;
 
 /** The most calls that `walk` makes. */
-export const WALK_CALLS = 2 * MOST_STEPS + SLOPE_CALLS + 1;
+export const WALK_CALLS = 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
 
 /** Whether a point that fails the check has been found. */
 export const foundLower = ({ task, value, tolerance }: Site): boolean => task.best.value < value - tolerance;
 
-function* walkSide(
-  { task, value, tolerance }: Site,
-  { line, slope, curvature }: Walk,
-  sign: number,
-  first: number,
-): Routine<Side> {
+/** Where the value has not changed at all, the start may have been wrong by many powers of ten. */
+function* lookFarOut(site: Site, line: Line, firstStep: number): Routine {
+  const { task, x, value } = site;
+  const moved = (step: number): number =>
+    line.at(step).reduce((most, at, i) => Math.max(most, Math.abs(at - x[i])), 0);
+  for (let step = firstStep * FAR_STRIDE; moved(step) < FARTHEST; step *= FAR_STRIDE) {
+    const rise = (yield task.value(line.at(step))) - value;
+    if (rise < -site.tolerance) yield* followSlope(line, step, value + rise);
+    if (!(Math.abs(rise) <= site.tolerance) || Math.abs(step) > (step > 0 ? line.endAhead : line.endBehind))
+      return;
+  }
+}
+
+function* walkSide(site: Site, { line, slope, curvature }: Walk, sign: number, first: number): Routine<Side> {
+  const { task, value, tolerance } = site;
   const room = sign > 0 ? line.ahead : line.behind;
   // With a bound in the way from the outset, the walk slides along it.
   const reach = room >= first ? room : sign > 0 ? line.endAhead : line.endBehind;
@@ -63,9 +75,11 @@ function* walkSide(
   const shortest = 64 * line.grain;
   let length = Math.min(first, longest);
   let shortenings = MOST_SHORTENINGS;
+  let unchanged = false;
   for (let steps = 0; length > 0 && steps < MOST_STEPS; steps++) {
     const step = sign * length;
     const rise = (yield task.value(line.at(step))) - value;
+    unchanged = rise === 0;
     if (rise < -tolerance) {
       yield* followSlope(line, step, value + rise);
       return { end: 'lower', step, rise, expected: false };
@@ -81,6 +95,7 @@ function* walkSide(
       shortenings = 0;
     } else break;
   }
+  if (unchanged && length < reach) yield* lookFarOut(site, line, sign * length);
   const isLevel = length >= LONGEST_FIRST_STEP * line.unit;
   return { end: isLevel ? 'level' : 'bound', step: sign * length, rise: 0, expected: !isLevel };
 }

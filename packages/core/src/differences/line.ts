@@ -42,7 +42,7 @@ export class Line {
     }
     if (!task.bounded && fastest > 0) this.endAhead = this.endBehind = Infinity;
     this.unit = 1 / fastest;
-    this.grain = EPSILON * Math.max(magnitude, EPSILON) * this.unit;
+    this.grain = EPSILON * (magnitude || EPSILON) * this.unit;
   }
 
   /** The point at step `t`, in the task's scratch vector. */

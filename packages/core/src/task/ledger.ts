@@ -214,7 +214,7 @@ export class Ledger {
     const fall = (this.startValue - value) / Math.abs(this.startValue);
     if (!(fall > 1e10)) return;
     // The second test catches a value that would overflow before its parameters have gone far.
-    const escaped = x.some((element, i) => Math.abs(element) > 1e15 * (Math.abs(scaled.start[i]) || 1));
-    if (escaped || value < -1e100 * (Math.abs(this.startValue) || 1)) this.haltAfterBatch(UNBOUNDED);
+    const escaped = x.some((element, i) => Math.abs(element) > 1e15 * Math.max(Math.abs(scaled.start[i]), 1));
+    if (escaped || value < -1e100 * Math.max(Math.abs(this.startValue), 1)) this.haltAfterBatch(UNBOUNDED);
   }
 }

@@ -51,6 +51,10 @@ export class Task {
   workspace: Workspace | undefined = undefined;
   /** Whether a solver that has ended ran on the WebAssembly kernels. */
   simd = false;
+  /** The height of the function around the point that was last checked. */
+  depth = Infinity;
+  /** Whether a kink has been seen near the best point. */
+  kinked = false;
   /** Which check ran last. */
   checked: CheckKind = 'none';
   /** The last measured error in the value, and the size of the value then. */
@@ -143,7 +147,8 @@ export class Task {
   resolution(value: number, depth: number, tolerance: number = this.tolerance): number {
     const level = Math.abs(value);
     const fall = Math.abs(this.ledger.startValue - value);
-    const floor = depth > 0 ? tolerance ** (5 / 3) * Math.min(fall, depth) : 0;
+    // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
+    const floor = depth > 0 ? tolerance ** (this.kinked ? 7 / 6 : 5 / 3) * Math.min(fall, depth) : 0;
     // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
     return Math.max(
       tolerance * Math.min(level, fall),
@@ -165,7 +170,7 @@ export class Task {
     const { tolerance, ledger } = this;
     if (!x || !step || !(decrease <= tolerance * Math.abs(ledger.startValue - value))) return false;
     return (
-      decrease <= this.resolution(value, Infinity) &&
+      decrease <= this.resolution(value, this.depth) &&
       step.every((move, i) => Math.abs(move) <= Math.sqrt(tolerance) * this.size(x, i))
     );
   }
@@ -248,6 +253,8 @@ export class Task {
   /** Forgets what was learnt near the best point, for a search from elsewhere. The result still gets the best of all. */
   startAfresh(): void {
     this.ledger.setBestAside();
+    this.depth = Infinity;
+    this.kinked = false;
     this.lastDerivatives = this.axisCurvature = this.measuredNoise = undefined;
     this.central = this.problem.control.noise > 0;
   }

@@ -19,6 +19,7 @@ import {
 import { type SlsqpFields, slsqp } from '@optx/sqp';
 import { type Attempt, followUp, hasConstraints, rungs } from './ladder.js';
 import { type AutoStage, StageLog } from './stages.js';
+import { isFading } from './symptoms.js';
 
 /** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
 export interface AutoFields extends Partial<SlsqpFields> {
@@ -64,14 +65,14 @@ const readers = /* @__PURE__ */ new WeakMap<HasDefinition, ControlReader>();
 
 function* attempt(
   task: AutoTask,
-  { solver, control, why, iterations }: Attempt,
-  calls: number,
+  { solver, control, why, iterations, calls = Infinity }: Attempt,
+  mostCalls: number,
 ): Routine<Outcome> {
   const definition = definitionOf(solver);
   const reader = readers.get(solver) ?? new ControlReader(definition);
   readers.set(solver, reader);
   task.log.begin(definition.name, why);
-  return yield* runSolver(task, definition, reader.read(control), iterations, calls);
+  return yield* runSolver(task, definition, reader.read(control), iterations, Math.min(calls, mostCalls));
 }
 
 /** Runs a rung, and follows up each failed check. It ends the whole run if the gradient proves wrong. */
@@ -82,15 +83,18 @@ function* search(task: AutoTask, rung: Attempt): Routine<Finding> {
   const giveUpAt = ledger.calls + SEARCH_SHARE * remaining();
   for (let round = 0, next = rung; ; round++) {
     const claim = yield* attempt(task, next, ATTEMPT_SHARE * remaining());
-    const verdict = yield* (constrainedBy(task.problem)?.check ?? checkAnswer)(task, round);
+    const wasFading = isFading(task);
+    const checked = yield* (constrainedBy(task.problem)?.check ?? checkAnswer)(task, round);
+    const verdict = checked === 'lower' && wasFading ? 'plateau' : checked;
     const { value, violation } = task.best;
     task.log.end(verdict);
     if (!callsForMore(verdict) || violation > 0 || round === MOST_FOLLOW_UPS || ledger.calls > giveUpAt) {
       return { value, violation, verdict, claim, gradient: task.checkedGradient };
     }
-    const wrongGradient = round === 1 && (yield* findWrongGradient(task));
+    const wrongGradient =
+      (round === 1 || (round === 0 && claim.status === 'stalled')) && (yield* findWrongGradient(task));
     if (wrongGradient) ledger.halt(wrongGradient);
-    next = followUp(task, next, claim);
+    next = yield* followUp(task, next, claim);
   }
 }
 
@@ -98,6 +102,7 @@ const passes = ({ verdict }: Finding): boolean => verdict !== 'plateau' && !call
 
 /** Whether to stop looking. A shallow or level minimum often hides a better one, unless its value is all but 0. */
 function isClear(task: Task, finding: Finding): boolean {
+  if (finding.verdict === 'plateau') return isFading(task);
   return finding.verdict === 'minimum' || (passes(finding) && task.isAllButZero(finding.value));
 }
 
@@ -119,8 +124,10 @@ function* climb(task: AutoTask): Routine<Outcome> {
     return yield* attempt(task, { solver: first.solver, why: first.why }, Infinity);
   }
   let standing = yield* search(task, first);
-  task.ledger.answerAtLimit = () =>
-    passes(standing) && isLowest(task, standing) ? conclude(task, standing) : undefined;
+  task.ledger.answerAtLimit = () => {
+    const isSettled = passes(standing) || standing.verdict === 'plateau';
+    return isSettled && isLowest(task, standing) ? conclude(task, standing) : undefined;
+  };
   for (const rung of others) {
     if (isClear(task, standing)) break;
     task.startAfresh();

@@ -1,13 +1,15 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import type { Outcome, Problem, Task } from '@optx/core/kit';
+import type { Outcome, Problem, Routine, Task } from '@optx/core/kit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
 import { slsqp } from '@optx/sqp';
 import { Rtnmin } from '@optx/tn';
 import { nvm } from '@optx/vm';
+import { levelBundle } from './level-bundle.js';
 import { type Origin, scaledStart, scatteredStart } from './origins.js';
+import { isKinked } from './symptoms.js';
 
 /** A solver with its settings. */
 export interface Tool {
@@ -15,6 +17,8 @@ export interface Tool {
   control?: object;
   /** After so many iterations the check is consulted, as another method may do better by then. */
   iterations?: number;
+  /** The same for calls. */
+  calls?: number;
 }
 
 /** One run of one solver. */
@@ -37,12 +41,14 @@ export const hasConstraints = ({ options }: Problem): boolean =>
 
 const hasHessian = ({ problem }: Task): boolean => typeof problem.options.hess === 'function';
 
-function quasiNewton({ n, problem }: Task): Tool {
+function quasiNewton({ n, problem, exactGradient }: Task): Tool {
   if (hasConstraints(problem)) return { solver: slsqp };
+  if (n > MEDIUM) return { solver: lbfgsb, iterations: 1000 };
+  // Where BFGS suits the problem it needs no more than this, with few calls wasted in its searches.
+  const iterations = 100 + 20 * n;
+  const calls = iterations * (exactGradient ? 3 : 2 * n + 2);
   // The check follows at once, so nvm need not confirm its own answer.
-  return n <= MEDIUM
-    ? { solver: nvm, control: { confirm: false }, iterations: 100 + 20 * n }
-    : { solver: lbfgsb };
+  return { solver: nvm, control: { confirm: false }, iterations, calls };
 }
 
 const newton = (scaling: 'size' | 'curvature'): Tool => ({
@@ -102,14 +108,17 @@ export function rungs(task: Task): Attempt[] {
 }
 
 /** What goes on from a point that failed the check, after the attempt `last` ended with `claim`. */
-export function followUp(task: Task, last: Attempt, claim: Outcome): Attempt {
+export function* followUp(task: Task, last: Attempt, claim: Outcome): Routine<Attempt> {
   const why = 'the last point failed the check';
   if (hasConstraints(task.problem)) return { solver: slsqp, why };
-  if (task.n > SMALL) return { ...(last.solver === Rtnmin ? quasiNewton(task) : { solver: Rtnmin }), why };
-  if (last.solver !== trustNewton || claim.reason !== 'no-progress') return { ...newton('curvature'), why };
-  // Where no quadratic model fits, there is probably a kink. BFGS copes with kinks better than its theory says.
-  return {
-    ...(task.n <= TINY ? simplex(task) : quasiNewton(task)),
-    why: `${why}, and no quadratic model fits there`,
-  };
+  if (task.n > SMALL) return { solver: last.solver === Rtnmin ? lbfgsb : Rtnmin, why };
+  const newtonFailed = last.solver === trustNewton && claim.reason === 'no-progress';
+  task.kinked ||= yield* isKinked(task);
+  if (!newtonFailed && !task.kinked) return { ...newton('curvature'), why };
+  // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
+  const tool =
+    last.solver === levelBundle && task.n <= TINY
+      ? { solver: simplex(task).solver }
+      : { solver: levelBundle, iterations: 100 + 40 * task.n };
+  return { ...tool, why: `${why}, and no quadratic model fits there` };
 }

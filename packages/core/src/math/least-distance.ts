@@ -1,6 +1,6 @@
 // The nearest point of a polyhedron, by the dual active-set method of Goldfarb and Idnani (1983),
 // Math. Prog. 27, 1. It starts from the unconstrained answer and adds the most violated constraint at each step.
-import { addScaled, clone, dot, zeros } from '@optx/core/kit';
+import { addScaled, clone, dot, zeros } from './vectors.js';
 
 /** The constraint normal·p + offset = 0, or ≥ 0. */
 export interface HalfSpace {

@@ -1,0 +1,38 @@
+// What the automatic method looks for at a point that has failed the check.
+import { clone, Line, type Routine, type Task } from '@optx/core/kit';
+
+// In sizes of the parameters. The shortest that shows a bend is used, as a smooth function is a parabola there.
+const STEPS = [1e-6, 1e-5, 1e-4, 1e-3];
+// Over 4 times the step, a second difference grows 16 times on a parabola and 4 times across a kink.
+const PARABOLA_MARGIN = 0.4;
+// Of the start's value and of 1: no fit is that good, so the value is fading away rather than converging.
+const FADED = 1e-40;
+const RUNAWAY = 4;
+
+/** Whether the best point lies on a kink, by the growth of a second difference along a diagonal. */
+export function* isKinked(task: Task): Routine<boolean> {
+  const x = clone(task.best.x);
+  const { value } = task.best;
+  const direction = x.map((element, i) => {
+    const reach = task.size(x, i) * (1 + ((i * 0.618) % 1));
+    return Math.min(element - task.lower[i], task.upper[i] - element) > 4 * Math.max(...STEPS) * reach
+      ? reach
+      : 0;
+  });
+  const line = new Line(task, x, direction);
+  function* bend(step: number): Routine<number> {
+    return (yield task.value(line.at(step))) + (yield task.value(line.at(-step))) - 2 * value;
+  }
+  for (const step of STEPS) {
+    const [near, far] = [yield* bend(step), yield* bend(4 * step)];
+    if (Math.abs(far) > 1000 * task.noise(value)) return !(Math.abs(far / near / 16 - 1) < PARABOLA_MARGIN);
+  }
+  return false;
+}
+
+/** Whether the value is fading towards 0 while a parameter runs away, as in a logistic regression that separates. */
+export function isFading(task: Task): boolean {
+  const { x, value } = task.best;
+  const hasFaded = Math.abs(value) < FADED * Math.min(Math.abs(task.ledger.startValue), 1);
+  return hasFaded && x.some((element, i) => Math.abs(element) > RUNAWAY * task.size(task.start, i));
+}
