@@ -1,0 +1,221 @@
+// One interface for any algorithm.
+import { type HasDefinition, type Numbers, OptxError } from '@optx/core';
+import { CustomRun } from './custom-run.js';
+import { Deadline, isTimeOut } from './deadline.js';
+import { describe, isSolverEntry, readDefinition, readEntry } from './entry.js';
+
+import type {
+  Definition,
+  Direction,
+  Entry,
+  OptimizerOptions,
+  OptimizerResult,
+  OptimizerSummary,
+  PlainObjective,
+  RunOptions,
+} from './optimizer-types.js';
+import { type Finding, type Job, type Run, readJob } from './run.js';
+import { Settings } from './settings.js';
+import { solverRun } from './solver-run.js';
+import { checked, checkedNames, checkedRecord, messageOf } from './validate.js';
+
+const OPTIONS = ['arguments', 'label', 'seconds', 'outputIgnore', 'hideWarnings', 'verbose', 'log'];
+
+/** An Objective with the targets `T`, or a plain function of the flat vector. */
+export type Optimizable<T> = { split(flat: Numbers): T } | PlainObjective;
+
+/** The arguments of a run over the targets `T`, with the further options `O`. */
+export type RunArguments<T, O = unknown> = [
+  objective: Optimizable<T>,
+  initial: Numbers | NoInfer<T>,
+  options?: RunOptions<NoInfer<T>> & O,
+];
+
+/** An algorithm behind one interface, with maximising, timing, a time limit, and errors kept in the result. */
+export class Optimizer extends Settings {
+  private entry?: Entry;
+  private name?: string;
+  private passed: Readonly<Record<string, unknown>> = {};
+  private ignored: readonly string[] = [];
+
+  /** `which` is a solver, an entry of a dictionary, or `'custom'`, which needs a call of `definition` next. */
+  constructor(which: HasDefinition | Entry | 'custom', options: OptimizerOptions = {}) {
+    super(checkedRecord('options', options, OPTIONS));
+    if (typeof which === 'string' && which !== 'custom')
+      throw new OptxError(
+        'unknown-method',
+        `The bare Optimizer knows no names; give it the solver "${which}" itself.`,
+      );
+    if (which === 'custom') this.report('Call definition() next, to say how to run the algorithm.');
+    else this.entry = readEntry(which);
+    if (options.label !== undefined) this.label = options.label;
+    this.arguments = options.arguments ?? {};
+    this.outputIgnore = options.outputIgnore ?? [];
+  }
+
+  /** Its name. */
+  get label(): string {
+    return this.name ?? this.entry?.label ?? 'custom';
+  }
+
+  set label(label: string) {
+    this.name = checked('label', 'string', label);
+  }
+
+  /** What it passes to the algorithm on every run. */
+  get arguments(): Readonly<Record<string, unknown>> {
+    return this.passed;
+  }
+
+  set arguments(values: Readonly<Record<string, unknown>>) {
+    this.passed = Object.freeze({ ...checkedRecord('arguments', values) });
+  }
+
+  /** The names that it leaves out of `output`. */
+  get outputIgnore(): readonly string[] {
+    return this.ignored;
+  }
+
+  set outputIgnore(names: readonly string[]) {
+    this.ignored = Object.freeze(checkedNames('outputIgnore', names));
+  }
+
+  /** What it runs; undefined for `'custom'` until `definition` is called. */
+  get defined(): Readonly<Entry> | undefined {
+    return this.entry;
+  }
+
+  /** Says how to run an algorithm from elsewhere. To change one field, spread `defined` and call it again. */
+  definition(definition: Definition): this {
+    this.entry = readDefinition(definition);
+    return this.report(`Defined ${this.label}.`);
+  }
+
+  /** Merges into `arguments`, by name. */
+  setArguments(values: Record<string, unknown>): this {
+    this.arguments = { ...this.passed, ...checkedRecord('arguments', values) };
+    return this.report(`Set ${Object.keys(values).join(', ')}.`);
+  }
+
+  /** Seeks a minimum. */
+  minimize<T = number[]>(...[objective, initial, options]: RunArguments<T>): OptimizerResult {
+    return this.optimize(objective, initial, towards('min', options));
+  }
+
+  /** Seeks a maximum. */
+  maximize<T = number[]>(...[objective, initial, options]: RunArguments<T>): OptimizerResult {
+    return this.optimize(objective, initial, towards('max', options));
+  }
+
+  /** Seeks an optimum in `options.direction`, by default a minimum. A bad argument throws; nothing else does. */
+  optimize<T = number[]>(...call: RunArguments<T, { direction?: Direction }>): OptimizerResult {
+    const { job, run } = this.prepare(call, false);
+    try {
+      return this.resultOf(job, run.solve());
+    } catch (thrown) {
+      return this.failureOf(job, run, thrown);
+    }
+  }
+
+  /** The async twin of `minimize`: the objective and the algorithm may return promises. */
+  async minimizeAsync<T = number[]>(
+    ...[objective, initial, options]: RunArguments<T>
+  ): Promise<OptimizerResult> {
+    return this.optimizeAsync(objective, initial, towards('min', options));
+  }
+
+  /** The async twin of `maximize`. */
+  async maximizeAsync<T = number[]>(
+    ...[objective, initial, options]: RunArguments<T>
+  ): Promise<OptimizerResult> {
+    return this.optimizeAsync(objective, initial, towards('max', options));
+  }
+
+  /** The async twin of `optimize`. */
+  async optimizeAsync<T = number[]>(
+    ...call: RunArguments<T, { direction?: Direction }>
+  ): Promise<OptimizerResult> {
+    const { job, run } = this.prepare(call, true);
+    try {
+      return this.resultOf(job, await run.solveAsync());
+    } catch (thrown) {
+      return this.failureOf(job, run, thrown);
+    }
+  }
+
+  /** What it is, what it can do, and its settings. */
+  summary(): OptimizerSummary {
+    return {
+      label: this.label,
+      ...describe(this.runnable()),
+      arguments: { ...this.passed },
+      seconds: this.seconds,
+    };
+  }
+
+  /** Its label, as R prints it. */
+  override toString(): string {
+    return `<optimizer '${this.label}'>`;
+  }
+
+  private runnable(): Entry {
+    if (this.entry) return this.entry;
+    throw new OptxError(
+      'invalid-argument',
+      'A custom Optimizer has no algorithm yet; call definition() first.',
+    );
+  }
+
+  private prepare(
+    [objective, initial, options = {}]: [unknown, unknown, object?],
+    isAsync: boolean,
+  ): { job: Job; run: Run } {
+    const entry = this.runnable();
+    const job = {
+      ...readJob(objective, initial, options),
+      args: this.passed,
+      deadline: new Deadline(this.seconds, 'The run'),
+    };
+    const run = isSolverEntry(entry)
+      ? solverRun(entry, job, isAsync)
+      : new CustomRun(entry as Required<Definition>, job);
+    return { job, run };
+  }
+
+  private resultOf(
+    { initial, deadline }: Job,
+    { value, parameter, converged, warnings, output }: Finding,
+  ): OptimizerResult {
+    return {
+      value,
+      parameter,
+      seconds: deadline.elapsed,
+      initial,
+      error: false,
+      timeOut: false,
+      converged,
+      warnings: this.hideWarnings ? [] : warnings,
+      output: Object.fromEntries(Object.entries(output).filter(([name]) => !this.ignored.includes(name))),
+    };
+  }
+
+  private failureOf(job: Job, run: Run, thrown: unknown): OptimizerResult {
+    const isWrapped = (thrown as OptxError | null)?.code === 'evaluation-failed';
+    return {
+      ...this.resultOf(job, run.salvage()),
+      error: true,
+      errorMessage: messageOf(thrown),
+      cause: isWrapped ? (thrown as OptxError).cause : thrown,
+      timeOut: isTimeOut(thrown),
+    };
+  }
+}
+
+function towards<O extends object>(direction: Direction, options?: O): O & { direction: Direction } {
+  if ('direction' in checkedRecord('options', options ?? {}))
+    throw new OptxError(
+      'invalid-argument',
+      'Only optimize takes a direction; minimize and maximize have their own.',
+    );
+  return { ...(options as O), direction };
+}

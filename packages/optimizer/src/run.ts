@@ -1,0 +1,96 @@
+// What the two kinds of run share: the validated call, and the form of the answer.
+import type { Warning } from '@optx/core';
+import { OptxError } from '@optx/core';
+import { isList, layoutOf, mustBe, type RawBox, readBounds, readMask } from '@optx/core/kit';
+import type { Deadline } from './deadline.js';
+import { FLAT, type FlatObjective, whenReady } from './flat.js';
+import type { Direction, PlainObjective, RunOptions } from './optimizer-types.js';
+import { readPoint, readValue } from './targets.js';
+import { checkedDirection, checkedRecord } from './validate.js';
+
+/** A call of `optimize`, validated and flat. */
+export interface Job {
+  objective: FlatObjective;
+  initial: number[];
+  lower: number[];
+  upper: number[];
+  /** 0 for each parameter that is held. */
+  mask: number[];
+  direction: Direction;
+  args: Record<string, unknown>;
+  deadline: Deadline;
+}
+
+/** What a run found. */
+export interface Finding {
+  value: number;
+  parameter: number[];
+  converged: boolean | null;
+  warnings: Warning[];
+  output: Record<string, unknown>;
+}
+
+/** A run whose arguments have been accepted. Whatever it throws from here on belongs in the result. */
+export interface Run {
+  solve(): Finding;
+  solveAsync(): Promise<Finding>;
+  /** The best so far, after it has thrown. */
+  salvage(): Finding;
+}
+
+function flatViewOf(objective: unknown, initial: unknown, extra: object | undefined): FlatObjective {
+  const view = (objective as { [FLAT]?: (extra?: object) => FlatObjective } | null)?.[FLAT];
+  if (view) return view.call(objective, extra);
+  if (typeof objective !== 'function')
+    mustBe('invalid-argument', 'objective', 'an Objective or a function', objective);
+  if (extra)
+    throw new OptxError('invalid-argument', 'extra needs an Objective; give a plain function a closure.');
+  if (!isList(initial)) mustBe('invalid-par', 'initial', 'an array', initial);
+  const layout = layoutOf(Array.from(initial));
+  const plain = objective as PlainObjective;
+  const fn: FlatObjective['fn'] = (x, context) =>
+    whenReady(plain(x, context as never), context, (value) => readValue(layout, value));
+  // An executor says how many calls it can take at once.
+  return { layout, fn: Object.assign(fn, { concurrency: (plain as { concurrency?: number }).concurrency }) };
+}
+
+/** Validates the arguments of `optimize`. */
+export function readJob(
+  given: unknown,
+  initial: unknown,
+  options: RunOptions<never> & { direction?: Direction },
+): Omit<Job, 'args' | 'deadline'> {
+  checkedRecord('options', options, ['lower', 'upper', 'fixed', 'bdmsk', 'extra', 'direction']);
+  const objective = flatViewOf(given, initial, options.extra);
+  const { layout } = objective;
+  const start = [...readPoint(layout, initial)];
+  // Each part of the box may be flat or by target, and core's readers take only the latter for a record.
+  const byTarget = (part: unknown, what: string): unknown => {
+    if (!layout.record || !isList(part)) return part;
+    if (part.length !== layout.size) mustBe('invalid-bounds', what, `one number or ${layout.size}`, part);
+    const slices = layout.fields.map(({ key, kind, offset, length }) => [
+      key,
+      kind === 'number' ? part[offset] : Array.from(part).slice(offset, offset + length),
+    ]);
+    return Object.fromEntries(slices);
+  };
+  const box: RawBox = {
+    lower: byTarget(options.lower, 'lower'),
+    upper: byTarget(options.upper, 'upper'),
+    bdmsk: byTarget(options.bdmsk, 'bdmsk'),
+    fixed: options.fixed,
+  };
+  const { lower, upper } = readBounds(layout, box);
+  return {
+    objective,
+    initial: start,
+    lower: [...lower],
+    upper: [...upper],
+    mask: Array.from(readMask(layout, box), (code, i) => (code === 0 || lower[i] === upper[i] ? 0 : 1)),
+    direction: checkedDirection(options.direction ?? 'min'),
+  };
+}
+
+/** Whether a bound confines any parameter that is free. */
+export const isBounded = ({ lower, upper, mask }: Job): boolean =>
+  mask.some((free, i) => free && (lower[i] > -Infinity || upper[i] < Infinity));
