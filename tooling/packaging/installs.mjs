@@ -1,0 +1,60 @@
+// Installs the packages outside the checkout, and there compiles and runs the programs of consumer/.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { ROOT, sourceAliases } from '../entries.mjs';
+import { outsideEnvironment, run, tool } from './scratch.mjs';
+
+const COMPILER_OPTIONS = {
+  module: 'NodeNext',
+  target: 'ES2022',
+  lib: ['ES2022', 'DOM'],
+  types: [],
+  strict: true,
+};
+
+const consumer = (name) => readFileSync(new URL(`consumer/${name}.ts`, import.meta.url), 'utf8');
+
+/** A program that loads each of these entry points. */
+const loading = (specifiers) =>
+  specifiers
+    .map(
+      (specifier, i) =>
+        `import * as entry${i} from '${specifier}';\nif (Object.keys(entry${i}).length === 0) throw new Error('${specifier} is empty');`,
+    )
+    .join('\n');
+
+/** Type-checks and runs each of { name: source }, as ESM and as CommonJS. */
+async function exercise(project, programs) {
+  const files = Object.entries(programs).flatMap(([name, source]) =>
+    ['mts', 'cts'].map((extension) => {
+      writeFileSync(join(project, `${name}.${extension}`), source);
+      return `${name}.${extension}`;
+    }),
+  );
+  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions: COMPILER_OPTIONS, files }));
+  await run(tool('tsc'), ['-p', '.'], project);
+  for (const file of files)
+    await run(process.execPath, [file.replace(/ts$/, 'js')], project, outsideEnvironment());
+}
+
+export async function checkTarballInstalls({ scratch }) {
+  await exercise(await scratch.project('small', await scratch.tarballs(['core', 'vm'])), {
+    solver: consumer('one-solver'),
+  });
+  await exercise(await scratch.project('all', await scratch.tarballs()), {
+    job: consumer('main-job'),
+    entries: loading(Object.keys(sourceAliases())),
+  });
+}
+
+export async function checkGitInstall({ scratch }) {
+  // npm takes the last commit, whatever the working tree holds. The queue's libraries are optional peers.
+  const project = await scratch.project('git', [`git+${pathToFileURL(ROOT)}`, 'bullmq@6', 'ioredis@6']);
+  const renamed = (source) => source.replaceAll("'@optx/optimr'", "'optx'").replaceAll("'@optx/", "'optx/");
+  await exercise(project, {
+    job: renamed(consumer('main-job')),
+    solver: renamed(consumer('one-solver')),
+    entries: renamed(loading(Object.keys(sourceAliases()))),
+  });
+}

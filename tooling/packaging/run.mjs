@@ -1,0 +1,55 @@
+// Checks the built packages as their users will meet them. docs/releasing.md says what each check holds.
+import { parseArgs } from 'node:util';
+import { checkApi } from './api.mjs';
+import { checkBrowser } from './browser.mjs';
+import { checkShaking, checkSizes } from './bundles.mjs';
+import { checkGitInstall, checkTarballInstalls } from './installs.mjs';
+import { checkLayers } from './layers.mjs';
+import { checkManifests } from './manifests.mjs';
+import { Scratch } from './scratch.mjs';
+import { checkVersions } from './versions.mjs';
+
+// Each takes { scratch, update }, throws if it fails, and may return lines to print.
+const CHECKS = {
+  layers: checkLayers,
+  versions: checkVersions,
+  api: checkApi,
+  sizes: checkSizes,
+  shaking: checkShaking,
+  manifests: checkManifests,
+  tarballs: checkTarballInstalls,
+  browser: checkBrowser,
+  git: checkGitInstall,
+};
+
+const { values, positionals } = parseArgs({
+  options: { update: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const names = positionals.length > 0 ? positionals : Object.keys(CHECKS);
+if (!names.every((name) => Object.hasOwn(CHECKS, name))) {
+  console.error(`Usage: pnpm packaging [${Object.keys(CHECKS).join(' | ')}]... [--update]`);
+  process.exit(2);
+}
+
+const scratch = new Scratch();
+
+async function attempt(name) {
+  const start = performance.now();
+  const say = (verdict, lines) =>
+    console.log(
+      [`${verdict} ${name} (${((performance.now() - start) / 1000).toFixed(0)} s)`, ...lines].join('\n  '),
+    );
+  try {
+    say('ok', (await CHECKS[name]({ scratch, update: values.update })) ?? []);
+  } catch (error) {
+    say('FAILED', error.message.split('\n'));
+    process.exitCode = 1;
+  }
+}
+
+// The install from git is the slowest and needs no build, so it runs beside the rest.
+const beside = names.includes('git') && attempt('git');
+for (const name of names) if (name !== 'git') await attempt(name);
+await beside;
+scratch.remove();
