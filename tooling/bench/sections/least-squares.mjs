@@ -34,8 +34,8 @@ def residuals(p):
         z = (x - p[k + 1]) / p[k + 2]
         total += p[k] * np.exp(-z * z)
     return total
-fit = lambda: least_squares(residuals, start)
-print(json.dumps({'value': 2 * fit().cost, 'ms': 1000 * min(timeit.repeat(fit, number=1, repeat=15))}))
+solve = lambda: least_squares(residuals, start)
+print(json.dumps({'value': 2 * solve().cost, 'ms': 1000 * min(timeit.repeat(solve, number=1, repeat=15))}))
 `;
 
 const milliseconds = (runs, work) =>
@@ -53,8 +53,8 @@ function timePeer(value) {
     maxIterations: 1000,
     gradientDifference: 1e-6,
   };
-  const fit = () => levenbergMarquardt({ x, y }, (p) => (at) => model(at, p), options);
-  return { value: fit().parameterError, ms: milliseconds(5, fit) };
+  const solve = () => levenbergMarquardt({ x, y }, (p) => (at) => model(at, p), options);
+  return { value: solve().parameterError, ms: milliseconds(5, solve) };
 }
 
 export async function* measure() {

@@ -1,0 +1,55 @@
+// Confidence intervals for the parameters.
+import { OptxError } from '@optx/core';
+import { readChoice, readLevel, readOptions } from './options.js';
+import { parametersOf } from './parameters.js';
+import { profileEnd } from './profile.js';
+import { criticalValue } from './quantiles.js';
+import { requireFit, sourceOf } from './source.js';
+import { run, runAsync, type Steps } from './steps.js';
+import type { Fit, Interval, Intervals } from './types.js';
+
+/** The options of {@link confint}. */
+export interface ConfintOptions {
+  /** The confidence level. Default 0.95. */
+  level?: number;
+  /** `'wald'`, the default, is symmetric. `'profile'` follows the likelihood and the bounds, and fits again many times. */
+  method?: 'wald' | 'profile';
+}
+
+function* intervalsOf(fit: Fit<unknown>, given: unknown, canWait: boolean): Steps<unknown> {
+  requireFit(fit);
+  const options = readOptions(given, ['level', 'method']);
+  const critical = criticalValue(fit, readLevel(options.level));
+  const source =
+    readChoice(options.method, 'method', ['wald', 'profile']) === 'profile' &&
+    sourceOf(fit, 'confint', canWait);
+  if (source && Number.isNaN(source.unit) && fit.converged)
+    throw new OptxError('unsupported', "A robust fit has no likelihood to profile; use method: 'wald'.");
+
+  const { layout, point } = parametersOf(fit);
+  const intervals: Interval[] = [];
+  for (const [j, estimate] of point.entries()) {
+    const reach = critical * Math.sqrt(fit.covariance[j][j]);
+    const isProfiled = source && fit.converged && (reach > 0 || fit.bdmsk[j] < 0);
+    intervals.push(
+      isProfiled
+        ? [yield* profileEnd(fit, source, j, -1, critical), yield* profileEnd(fit, source, j, 1, critical)]
+        : [estimate - reach, estimate + reach],
+    );
+  }
+  if (!layout.record) return intervals;
+  return Object.fromEntries(
+    layout.fields.map(({ key, kind, offset, length }) => [
+      key,
+      kind === 'number' ? intervals[offset] : intervals.slice(offset, offset + length),
+    ]),
+  );
+}
+
+/** An interval `[lower, upper]` for each parameter, in the shape of `par`. */
+export const confint = <P>(fit: Fit<P>, options?: ConfintOptions): Intervals<P> =>
+  run(intervalsOf(fit as Fit<unknown>, options, false)) as Intervals<P>;
+
+/** The async twin of {@link confint}, for the profiles of a fit with an async model. */
+export const confintAsync = <P>(fit: Fit<P>, options?: ConfintOptions): Promise<Intervals<P>> =>
+  runAsync(intervalsOf(fit as Fit<unknown>, options, true)) as Promise<Intervals<P>>;

@@ -1,0 +1,124 @@
+// From the information about the parameters to their covariance, and to the fields that every fit has.
+//
+// The information is taken twice: roughly, for its principal axes, and then along those axes. There a weak
+// direction is not lost beside a strong one, so the inverse keeps its digits and a flat direction shows as flat.
+import type { Result } from '@optx/core';
+import { addScaled, diagonalize, pack, zeros } from '@optx/core/kit';
+import { interiorOf, type Parameters } from './parameters.js';
+import type { Fit } from './types.js';
+
+/** A direction among the interior parameters, each in units of its scale, and the information along it. */
+export interface Axis {
+  direction: Float64Array;
+  information: number;
+}
+
+/** The uncertainty of the interior parameters. */
+export interface Uncertainty {
+  /** The covariance of two of them, by their places among the interior ones. */
+  covariance(j: number, k: number): number;
+  /** Whether one takes part in a direction that the data cannot see. */
+  isUndetermined(j: number): boolean;
+  /** How many directions the data cannot see. */
+  deficiency: number;
+}
+
+// A parameter with a larger part in a flat direction is not determined. A smaller part is the error of differences.
+const LEAST_PART = 1e-4;
+
+/** The sum of `vectors`, each times its weight. */
+export const combine = (vectors: readonly Float64Array[], weights: ArrayLike<number>): Float64Array =>
+  vectors.reduce((sum, vector, k) => addScaled(sum, sum, weights[k], vector), zeros(vectors[0].length));
+
+/** The principal axes of the symmetric matrix with these entries, which belong to the directions of `frame` if given. */
+export function axesOf(n: number, entry: (j: number, k: number) => number, frame?: readonly Axis[]): Axis[] {
+  const matrix = zeros(n * n);
+  for (let j = 0; j < n; j++)
+    for (let k = 0; k <= j; k++) matrix[j * n + k] = matrix[k * n + j] = entry(j, k);
+  const basis = frame?.map(({ direction }) => direction);
+  return diagonalize(matrix, n).map((vector, k) => ({
+    direction: basis ? combine(basis, vector) : vector,
+    information: matrix[k * n + k],
+  }));
+}
+
+/** Inverts the information. An axis with no more than `floor` of it counts as flat. */
+export function invert(axes: readonly Axis[], scale: readonly number[], floor: number): Uncertainty {
+  const seen = axes.filter(({ information }) => information > floor);
+  const flat = axes.filter((axis) => !seen.includes(axis));
+  return {
+    covariance: (j, k) =>
+      scale[j] *
+      scale[k] *
+      seen.reduce((sum, { direction, information }) => sum + (direction[j] * direction[k]) / information, 0),
+    isUndetermined: (j) => flat.some(({ direction }) => Math.abs(direction[j]) > LEAST_PART),
+    deficiency: flat.length,
+  };
+}
+
+/** What a kind of fit knows beyond the solver's result. */
+export interface Findings extends Pick<Fit, 'nobs' | 'logLik' | 'distribution'> {
+  /** Absent if the run did not converge. */
+  uncertainty: Uncertainty | undefined;
+  /** Whether to add warnings. */
+  warns: boolean;
+}
+
+/** How many parameters the fit estimated. */
+export const rankOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): number =>
+  bdmsk.filter((code) => code !== 0).length - (uncertainty?.deficiency ?? 0);
+
+/** Completes a solver's result to a fit. */
+export function buildFit(
+  result: Result<unknown>,
+  { layout, lower, upper }: Parameters,
+  findings: Findings,
+): Fit<unknown> {
+  const { bdmsk, names } = result;
+  const { uncertainty, nobs, logLik, distribution, warns } = findings;
+  const interior = interiorOf(bdmsk);
+  const place = bdmsk.map((_, j) => interior.indexOf(j));
+  const isKnown = place.map((at) => at >= 0 && !!uncertainty && !uncertainty.isUndetermined(at));
+  const covariance = bdmsk.map((_, j) =>
+    bdmsk.map((_, k) => {
+      if (bdmsk[j] === 0 || bdmsk[k] === 0) return 0;
+      return uncertainty && isKnown[j] && isKnown[k]
+        ? uncertainty.covariance(place[Math.max(j, k)], place[Math.min(j, k)])
+        : NaN;
+    }),
+  );
+
+  const warnings = [...result.warnings];
+  const warn = (code: string, applies: (j: number) => boolean, why: string): void => {
+    const named = names.filter((_, j) => applies(j));
+    if (warns && named.length)
+      warnings.push({ code, message: `No standard error for ${named.join(', ')}: ${why}.` });
+  };
+  warn('on-bound', (j) => bdmsk[j] < 0, 'on a bound. The other errors take that value as known');
+  if (uncertainty)
+    warn(
+      'undetermined',
+      (j) => bdmsk[j] === 1 && !isKnown[j],
+      'not determined by the data. Fix a parameter, or simplify the model',
+    );
+  else warn('not-converged', (j) => bdmsk[j] === 1, 'the fit did not converge');
+
+  const rank = rankOf(result, uncertainty);
+  const estimated = rank + (distribution === 't' ? 1 : 0);
+  return {
+    ...result,
+    warnings,
+    standardErrors: pack(
+      layout,
+      Float64Array.from(covariance, (row, j) => Math.sqrt(row[j])),
+    ) as Fit<unknown>['par'],
+    covariance,
+    nobs,
+    df: nobs - rank,
+    distribution,
+    logLik,
+    aic: 2 * estimated - 2 * logLik,
+    bic: Math.log(nobs) * estimated - 2 * logLik,
+    bounds: { lower: [...lower], upper: [...upper] },
+  };
+}

@@ -1,0 +1,84 @@
+// The delta method: the uncertainty of functions of the parameters.
+import type { Awaitable, Kind } from '@optx/core';
+import { clamp, clone, mustBe, pack } from '@optx/core/kit';
+import { readLevel, readOptions } from './options.js';
+import { parametersOf } from './parameters.js';
+import { criticalValue } from './quantiles.js';
+import { requireFit } from './source.js';
+import { run, type Steps, wait } from './steps.js';
+import type { Estimate, Fit } from './types.js';
+
+// A step is this share of the standard error or of the parameter, whichever is less...
+const STEP = 1e-3;
+// ...but at least this share of the other, or rounding would swamp it.
+const LEAST_STEP = 1e-9;
+
+/** The values of `quantities` at the estimate, and their variances: NaN where one depends on a parameter that has none. */
+export function* propagate(
+  fit: Fit<unknown>,
+  quantities: (par: unknown) => Awaitable<number[]>,
+): Steps<{ values: number[]; variances: number[] }> {
+  const { layout, point, lower, upper } = parametersOf(fit);
+  const { covariance } = fit;
+  const values = yield* wait(quantities(pack(layout, point)));
+  function* valuesAt(j: number, step: number): Steps<number[]> {
+    const moved = clone(point);
+    moved[j] = clamp(point[j] + step, lower[j], upper[j]);
+    return yield* wait(quantities(pack(layout, moved)));
+  }
+
+  function* slopesIn(j: number): Steps<number[]> {
+    const error = Math.sqrt(covariance[j][j]);
+    const size = Math.abs(point[j]);
+    const [ahead, behind] = [upper[j] - point[j], point[j] - lower[j]];
+    if (error === 0) return values.map(() => 0);
+    if (Number.isNaN(error)) {
+      // All that matters is whether a quantity depends on this parameter.
+      const moved = yield* valuesAt(j, (ahead >= behind ? STEP : -STEP) * Math.max(size, 1));
+      return moved.map((value, i) => value - values[i]);
+    }
+    const wanted = Math.max(STEP * Math.min(error, size), LEAST_STEP * Math.max(error, size));
+    const step = point[j] + Math.min(wanted, ahead, behind) - point[j];
+    const [above, below] = [yield* valuesAt(j, step), yield* valuesAt(j, -step)];
+    return above.map((value, i) => (value - below[i]) / (2 * step));
+  }
+
+  const slopes: number[][] = [];
+  for (let j = 0; j < point.length; j++) slopes.push(yield* slopesIn(j));
+  const variances = values.map((_, i) => {
+    const active = [...slopes.keys()].filter((j) => slopes[j][i] !== 0);
+    let sum = 0;
+    for (const j of active) for (const k of active) sum += slopes[j][i] * covariance[j][k] * slopes[k][i];
+    return Math.max(sum, 0);
+  });
+  return { values, variances };
+}
+
+/** A value with a symmetric interval. */
+export function estimateOf(value: number, variance: number, critical: number): Estimate {
+  const standardError = Math.sqrt(variance);
+  return {
+    value,
+    standardError,
+    lower: value - critical * standardError,
+    upper: value + critical * standardError,
+  };
+}
+
+/** A function of the parameters, such as a half-life, with its standard error and interval. `level` defaults to 0.95. */
+export function derive<P>(
+  fit: Fit<P>,
+  quantity: (p: Kind<P>) => number,
+  options?: { level?: number },
+): Estimate {
+  requireFit(fit);
+  if (typeof quantity !== 'function')
+    mustBe('invalid-argument', 'quantity', 'a function of the parameters', quantity);
+  const critical = criticalValue(fit, readLevel(readOptions(options, ['level']).level));
+  const read = (par: unknown): number[] => {
+    const value = quantity(par as Kind<P>);
+    return typeof value === 'number' ? [value] : mustBe('invalid-return', 'quantity(p)', 'a number', value);
+  };
+  const { values, variances } = run(propagate(fit as Fit<unknown>, read));
+  return estimateOf(values[0], variances[0], critical);
+}

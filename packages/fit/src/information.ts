@@ -1,0 +1,99 @@
+// The observed information of a likelihood, by Richardson's extrapolation of second differences along its
+// principal axes. Steps are fitted to the fall of the likelihood, and stay within the bounds and its domain.
+import type { Result } from '@optx/core';
+import { addScaled, clamp, EPSILON, zeros } from '@optx/core/kit';
+import { axesOf, invert, type Uncertainty } from './covariance.js';
+import { interiorOf, type Parameters } from './parameters.js';
+import type { Steps } from './steps.js';
+
+/** A move from the estimate, and the second difference that an exact parabola would show over it. */
+interface Probe {
+  move: Float64Array;
+  length: number;
+  bend: number;
+}
+
+// The second difference over a tenth of a standard error.
+const AIMED_BEND = 0.01;
+// In units of the noise: the least second difference that has three digits.
+const LEAST_BEND = 1e4;
+// How far the differences over a step and its half disagree. The extrapolation's error is about the square of it.
+const AGREEMENT = 1e-3;
+const WORST_AGREEMENT = 0.05;
+// Relative to a parameter's own information: less than this cannot be told from none.
+const LEAST_INFORMATION = 1e-12;
+const MOST_TRIES = 16;
+
+/** The uncertainty of the estimate in `result`, whose rough Hessian gives the axes. */
+export function* likelihoodUncertainty(
+  result: Result<unknown>,
+  { point, lower, upper }: Parameters,
+  logLik: (point: Float64Array) => Steps<number>,
+  knownNoise: number,
+): Steps<Uncertainty> {
+  const { value, hessian = [] } = result;
+  const interior = interiorOf(result.bdmsk);
+  const n = interior.length;
+  const rough = (j: number, k: number): number => -hessian[interior[j]][interior[k]] || 0;
+  const scale = interior.map((at, j) => (rough(j, j) > 0 ? rough(j, j) ** -0.5 : Math.abs(point[at]) || 1));
+  const frame = axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
+  const leastBend = LEAST_BEND * Math.max(EPSILON * Math.abs(value), knownNoise / 100);
+  const aim = Math.max(AIMED_BEND, 100 * leastBend);
+
+  function* secondDifference(move: Float64Array, share: number): Steps<number> {
+    const at = (sign: number): Float64Array => addScaled(zeros(point.length), point, sign * share, move);
+    return value - (yield* logLik(at(1))) + (value - (yield* logLik(at(-1))));
+  }
+
+  function* extrapolate(move: Float64Array): Steps<{ whole: number; bend: number }> {
+    const whole = yield* secondDifference(move, 1);
+    return { whole, bend: (16 * (yield* secondDifference(move, 0.5)) - whole) / 3 };
+  }
+
+  /** Finds a step over which the likelihood is a parabola. On a ridge, straight or bent, there is none. */
+  function* probeAlong(direction: Float64Array, expected: number): Steps<Probe | undefined> {
+    const unit = zeros(point.length);
+    let longest = Math.sqrt(aim / LEAST_INFORMATION);
+    interior.forEach((at, j) => {
+      unit[at] = direction[j] * scale[j];
+      const room = Math.min(point[at] - lower[at], upper[at] - point[at]);
+      longest = Math.min(longest, room / 2 / Math.abs(unit[at]));
+    });
+    let length = Math.min(Math.sqrt(aim / Math.abs(expected)), longest);
+    let best: Probe | undefined;
+    let leastDisagreement = WORST_AGREEMENT;
+    for (let tries = 0; tries < MOST_TRIES && leastDisagreement > AGREEMENT; tries++) {
+      const move = unit.map((rate) => rate * length);
+      const { whole, bend } = yield* extrapolate(move);
+      const size = Number.isFinite(bend) ? Math.abs(whole) : Infinity;
+      if (size <= leastBend && length >= longest) break;
+      const disagreement = Math.abs(bend - whole) / size;
+      if (size > leastBend && disagreement < leastDisagreement) {
+        leastDisagreement = disagreement;
+        best = { move, length, bend };
+      }
+      // Once a step has been too long, none may be as long again.
+      if (size > leastBend) longest = length / 4;
+      length = Math.min(length * clamp(Math.sqrt(aim / size), 0.01, 100), longest);
+    }
+    return best;
+  }
+
+  const probes: (Probe | undefined)[] = [];
+  for (const { direction, information } of frame) probes.push(yield* probeAlong(direction, information));
+  const information = zeros(n * n);
+  for (const [j, a] of probes.entries()) {
+    for (const [k, b] of probes.slice(0, j + 1).entries()) {
+      if (!a || !b) continue;
+      // Half way between two good points is in the domain too, if that is convex.
+      const between = j === k ? a : yield* extrapolate(a.move.map((part, i) => (part + b.move[i]) / 2));
+      const entry = (2 * between.bend - (a.bend + b.bend) / 2) / (a.length * b.length);
+      information[j * n + k] = Number.isFinite(entry) ? entry : 0;
+    }
+  }
+  return invert(
+    axesOf(n, (j, k) => information[j * n + k], frame),
+    scale,
+    LEAST_INFORMATION,
+  );
+}

@@ -1,0 +1,42 @@
+// Reading the options that the calls of this package share.
+import { isRecord, mustBe, unknownName } from '@optx/core/kit';
+
+/** The options that go on to a solver. */
+export const SOLVER_OPTIONS: readonly string[] = [
+  'lower',
+  'upper',
+  'fixed',
+  'bdmsk',
+  'control',
+  'hessian',
+  'onIteration',
+  'signal',
+  'log',
+  'borrow',
+  'concurrency',
+];
+
+/** The options as a record, which may hold only `known` keys. */
+export function readOptions(options: unknown, known: readonly string[]): Record<string, unknown> {
+  const given = options ?? {};
+  if (!isRecord(given)) mustBe('invalid-argument', 'options', 'an object', options);
+  for (const key in given) if (!known.includes(key)) unknownName('invalid-argument', 'option', key, known);
+  if (!isRecord(given.control ?? {})) mustBe('invalid-control', 'control', 'an object', given.control);
+  return given;
+}
+
+/** An option that is one of a few values, or absent. */
+export function readChoice<const T>(value: unknown, what: string, choices: readonly T[]): T | undefined {
+  if ((value ?? null) === null) return undefined;
+  if (!choices.includes(value as T))
+    mustBe('invalid-argument', what, choices.map((choice) => JSON.stringify(choice)).join(' or '), value);
+  return value as T;
+}
+
+/** A confidence level. */
+export function readLevel(value: unknown): number {
+  const level = value ?? 0.95;
+  if (typeof level !== 'number' || !(level > 0 && level < 1))
+    mustBe('invalid-argument', 'level', 'between 0 and 1, such as 0.95', value);
+  return level;
+}

@@ -1,0 +1,42 @@
+// The parameters of a fit as flat vectors.
+import { flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/kit';
+
+/** A point and its limits, in flat order. A fixed parameter has equal limits. */
+export interface Parameters {
+  layout: Layout;
+  point: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
+/** Validates and flattens `par` and the options that confine it. */
+export function readParameters(par: unknown, box: RawBox): Parameters {
+  const layout = layoutOf(par);
+  const point = flatten(layout, par);
+  const { lower, upper } = readBounds(layout, box);
+  readMask(layout, box).forEach((code, j) => {
+    if (code === 0) lower[j] = upper[j] = Math.min(Math.max(point[j], lower[j]), upper[j]);
+  });
+  return { layout, point, lower, upper };
+}
+
+/** The estimate of a fit, or of a copy of one. */
+export function parametersOf({
+  par,
+  bounds,
+}: {
+  par: unknown;
+  bounds: { lower: number[]; upper: number[] };
+}): Parameters {
+  const layout = layoutOf(par);
+  return {
+    layout,
+    point: flatten(layout, par),
+    lower: Float64Array.from(bounds.lower),
+    upper: Float64Array.from(bounds.upper),
+  };
+}
+
+/** The flat indices of the parameters that are neither fixed nor on a bound, by the codes of a result. */
+export const interiorOf = (bdmsk: readonly number[]): number[] =>
+  bdmsk.flatMap((code, j) => (code === 1 ? [j] : []));

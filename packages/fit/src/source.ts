@@ -1,0 +1,56 @@
+// Profiles and predictions need the model and the data, which are not plain data. They ride on the fit under
+// a hidden symbol, so that a copy of the fit simply lacks them.
+import { type Awaitable, OptxError, type Result } from '@optx/core';
+import { isRecord, mustBe } from '@optx/core/kit';
+import type { Fit } from './types.js';
+
+/** What a fit was made from. */
+export interface Source {
+  /** Whether the functions below give promises. */
+  isAsync: boolean;
+  /** Fits again, within other bounds. */
+  refit(par: unknown, lower: unknown, upper: unknown): Awaitable<Result<unknown>>;
+  /** The change in `value` that lowers twice the log-likelihood by 1; NaN if there is no likelihood. */
+  unit: number;
+  /** For a curve: its heights, and how the observations were weighted. */
+  curve?: {
+    heights(xs: readonly unknown[], par: unknown): Awaitable<number[]>;
+    /** A row of the data's predictors. */
+    like: unknown;
+    weighting: 'sigma' | 'weights';
+    /** The sigma or weight that all rows share, if they do. */
+    common: number | undefined;
+  };
+}
+
+const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit');
+
+/** Attaches the source to a fit. */
+export const withSource = <F extends object>(fit: F, source: Source): F =>
+  Object.defineProperty(fit, SOURCE, { value: source });
+
+/** Throws unless this is a fit, or a copy of one. */
+export function requireFit(fit: unknown): void {
+  if (!isRecord(fit) || !Array.isArray(fit.covariance))
+    mustBe('invalid-argument', 'fit', 'a result of curveFit or mle', fit);
+}
+
+/** The source of a fit, for the public function `call`. It throws if that cannot use it. */
+export function sourceOf(fit: Fit<unknown>, call: string, canWait: boolean): Source {
+  const source = (fit as { [SOURCE]?: Source })[SOURCE];
+  if (!source) {
+    throw new OptxError(
+      'invalid-argument',
+      `${call} needs the model, which a copy of a fit lacks. Pass the original, or fit again from fit.par.`,
+    );
+  }
+  if (source.isAsync && !canWait)
+    throw new OptxError('unsupported', `This fit has an async model; use ${call}Async.`);
+  return source;
+}
+
+/** The options of a solve, less those that belong to the first fit alone. */
+export function forRefit(options: Record<string, unknown>): Record<string, unknown> {
+  const { fixed, bdmsk, hessian, onIteration, signal, control, ...rest } = options;
+  return { ...rest, control: { ...(control as object), trace: 0, target: undefined } };
+}
