@@ -87,7 +87,7 @@ export class OptimizerDictionary {
   toString(): string {
     const width = Math.max(...this.keys().map((key) => key.length));
     return this.summary()
-      .map(({ label, tags }) => `${label.padEnd(width)}  ${tags.join(', ')}`)
+      .map(({ label, tags }) => `${label.padEnd(width)} ${tags.join(', ')}`)
       .join('\n');
   }
 }

@@ -22,6 +22,10 @@ const custom = (options?, more?) => new Optimizer('custom', options).definition(
 const near = (list, digits) => list.map((x) => expect.closeTo(x, digits));
 const bowl = ([x, y]) => (x - 1) ** 2 + (y - 2) ** 2;
 const hill = (x) => 5 - bowl(x);
+const slopedHill = new Objective(({ x }) => hill(x), { target: { x: 2 } }).setGradient(({ x }) => [
+  2 - 2 * x[0],
+  4 - 2 * x[1],
+]);
 const R_KEYS = ['stats::nlm', 'stats::nlminb', 'stats::optim', 'ucminf::ucminf', 'lbfgsb3c::lbfgsb3c'];
 
 describe("optimizeR's worked examples", () => {
@@ -110,8 +114,17 @@ describe('a third-party optimizer', () => {
   });
 
   test('is stopped by the time limit, and keeps its best point', () => {
-    const endless = custom({ seconds: 0.2, arguments: { maxIterations: Infinity, minErrorDelta: -1 } });
-    const result = endless.maximize(hill, [0, 0]);
+    // Steps this short would take years to arrive.
+    const creeping = { maxIterations: Infinity, learnRate: 1e-15 };
+    const algorithm = ({ fn, gr, initial, args }) => {
+      const valueAndSlope = (x, slope) => {
+        Object.assign(slope, gr(x));
+        return fn(x);
+      };
+      return fmin.gradientDescent(valueAndSlope, initial, args);
+    };
+    const endless = custom({ seconds: 0.2, arguments: creeping }, { algorithm, supports: ['gradient'] });
+    const result = endless.maximize(slopedHill, [0, 0]);
     expect(result.errorMessage).toMatch(/time limit/);
     expect(result).toMatchObject({ error: true, timeOut: true, converged: false });
     expect(result.value).toBe(hill(result.parameter));
@@ -165,17 +178,13 @@ describe('where R is wrong', () => {
   });
 
   test("O5: derivatives come back in the user's sign", () => {
-    const objective = new Objective(({ x }) => hill(x), { target: { x: 2 } }).setGradient(({ x }) => [
-      2 - 2 * x[0],
-      4 - 2 * x[1],
-    ]);
-    const { output } = new Optimizer('nvm', { arguments: { hessian: true } }).maximize(objective, [0, 0]);
+    const { output } = new Optimizer('nvm', { arguments: { hessian: true } }).maximize(slopedHill, [0, 0]);
     expect(output.hessian).toEqual([near([-2, 0], 5), near([0, -2], 5)]);
     const algorithm = ({ fn, gr, initial }) => ({ fx: fn(initial), x: initial, gradient: gr(initial) });
-    expect(custom({}, { algorithm, supports: ['gradient'] }).maximize(objective, [0, 0]).output).toEqual({
+    expect(custom({}, { algorithm, supports: ['gradient'] }).maximize(slopedHill, [0, 0]).output).toEqual({
       gradient: [2, 4],
     });
-    expect(custom().maximize(objective, [0, 0]).warnings[0].code).toBe('gradient-unused');
+    expect(custom().maximize(slopedHill, [0, 0]).warnings[0].code).toBe('gradient-unused');
   });
 
   test.each([
@@ -258,7 +267,7 @@ describe('the dictionary', () => {
     expect(optimizerDictionary.keys('constrained', 'direct search')).toContain('hjkb');
     expect(optimizerDictionary.keys('unconstrained')).toContain('uobyqa');
     expect(optimizerDictionary.keys('Newton-type')).not.toContain('hjn');
-    expect(new Optimizer('rvmminb', { seconds: 3 }).summary()).toMatchObject({ method: 'nvm', seconds: 3 });
+    expect(new Optimizer('rcgminb', { seconds: 3 }).summary()).toMatchObject({ method: 'ncg', seconds: 3 });
     expect(
       Math.max(
         ...String(optimizerDictionary)
