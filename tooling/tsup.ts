@@ -8,6 +8,8 @@ export default defineConfig({
   target: 'es2022',
   // Subpaths share one copy of their common code, in CommonJS too.
   splitting: true,
+  // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
+  treeshake: true,
   clean: true,
   dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
 });

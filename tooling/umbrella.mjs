@@ -18,6 +18,8 @@ await build({
   target: 'es2022',
   // All entries share one copy of core, in CommonJS too.
   splitting: true,
+  // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
+  treeshake: true,
   clean: true,
   silent: true,
   dts: { compilerOptions: { ignoreDeprecations: '6.0', baseUrl: join(ROOT, 'tooling') } },

@@ -10,8 +10,8 @@ import { refuse } from './scratch.mjs';
 const BUDGETS = new URL('budgets.json', import.meta.url);
 // What --update leaves between a size and its ceiling, so that a small fix needs no new budget.
 const HEADROOM = 1.05;
-// Names are minified in another order from the source, which moves the gzipped size by about this much.
-const NOISE = { share: 1.01, kilobytes: 0.05 };
+// dist joins modules, so names minify differently, and esbuild keeps a few unused constants such as `2 * N`.
+const NOISE = { share: 1.01, kilobytes: 0.12 };
 
 const builtAliases = () =>
   Object.fromEntries(
