@@ -30,7 +30,7 @@ export const CG: Solver<CGControl> = /* @__PURE__ */ defineSolver<CGControl>({
   uses: 'gradient',
   bounds: false,
   instead: { bounds: 'ncg' },
-  patience: { maxit: 10, maxfeval: 1.4 },
+  patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: {
     type: /* @__PURE__ */ oneOf(1, [1, 2, 3]),
     acctol: /* @__PURE__ */ fraction(1e-4),

@@ -58,7 +58,7 @@ export const ncg: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
   family: 'gradient',
   uses: 'gradient',
   bounds: true,
-  patience: { maxit: 10, maxfeval: 1.4 },
+  patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: /* @__PURE__ */ rules(),
   solve,
 });
@@ -76,7 +76,7 @@ export const Rcgminu: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
   uses: 'gradient',
   bounds: false,
   instead: { bounds: 'Rcgminb' },
-  patience: { maxit: 10, maxfeval: 1.4 },
+  patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: /* @__PURE__ */ rules(),
   solve,
 });

@@ -96,7 +96,11 @@ export interface SolverDefinition<C = unknown, E = unknown> {
   /** Rewrites a call's options before they are read, for a method that also takes other names for them. */
   renameOptions?(options: Record<string, unknown>): Record<string, unknown>;
   /** Factors on the default limits, for a method whose iterations or calls are many and cheap. */
-  patience?: { maxit?: number; maxfeval?: number };
+  patience?: {
+    maxit?: number;
+    maxfeval?: number /** A floor on the default `maxfeval`, where conditioning and not n sets the pace. */;
+    leastCalls?: number;
+  };
   /** Makes a subclass of Task, for residuals or constraints. It may throw for invalid options. */
   createTask?(problem: Problem): Task;
   /** Minimises from `x`, which it may overwrite and whose value is given. It may be run again from a lower point. */

@@ -18,7 +18,7 @@ export interface Variant {
 }
 
 /** Its iterations are many and cheap: one is a single exploration. */
-export const PATIENCE = { maxit: 100, maxfeval: 1.4 };
+export const PATIENCE = { maxit: 200, maxfeval: 1.4, leastCalls: 180_000 };
 
 // The default first step, as a share of the size: long, yet it keeps the parameter's sign.
 const FIRST_STEP = 0.3;

@@ -15,7 +15,7 @@ export const spg: Solver<SpgControl, unknown, 'project'> = /* @__PURE__ */ defin
   uses: 'gradient',
   bounds: true,
   options: ['project'],
-  patience: { maxit: 10, maxfeval: 1.4 },
+  patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: {
     method: /* @__PURE__ */ oneOf(2, [1, 2, 3]),
     M: /* @__PURE__ */ whole(10, 1),

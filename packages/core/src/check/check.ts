@@ -36,7 +36,8 @@ function pointToCheck(task: Task): { x: Float64Array; value: number } {
 
 function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
   const { task } = site;
-  if (2 * promised > site.tolerance) yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
+  if (promised > task.noise(site.value))
+    yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
   if (!foundLower(site)) yield task.batch(walks.length, WALK_CALLS, (k) => walk(site, walks[k]));
 }
 

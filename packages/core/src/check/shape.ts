@@ -19,7 +19,7 @@ const WIDE = 1e-4;
 const RUNAWAY = 1000;
 // More relative noise than a plain sum has.
 const CANCELLATION = 1e-14;
-const MOST_VALLEYS = 2;
+const MOST_VALLEYS = 3;
 const MOST_STRIDES = 6;
 const MOST_DESCENTS = 4;
 const BUNDLE_STEPS_PER_PARAMETER = 30;
@@ -107,13 +107,13 @@ function* followValley(site: Site, { line }: Walk, side: Side, walls: Walk[]): R
   return MOST_STRIDES;
 }
 
-const hasRunAway = ({ task, x }: Site, i: number): boolean =>
-  Math.abs(x[i]) > RUNAWAY * task.size(task.start, i);
+const hasRunAway = ({ task, x }: Site, i: number, growth: number): boolean =>
+  Math.abs(x[i]) > growth * task.size(task.start, i);
 
 /** Whether a walk moves a parameter that has grown far beyond its start. */
-const leadsAway = (site: Site, { line }: Walk): boolean =>
+const leadsAway = (site: Site, { line }: Walk, growth: number): boolean =>
   (line.direction as Float64Array).some(
-    (rate, i) => hasRunAway(site, i) && 10 * Math.abs(rate) * line.unit > Math.abs(site.x[i]),
+    (rate, i) => hasRunAway(site, i, growth) && 10 * Math.abs(rate) * line.unit > Math.abs(site.x[i]),
   );
 
 /** Whether parameters have run so far out that they cancel, and rounding may hide the floor of their valley. */
@@ -121,12 +121,8 @@ function isLostInRounding(site: Site, path: Walk): boolean {
   const { task, x, value } = site;
   const level = Math.abs(value);
   const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
-  return (
-    isSurprise &&
-    task.noise(value) > CANCELLATION * level &&
-    !task.isAllButZero(value) &&
-    x.some((_, i) => hasRunAway(site, i))
-  );
+  const growth = task.noise(value) > CANCELLATION * level ? RUNAWAY : RUNAWAY ** 3;
+  return isSurprise && !task.isAllButZero(value) && x.some((_, i) => hasRunAway(site, i, growth));
 }
 
 /** Searches any kink and the weakest valleys, and gives the verdict that holds if nothing lower turned up. */
@@ -159,8 +155,10 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
       fewestLevelStrides = Math.min(fewestLevelStrides, yield* followValley(site, valley, side, walls));
     }
     const isWide = Math.abs(valley.sides[0].step) > WIDE * valley.line.unit;
-    if (isWide && leadsAway(site, valley)) return 'plateau';
-    if (fewestLevelStrides >= 2) verdict = 'redundant';
+    const isLevel = fewestLevelStrides >= 2;
+    // A valley that is level both ways may be a true redundancy, which deserves more benefit of the doubt.
+    if (isWide && leadsAway(site, valley, isLevel ? RUNAWAY : RUNAWAY / 10)) return 'plateau';
+    if (isLevel) verdict = 'redundant';
   }
   return verdict;
 }

@@ -121,11 +121,11 @@ export function* walk(site: Site, path: Walk): Routine {
   if (halfCurvature * vertex * vertex > site.tolerance) yield site.task.value(line.at(vertex));
 }
 
-/** Tries a step to the model's minimum, and shorter ones, while it promises a fall that would fail the check. */
+/** Tries the step to the model's minimum, which also polishes the answer; then shorter ones, while they might fail the check. */
 export function* tryNewtonStep(site: Site, line: Line, promised: number): Routine {
   const { task, value, tolerance } = site;
   let step = Math.min(1, line.unit);
-  for (let tries = 0; tries < 4 && 2 * promised * step > tolerance; tries++, step /= 4) {
+  for (let tries = 0; tries === 0 || (tries < 4 && 2 * promised * step > tolerance); tries++, step /= 4) {
     const trial = yield task.value(line.at(step));
     if (!(trial < value - tolerance)) continue;
     // A fall well beyond the promise means that the model's minimum is not the function's.

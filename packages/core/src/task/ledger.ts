@@ -64,7 +64,9 @@ export class Ledger {
     const differenced = definition.uses === 'values' || !options.gr;
     const growth = (definition.patience?.maxfeval ?? 1) * (differenced ? 1 + DIFFERENCE_ALLOWANCE * n : 1);
     this.maxit = control.maxit ?? limits.maxit * (definition.patience?.maxit ?? 1);
-    this.maxfeval = control.maxfeval ?? Math.round(limits.maxfeval * growth);
+    this.maxfeval =
+      control.maxfeval ??
+      Math.max(Math.round(limits.maxfeval * growth), definition.patience?.leastCalls ?? 0);
     this.best = { x: clone(scaled.start), value: Infinity, raw: NaN, violation: Infinity };
   }
 
