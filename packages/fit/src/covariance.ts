@@ -42,10 +42,14 @@ export function axesOf(n: number, entry: (j: number, k: number) => number, frame
   }));
 }
 
-/** Inverts the information. An axis with no more than `floor` of it counts as flat. */
-export function invert(axes: readonly Axis[], scale: readonly number[], floor: number): Uncertainty {
-  const seen = axes.filter(({ information }) => information > floor);
-  const flat = axes.filter((axis) => !seen.includes(axis));
+/** Inverts the information along the axes that are not flat. */
+export function invert(
+  axes: readonly Axis[],
+  scale: readonly number[],
+  isFlat: (axis: Axis) => boolean,
+): Uncertainty {
+  const seen = axes.filter((axis) => !isFlat(axis));
+  const flat = axes.filter(isFlat);
   return {
     covariance: (j, k) =>
       scale[j] *

@@ -2,17 +2,19 @@
 // Huber (1967), Proc. Fifth Berkeley Symp. 1, 221.
 import { dot, zeros } from '@optx/core/kit';
 import type { LeastSquaresResult, Loss } from '@optx/lsq';
-import { axesOf, combine, invert, type Uncertainty } from './covariance.js';
+import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
 import { interiorOf } from './parameters.js';
 
 // The square of the least singular value, with columns of length 1, that central differences can tell from 0.
 const LEAST_INFORMATION = 1e-15;
+// A direction counts only if it stands this far above the errors of the columns.
+const SAFETY = 10;
 // Makes the median size of normal errors their standard deviation.
 const MEDIAN_TO_DEVIATION = 1.4826;
 
 /** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
 export function curveUncertainty(
-  { jacobian, residuals, bdmsk }: LeastSquaresResult<unknown>,
+  { jacobian, jacobianErrors, residuals, bdmsk }: LeastSquaresResult<unknown>,
   loss: Loss | undefined,
 ): Uncertainty {
   const raw = interiorOf(bdmsk).map((j) => zeros(jacobian.length).map((_, i) => jacobian[i][j]));
@@ -26,7 +28,10 @@ export function curveUncertainty(
   };
   const rough = axesOf(columns.length, productsOf(columns));
   const turned = rough.map(({ direction }) => combine(columns, direction));
-  const bread = invert(axesOf(columns.length, productsOf(turned), rough), scale, LEAST_INFORMATION);
+  const errors = interiorOf(bdmsk).map((j) => SAFETY * jacobianErrors[j]);
+  const isFlat = ({ direction, information }: Axis): boolean =>
+    !(information > direction.reduce((doubt, part, j) => doubt + (part * errors[j]) ** 2, LEAST_INFORMATION));
+  const bread = invert(axesOf(columns.length, productsOf(turned), rough), scale, isFlat);
   if (!loss) return bread;
 
   // Each observation's pull on each parameter.

@@ -127,7 +127,7 @@ function* fitCurve(
 
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
   const solved = yield* wait(solve(par, { ...shared, control }));
-  const { jacobian: _, residuals: weighted, ...result } = solved;
+  const { jacobian: _, jacobianErrors, residuals: weighted, ...result } = solved;
   const warns = control.dowarn !== false;
   if (warns && data.missing)
     result.warnings.push({

@@ -2,7 +2,7 @@
 // principal axes. Steps are fitted to the fall of the likelihood, and stay within the bounds and its domain.
 import type { Result } from '@optx/core';
 import { addScaled, clamp, EPSILON, zeros } from '@optx/core/kit';
-import { axesOf, invert, type Uncertainty } from './covariance.js';
+import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
 import { interiorOf, type Parameters } from './parameters.js';
 import type { Steps } from './steps.js';
 
@@ -11,18 +11,25 @@ interface Probe {
   move: Float64Array;
   length: number;
   bend: number;
+  /** Whether the likelihood is a parabola over the move. On a ridge, straight or bent, it is so over none. */
+  isParabola: boolean;
 }
 
 // The second difference over a tenth of a standard error.
 const AIMED_BEND = 0.01;
-// In units of the noise: the least second difference that has three digits.
-const LEAST_BEND = 1e4;
+// The least second difference that counts. On a bent ridge, a smaller one may come of not being quite at the top.
+const LEAST_BEND = 1e-7;
+// It must also be this many times the noise, to have three digits.
+const READABLE = 1e4;
 // How far the differences over a step and its half disagree. The extrapolation's error is about the square of it.
 const AGREEMENT = 1e-3;
 const WORST_AGREEMENT = 0.05;
 // Relative to a parameter's own information: less than this cannot be told from none.
 const LEAST_INFORMATION = 1e-12;
 const MOST_TRIES = 16;
+// Axes that are coupled more than this are measured again, along the better ones that they gave.
+const MOST_COUPLING = 0.3;
+const MOST_PASSES = 3;
 
 /** The uncertainty of the estimate in `result`, whose rough Hessian gives the axes. */
 export function* likelihoodUncertainty(
@@ -36,8 +43,8 @@ export function* likelihoodUncertainty(
   const n = interior.length;
   const rough = (j: number, k: number): number => -hessian[interior[j]][interior[k]] || 0;
   const scale = interior.map((at, j) => (rough(j, j) > 0 ? rough(j, j) ** -0.5 : Math.abs(point[at]) || 1));
-  const frame = axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
-  const leastBend = LEAST_BEND * Math.max(EPSILON * Math.abs(value), knownNoise / 100);
+  let frame = axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
+  const leastBend = Math.max(LEAST_BEND, READABLE * Math.max(EPSILON * Math.abs(value), knownNoise / 100));
   const aim = Math.max(AIMED_BEND, 100 * leastBend);
 
   function* secondDifference(move: Float64Array, share: number): Steps<number> {
@@ -50,8 +57,8 @@ export function* likelihoodUncertainty(
     return { whole, bend: (16 * (yield* secondDifference(move, 0.5)) - whole) / 3 };
   }
 
-  /** Finds a step over which the likelihood is a parabola. On a ridge, straight or bent, there is none. */
-  function* probeAlong(direction: Float64Array, expected: number): Steps<Probe | undefined> {
+  /** Finds a step over which the likelihood is a parabola. Failing that, a short one shows how the axis is tilted. */
+  function* probeAlong({ direction, information: expected }: Axis): Steps<Probe> {
     const unit = zeros(point.length);
     let longest = Math.sqrt(aim / LEAST_INFORMATION);
     interior.forEach((at, j) => {
@@ -59,6 +66,7 @@ export function* likelihoodUncertainty(
       const room = Math.min(point[at] - lower[at], upper[at] - point[at]);
       longest = Math.min(longest, room / 2 / Math.abs(unit[at]));
     });
+    const short = Math.min(Math.sqrt(aim), longest);
     let length = Math.min(Math.sqrt(aim / Math.abs(expected)), longest);
     let best: Probe | undefined;
     let leastDisagreement = WORST_AGREEMENT;
@@ -70,30 +78,45 @@ export function* likelihoodUncertainty(
       const disagreement = Math.abs(bend - whole) / size;
       if (size > leastBend && disagreement < leastDisagreement) {
         leastDisagreement = disagreement;
-        best = { move, length, bend };
+        best = { move, length, bend, isParabola: true };
       }
       // Once a step has been too long, none may be as long again.
       if (size > leastBend) longest = length / 4;
       length = Math.min(length * clamp(Math.sqrt(aim / size), 0.01, 100), longest);
     }
-    return best;
+    if (best) return best;
+    const move = unit.map((rate) => rate * short);
+    return { move, length: short, bend: (yield* extrapolate(move)).bend, isParabola: false };
   }
 
-  const probes: (Probe | undefined)[] = [];
-  for (const { direction, information } of frame) probes.push(yield* probeAlong(direction, information));
-  const information = zeros(n * n);
-  for (const [j, a] of probes.entries()) {
-    for (const [k, b] of probes.slice(0, j + 1).entries()) {
-      if (!a || !b) continue;
-      // Half way between two good points is in the domain too, if that is convex.
-      const between = j === k ? a : yield* extrapolate(a.move.map((part, i) => (part + b.move[i]) / 2));
-      const entry = (2 * between.bend - (a.bend + b.bend) / 2) / (a.length * b.length);
-      information[j * n + k] = Number.isFinite(entry) ? entry : 0;
+  /** The lower triangle of the information along the probes. */
+  function* informationAlong(probes: readonly Probe[]): Steps<number[][]> {
+    const rows: number[][] = probes.map(() => []);
+    for (const [j, a] of probes.entries()) {
+      for (const b of probes.slice(0, j + 1)) {
+        // Half way between two good points is in the domain too, if that is convex.
+        const between = a === b ? a : yield* extrapolate(a.move.map((part, i) => (part + b.move[i]) / 2));
+        const entry = (2 * between.bend - (a.bend + b.bend) / 2) / (a.length * b.length);
+        rows[j].push(Number.isFinite(entry) ? entry : 0);
+      }
     }
+    return rows;
   }
-  return invert(
-    axesOf(n, (j, k) => information[j * n + k], frame),
-    scale,
-    LEAST_INFORMATION,
-  );
+
+  for (let pass = 1; ; pass++) {
+    const probes: Probe[] = [];
+    for (const axis of frame) probes.push(yield* probeAlong(axis));
+    const rows = yield* informationAlong(probes);
+    const ridges = probes.filter(({ isParabola }) => !isParabola).length;
+    const isCoupled = rows.some((row, j) =>
+      row.some((entry, k) => k < j && entry ** 2 > MOST_COUPLING ** 2 * row[j] * rows[k][k]),
+    );
+    frame = axesOf(n, (j, k) => rows[j][k], frame).sort((a, b) => a.information - b.information);
+    if (isCoupled && pass < MOST_PASSES) continue;
+    return invert(
+      frame,
+      scale,
+      (axis) => frame.indexOf(axis) < ridges || !(axis.information > LEAST_INFORMATION),
+    );
+  }
 }

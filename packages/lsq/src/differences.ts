@@ -23,6 +23,7 @@ const MOST_RESPONSE = 1e-3;
 const CENTRAL_STEP = 400;
 const GOOD_ENOUGH = 1e-9;
 const MOST_TRIES = 8;
+const MOST_CHANGE = 1000;
 
 /** The most calls that one column takes. */
 export const COLUMN_CALLS = 2 * MOST_TRIES + 1;
@@ -37,20 +38,51 @@ export function* forwardColumn(task: ResidualTask, { line, residuals, noise, out
   return suits ? Math.max(FORWARD_ERROR, noise / response) : Infinity;
 }
 
+/** The lengths of the first and second differences over one step. */
+interface Sample {
+  step: number;
+  first: number;
+  second: number;
+}
+
+const roundingOf = ({ first }: Sample, noise: number): number => (first > 0 ? noise / first : Infinity);
+const truncationOf = ({ first, second }: Sample, noise: number): number =>
+  second > 4 * noise ? (second / first) ** 2 : 0;
+const errorOf = (sample: Sample, noise: number): number =>
+  roundingOf(sample, noise) + truncationOf(sample, noise);
+
+/** The change of step that balances the two errors, or that makes rounding harmless if no bend shows. */
+function stepFactor(sample: Sample, noise: number): number {
+  const rounding = roundingOf(sample, noise);
+  const factor = Math.min(Math.cbrt(rounding / truncationOf(sample, noise)), (10 * rounding) / GOOD_ENOUGH);
+  return clamp(factor || MOST_CHANGE, 1 / MOST_CHANGE, MOST_CHANGE);
+}
+
+/** The noise that two samples betray. A true bend falls with the square of the step, and a slope stays. */
+function noiseBetween(a: Sample, b: Sample): number {
+  const [short, long] = a.step < b.step ? [a, b] : [b, a];
+  const ratio = short.step / long.step;
+  // Far beyond the linear range, the longer step says nothing about the shorter.
+  if (!(long.second < 0.1 * long.first)) return 0;
+  if (short.first === 0) return ratio * long.first;
+  return short.second > ratio * long.second ? short.second / 2 : 0;
+}
+
 /**
  * Fills a column from a parabola through three points, centred if there is room. The step balances noise against
  * the bend. Returns the column's relative error, and the step for the next time.
  */
 export function* centralColumn(
   task: ResidualTask,
-  { line, residuals, noise, out }: Column,
+  { line, residuals, noise: knownNoise, out }: Column,
   lastStep: number,
 ): Routine<{ error: number; step: number }> {
   const [near, far] = [zeros(out.length), zeros(out.length)];
   let { ahead, behind } = line;
-  let longest = line.unit / 2;
+  const longest = line.unit / 2;
   let length = Math.min(lastStep || CENTRAL_STEP * forwardStep(line), longest);
-  let best = { error: Infinity, step: 0 };
+  let noise = knownNoise;
+  let best: Sample | undefined;
   out.fill(0);
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const centred = length <= Math.min(ahead, behind);
@@ -71,20 +103,17 @@ export function* centralColumn(
       far[i] = far[i] - residuals[i] + (centred ? rise : -2 * rise);
       near[i] = rise - far[i] / 2;
     }
-    const [first, second] = [norm(near), norm(far)];
-    const rounding = first > 0 ? noise / first : Infinity;
-    const truncation = second > 4 * noise ? (second / first) ** 2 : 0;
-    const error = Math.min(rounding + truncation, 1);
-    if (error < best.error) {
-      best = { error, step: Math.abs(step) };
+    const sample = { step: Math.abs(step), first: norm(near), second: norm(far) };
+    if (best) noise = Math.max(noise, noiseBetween(best, sample));
+    if (!best || errorOf(sample, noise) <= errorOf(best, noise)) {
+      best = sample;
       for (let i = 0; i < out.length; i++) out[i] = near[i] / step;
     }
     // A response with no slope at all marks a turning point, where 0 is right.
-    if (error <= GOOD_ENOUGH || (first === 0 && second > 0)) break;
-    const factor = Math.min(Math.cbrt(rounding / truncation), (10 * rounding) / GOOD_ENOUGH) || 1e3;
-    length = clamp(Math.abs(step) * clamp(factor, 1e-3, 1e3), 16 * line.grain, longest);
-    if (length < 3 * Math.abs(step) && 3 * length > Math.abs(step)) break;
-    if (factor < 1) longest = Math.abs(step) / 2;
+    if (errorOf(best, noise) <= GOOD_ENOUGH || (sample.first === 0 && sample.second > 0 && tries === 0))
+      break;
+    length = clamp(best.step * stepFactor(best, noise), 16 * line.grain, longest);
+    if ([best, sample].some((tried) => length < 3 * tried.step && 3 * length > tried.step)) break;
   }
-  return { error: clamp(best.error, EPSILON, 1), step: best.step };
+  return best ? { error: clamp(errorOf(best, noise), EPSILON, 1), step: best.step } : { error: 1, step: 0 };
 }

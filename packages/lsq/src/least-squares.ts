@@ -12,7 +12,7 @@ import {
 } from '@optx/core/kit';
 import { type LeastSquaresControl, levenbergMarquardt } from './levenberg-marquardt.js';
 import type { LossName } from './loss.js';
-import { ResidualTask } from './task.js';
+import { type Linearization, ResidualTask } from './task.js';
 
 /** Gives the residuals at `x`: the same number of them at every call. */
 export type ResidualFunction<P = number[]> = (x: Kind<P>) => ArrayLike<number>;
@@ -34,25 +34,31 @@ export interface LeastSquaresResult<P = number[]> extends Result<P> {
   residuals: number[];
   /** Their Jacobian, one row each: 0 for a fixed parameter, and NaN if the run was cut short. */
   jacobian: number[][];
+  /** The estimated relative error of each column of `jacobian`. */
+  jacobianErrors: number[];
 }
 
-function jacobianRows(
+type JacobianFields = Pick<LeastSquaresResult, 'jacobian' | 'jacobianErrors'>;
+
+/** A linearisation in the user's units and order. Without one, the free parameters get NaN. */
+function jacobianFields(
   { problem: { layout, mapping }, m, n }: ResidualTask,
-  columns?: Float64Array[],
-): number[][] {
-  const blank = Array.from({ length: layout.size }, () => 0);
-  return Array.from({ length: m }, (_, i) => {
-    const row = blank.slice();
-    for (let j = 0; j < n; j++)
-      row[mapping ? mapping.index[j] : j] = columns ? columns[j][i] / (mapping ? mapping.scale[j] : 1) : NaN;
-    return row;
-  });
+  at?: Linearization,
+): JacobianFields {
+  const jacobianErrors = Array.from({ length: layout.size }, () => 0);
+  const jacobian = Array.from({ length: m }, () => jacobianErrors.slice());
+  for (let j = 0; j < n; j++) {
+    const [place, scale] = mapping ? [mapping.index[j], mapping.scale[j]] : [j, 1];
+    const column = at?.columns[j];
+    for (let i = 0; i < m; i++) jacobian[i][place] = column ? column[i] / scale : NaN;
+    jacobianErrors[place] = at?.errors[j] ?? NaN;
+  }
+  return { jacobian, jacobianErrors };
 }
 
-function* finalJacobian(task: ResidualTask, result: Result<unknown>): Routine<{ jacobian: number[][] }> {
-  const ranToEnd = task.n > 0 && (result.status === 'converged' || result.status === 'stalled');
-  const columns = ranToEnd ? (yield* task.linearizeNear(task.best.x)).columns : undefined;
-  return { jacobian: jacobianRows(task, columns) };
+function* finalJacobian(task: ResidualTask, { status }: Result<unknown>): Routine<JacobianFields> {
+  const ranToEnd = task.n > 0 && (status === 'converged' || status === 'stalled');
+  return jacobianFields(task, ranToEnd ? yield* task.linearizeNear(task.best.x) : undefined);
 }
 
 const definition = (): SolverDefinition<LeastSquaresControl> => ({
@@ -75,7 +81,7 @@ const definition = (): SolverDefinition<LeastSquaresControl> => ({
 /** Fills in what a run that was cut short lacks, and words core's advice for residuals. */
 function complete<P>(task: Task, solved: Result<unknown>): LeastSquaresResult<P> {
   const result = solved as LeastSquaresResult<P>;
-  result.jacobian ??= jacobianRows(task as ResidualTask);
+  if (!result.jacobian) Object.assign(result, jacobianFields(task as ResidualTask));
   if (result.reason === 'wrong-gradient') {
     result.message = result.message.replace(
       /^The gradient for (.*) disagrees.*/,

@@ -92,7 +92,8 @@ export class LinearModel {
     const shares = modes.map(
       ({ direction, singular }) => norm(direction.map((part, j) => part * errors[j])) / singular,
     );
-    return Math.max(0, ...shares) ** 2;
+    // At the answer the residuals are much like noise, so little of them lines up with an error.
+    return Math.max(0, ...shares) ** 2 / this.task.m;
   }
 
   /** The length of a step in the trust region's norm. */
@@ -150,7 +151,7 @@ export class LinearModel {
   }
 
   private columnLength(j: number): number {
-    return this.rows.reduce((length, row) => Math.hypot(length, row[j]), 0);
+    return norm(this.scale.map((_, i) => this.rows[i][j]));
   }
 
   /** The error in each scaled column. */

@@ -165,26 +165,25 @@ export class ResidualTask extends Task {
   }
 
   /** The linearisation at `x`, from what is in hand if that will do. Its columns may be those of the latest. */
-  *linearizeNear(x: Float64Array, central = this.central): Routine<Linearization> {
-    const { latest, best } = this;
+  *linearizeNear(point: Float64Array): Routine<Linearization> {
     const alone = this.ledger.batchDepth === 0;
-    if (alone && latest && same(x, latest.x)) return latest;
-    const residuals = clone(this.bestResiduals);
-    const isBest = alone && same(x, best.x);
-    if (isBest && latest && !this.jacobian && this.isNear(latest))
-      return { ...latest, x: clone(x), residuals };
-    const at = this.blank(clone(x), residuals);
-    if (isBest || (yield this.evaluate(at.x, residuals)) < Infinity) yield* this.linearize(at, central);
+    const latest = alone ? this.latest : undefined;
+    if (latest && same(point, latest.x)) return latest;
+    const [x, residuals] = [point, this.bestResiduals].map(clone);
+    const value = alone && same(x, this.best.x) ? this.best.value : yield this.evaluate(x, residuals);
+    if (latest && !this.jacobian && this.isNear(latest, x, value)) return { ...latest, x, residuals };
+    const at = this.blank(x, residuals);
+    if (value < Infinity) yield* this.linearize(at);
     else for (const column of at.columns) column.fill(NaN);
     return at;
   }
 
-  private isNear({ x, residuals }: Linearization): boolean {
-    const { best } = this;
-    const fall = this.cost(residuals) / this.problem.fnscale - best.value;
+  private isNear(old: Linearization, x: Float64Array, value: number): boolean {
+    const change = Math.abs(this.cost(old.residuals) / this.problem.fnscale - value);
     return (
-      fall <= NEARBY * best.value + this.resolution(best.value, Infinity) &&
-      x.every((old, j) => Math.abs(best.x[j] - old) <= NEARBY * this.size(x, j))
+      change <= 100 * this.tolerance * value + this.resolution(value, Infinity) &&
+      value < Infinity &&
+      x.every((element, j) => Math.abs(element - old.x[j]) <= NEARBY * this.size(x, j))
     );
   }
 
@@ -198,8 +197,10 @@ export class ResidualTask extends Task {
     const length = norm(residuals);
     let terms = length;
     for (let j = 0; latest && j < this.n; j++) terms = Math.max(terms, Math.abs(x[j]) * latest.lengths[j]);
-    const valueNoise = this.noise(this.cost(residuals) / problem.fnscale) * problem.fnscale;
-    return Math.max(EPSILON * terms, valueNoise / length || 0);
+    const value = this.cost(residuals) / problem.fnscale;
+    // Independent errors of length e in the residuals move the sum of squares by about 2e‖r‖/√m.
+    const excess = (this.noise(value) - EPSILON * value) * problem.fnscale;
+    return Math.max(EPSILON * terms, (excess * Math.sqrt(this.m)) / (2 * length) || 0);
   }
 
   private cost(residuals: Float64Array): number {
