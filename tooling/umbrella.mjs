@@ -1,10 +1,20 @@
 // Builds all packages as the one package `optx`, for an install from a git URL: `@optx/vm` becomes `optx/vm`.
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, sourceAliases } from './entries.mjs';
+import { packageNames, ROOT, sourceAliases } from './entries.mjs';
 
 // Every workspace install runs `prepare` too, and has no use for this bundle.
 const { npm_lifecycle_event: event, npm_execpath: client = '' } = process.env;
 if (event === 'prepare' && /pnpm[^/\\]*$/.test(client)) process.exit(0);
+
+const changedAt = (path) => statSync(join(ROOT, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const filesIn = (folder) =>
+  readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(folder, file));
+
+// npm runs `prepare` twice for one install from git, and the declarations take a while.
+const sources = packageNames().flatMap((name) => filesIn(`packages/${name}/src`));
+const builtAt = changedAt('dist/optimr.d.cts');
+if (event === 'prepare' && sources.every((file) => changedAt(file) < builtAt)) process.exit(0);
 
 const { build } = await import('tsup');
 await build({

@@ -13,6 +13,9 @@ const COMPILER_OPTIONS = {
   strict: true,
 };
 
+// The queue's types rest on those of ioredis, which need Node's. The other packages must do without.
+const NODE_TYPES = '@types/node@20';
+
 const consumer = (name) => readFileSync(new URL(`consumer/${name}.ts`, import.meta.url), 'utf8');
 
 /** A program that loads each of these entry points. */
@@ -42,7 +45,7 @@ export async function checkTarballInstalls({ scratch }) {
   await exercise(await scratch.project('small', await scratch.tarballs(['core', 'vm'])), {
     solver: consumer('one-solver'),
   });
-  await exercise(await scratch.project('all', await scratch.tarballs()), {
+  await exercise(await scratch.project('all', [...(await scratch.tarballs()), NODE_TYPES]), {
     job: consumer('main-job'),
     entries: loading(Object.keys(sourceAliases())),
   });
@@ -50,7 +53,12 @@ export async function checkTarballInstalls({ scratch }) {
 
 export async function checkGitInstall({ scratch }) {
   // npm takes the last commit, whatever the working tree holds. The queue's libraries are optional peers.
-  const project = await scratch.project('git', [`git+${pathToFileURL(ROOT)}`, 'bullmq@6', 'ioredis@6']);
+  const project = await scratch.project('git', [
+    `git+${pathToFileURL(ROOT)}`,
+    'bullmq@6',
+    'ioredis@6',
+    NODE_TYPES,
+  ]);
   const renamed = (source) => source.replaceAll("'@optx/optimr'", "'optx'").replaceAll("'@optx/", "'optx/");
   await exercise(project, {
     job: renamed(consumer('main-job')),

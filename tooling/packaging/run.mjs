@@ -22,6 +22,9 @@ const CHECKS = {
   git: checkGitInstall,
 };
 
+// A compiler can give thousands of errors for one cause.
+const MOST_LINES = 100;
+
 const { values, positionals } = parseArgs({
   options: { update: { type: 'boolean' } },
   allowPositionals: true,
@@ -43,7 +46,7 @@ async function attempt(name) {
   try {
     say('ok', (await CHECKS[name]({ scratch, update: values.update })) ?? []);
   } catch (error) {
-    say('FAILED', error.message.split('\n'));
+    say('FAILED', error.message.split('\n').slice(0, MOST_LINES));
     process.exitCode = 1;
   }
 }
