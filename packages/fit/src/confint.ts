@@ -6,7 +6,7 @@ import { profileEnd } from './profile.js';
 import { criticalValue } from './quantiles.js';
 import { requireFit, sourceOf } from './source.js';
 import { run, runAsync, type Steps } from './steps.js';
-import type { Fit, Interval, Intervals } from './types.js';
+import type { Fit, FitOf, Interval, Intervals } from './types.js';
 
 /** The options of {@link confint}. */
 export interface ConfintOptions {
@@ -47,9 +47,9 @@ function* intervalsOf(fit: Fit<unknown>, given: unknown, canWait: boolean): Step
 }
 
 /** An interval `[lower, upper]` for each parameter, in the shape of `par`. */
-export const confint = <P>(fit: Fit<P>, options?: ConfintOptions): Intervals<P> =>
-  run(intervalsOf(fit as Fit<unknown>, options, false)) as Intervals<P>;
+export const confint = <P>(fit: FitOf<P>, options?: ConfintOptions): Intervals<P> =>
+  run(intervalsOf(fit, options, false)) as Intervals<P>;
 
 /** The async twin of {@link confint}, for the profiles of a fit with an async model. */
-export const confintAsync = <P>(fit: Fit<P>, options?: ConfintOptions): Promise<Intervals<P>> =>
-  runAsync(intervalsOf(fit as Fit<unknown>, options, true)) as Promise<Intervals<P>>;
+export const confintAsync = <P>(fit: FitOf<P>, options?: ConfintOptions): Promise<Intervals<P>> =>
+  runAsync(intervalsOf(fit, options, true)) as Promise<Intervals<P>>;

@@ -30,7 +30,7 @@ export interface CurveFitOptions<P = number[], X = number> extends Omit<LeastSqu
   /** What to do with a row that holds null, undefined or NaN. Default: `'throw'`. */
   missing?: 'throw' | 'omit';
   /** The model's derivatives at one `x`: its row of the Jacobian. Absent: finite differences. */
-  jacobian?: (x: X, p: Kind<P>) => Kind<P> | ArrayLike<number>;
+  jacobian?: (x: Kind<X>, p: Kind<P>) => Kind<P> | ArrayLike<number>;
 }
 
 type Callback = (...args: unknown[]) => unknown;
@@ -173,23 +173,23 @@ function* fitCurve(
 /** Fits `model(x, p)` to the data `x` and `y` by least squares, from the start `par`. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
-  model: Model<P, NoInfer<X>>,
+  model: Model<P, NoInfer<Kind<X>>>,
   options: CurveFitOptions<NoInfer<P>, X>,
-): CurveFit<P, X> {
+): CurveFit<P, Kind<X>> {
   const engine: Engine = {
     isAsync: false,
     solve: leastSquares,
     over: (xs, user, p, _, read) => read(xs.map((x) => user(x, p))),
   };
-  return run(fitCurve(engine, par, model as Callback, options)) as CurveFit<P, X>;
+  return run(fitCurve(engine, par, model as Callback, options)) as CurveFit<P, Kind<X>>;
 }
 
 /** The async twin of {@link curveFit}. The model is called for all rows at once, and may return promises. */
 export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
-  model: AsyncCallback<Model<P, NoInfer<X>>>,
+  model: AsyncCallback<Model<P, NoInfer<Kind<X>>>>,
   options: Async<CurveFitOptions<NoInfer<P>, NoInfer<X>>> & Pick<CurveFitOptions<NoInfer<P>, X>, 'x'>,
-): Promise<CurveFit<P, X>> {
+): Promise<CurveFit<P, Kind<X>>> {
   const idle = { signal: new AbortController().signal };
   const engine: Engine = {
     isAsync: true,
@@ -197,5 +197,5 @@ export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>
     over: async (xs, user, p, context, read) =>
       read(await Promise.all(xs.map(async (x) => user(x, p, context ?? idle)))),
   };
-  return runAsync(fitCurve(engine, par, model as Callback, options)) as Promise<CurveFit<P, X>>;
+  return runAsync(fitCurve(engine, par, model as Callback, options)) as Promise<CurveFit<P, Kind<X>>>;
 }

@@ -38,7 +38,7 @@ export function readPredictor(value: unknown, like: unknown, what: string, onMis
     if (!isList(value) || value.length !== like.length)
       mustBe('invalid-data', what, `an array of length ${like.length}, like the first row`, value);
     const numbers = Array.from(value, (element, k) => readNumber(element, `${what}[${k}]`, onMissing));
-    return value instanceof Float64Array ? Float64Array.from(numbers) : numbers;
+    return Array.isArray(value) ? numbers : Float64Array.from(numbers);
   }
   if (!isRecord(value) || value instanceof Date) mustBe('invalid-data', what, 'a record of numbers', value);
   const keys = Object.keys({ ...like, ...value });

@@ -1,12 +1,12 @@
 // The delta method: the uncertainty of functions of the parameters.
-import type { Awaitable, Kind } from '@optx/core';
+import type { Awaitable } from '@optx/core';
 import { clamp, clone, mustBe, pack } from '@optx/core/kit';
 import { readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';
 import { requireFit } from './source.js';
 import { run, type Steps, wait } from './steps.js';
-import type { Estimate, Fit } from './types.js';
+import type { Estimate, Fit, FitOf } from './types.js';
 
 // A step is this share of the standard error or of the parameter, whichever is less...
 const STEP = 1e-3;
@@ -66,19 +66,15 @@ export function estimateOf(value: number, variance: number, critical: number): E
 }
 
 /** A function of the parameters, such as a half-life, with its standard error and interval. `level` defaults to 0.95. */
-export function derive<P>(
-  fit: Fit<P>,
-  quantity: (p: Kind<P>) => number,
-  options?: { level?: number },
-): Estimate {
+export function derive<P>(fit: FitOf<P>, quantity: (p: P) => number, options?: { level?: number }): Estimate {
   requireFit(fit);
   if (typeof quantity !== 'function')
     mustBe('invalid-argument', 'quantity', 'a function of the parameters', quantity);
   const critical = criticalValue(fit, readLevel(readOptions(options, ['level']).level));
   const read = (par: unknown): number[] => {
-    const value = quantity(par as Kind<P>);
+    const value = quantity(par as P);
     return typeof value === 'number' ? [value] : mustBe('invalid-return', 'quantity(p)', 'a number', value);
   };
-  const { values, variances } = run(propagate(fit as Fit<unknown>, read));
+  const { values, variances } = run(propagate(fit, read));
   return estimateOf(values[0], variances[0], critical);
 }

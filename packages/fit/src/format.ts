@@ -48,9 +48,9 @@ function table(fit: Fit<unknown>): string[] {
 }
 
 /** A summary within 80 columns: the estimates with 95% Wald intervals, the criteria and the warnings. */
-export function formatFit<P>(fit: Fit<P>): string {
+export function formatFit(fit: Fit<unknown>): string {
   requireFit(fit);
-  const { scatter, nobs, df, logLik, aic, bic } = fit as CurveFit<P>;
+  const { scatter, nobs, df, logLik, aic, bic } = fit as CurveFit<unknown>;
   const kind = scatter === undefined ? 'Maximum likelihood' : 'Curve fit';
   const criteria = Object.entries({ 'Log-likelihood': logLik, AIC: aic, BIC: bic }).filter(
     ([, value]) => !Number.isNaN(value),
@@ -62,5 +62,5 @@ export function formatFit<P>(fit: Fit<P>): string {
     ...fit.warnings.map(({ message }) => `Warning: ${message}`),
   ];
   const heading = `${kind}${nobs > 0 ? `, ${nobs} observations` : ''}: ${fit.status}`;
-  return [heading, '', ...table(fit as Fit<unknown>), '', ...notes.flatMap(wrap)].join('\n');
+  return [heading, '', ...table(fit), '', ...notes.flatMap(wrap)].join('\n');
 }

@@ -22,6 +22,9 @@ export interface Fit<P = number[]> extends Result<P> {
   bounds: { lower: number[]; upper: number[] };
 }
 
+/** Any fit whose `par` has the type `K`. */
+export type FitOf<K> = Fit<unknown> & { par: K };
+
 /** The independent variables of one observation. */
 export type Predictor<X> =
   number | ArrayLike<number> | (object & { [K in keyof X]: number | ArrayLike<number> });

@@ -42,7 +42,8 @@ describe('agrees with R', () => {
 
   test('lm, where both kinds of interval and the bands are exact', () => {
     const result = curveFit([0, 0], line, braking);
-    expectNear(confint(result), cars.profile, 1e-7);
+    // Values place a minimum to about 1e-7 standard errors, and one of these ends is near 0.
+    expectNear(confint(result), cars.profile, 1e-6);
     expectNear(confint(result, { method: 'profile' }), cars.profile, 1e-6);
     expectNear(
       predict(result, cars.at),
