@@ -1,0 +1,67 @@
+import { defineConfig } from 'vitepress';
+import { repositoryLinks } from '../../tooling/docs/readmes.mjs';
+import { packageNames, sourceAliases } from '../../tooling/entries.mjs';
+
+const links = (pages: Record<string, string>) =>
+  Object.entries(pages).map(([page, text]) => ({ text, link: `/${page}` }));
+
+// The playground runs the built packages.
+const alias = Object.entries(sourceAliases()).map(([specifier, source]) => ({
+  find: new RegExp(`^${specifier}$`),
+  replacement: source.replace(/src(.\w+)\.ts$/, 'dist$1.js'),
+}));
+
+export default defineConfig({
+  title: 'optx',
+  description: 'Nonlinear optimisation for TypeScript, in Node and the browser',
+  lang: 'en-GB',
+  base: process.env.DOCS_BASE,
+  markdown: { config: repositoryLinks },
+  vite: { resolve: { alias }, worker: { format: 'es' }, build: { target: 'es2022' } },
+  themeConfig: {
+    search: { provider: 'local' },
+    nav: [
+      { text: 'Manual', link: '/getting-started' },
+      { text: 'Playground', link: '/playground/race', activeMatch: '/playground/' },
+      { text: 'API', link: '/api/', activeMatch: '/api/' },
+    ],
+    sidebar: [
+      {
+        text: 'Manual',
+        items: links({
+          'getting-started': 'Getting started',
+          methods: 'Choosing a method',
+          bounds: 'Bounds, masks and scaling',
+          constraints: 'Constraints',
+          derivatives: 'Derivatives and checks',
+          results: 'Reading a result',
+          convergence: 'Convergence',
+          comparing: 'Comparing methods',
+          fitting: 'Fitting',
+          async: 'Async and parallel work',
+          'coming-from-r': 'Coming from R',
+          'coming-from-scipy': 'Coming from SciPy and fmin',
+        }),
+      },
+      {
+        text: 'Playground',
+        items: links({ 'playground/race': 'Race the methods', 'playground/fit': 'Fit your data' }),
+      },
+      {
+        text: 'The project',
+        items: links({
+          reliability: 'Reliability',
+          performance: 'Performance',
+          architecture: 'Architecture',
+          releasing: 'Releasing',
+        }),
+      },
+      {
+        text: 'Packages',
+        collapsed: true,
+        items: packageNames().map((name) => ({ text: `@optx/${name}`, link: `/packages/${name}` })),
+      },
+      { text: 'API', link: '/api/' },
+    ],
+  },
+});

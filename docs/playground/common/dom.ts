@@ -1,0 +1,63 @@
+// Builds elements. Strings become text nodes, never markup, so a user's words stay text.
+
+/** What may go inside an element. */
+export type Content = Node | string;
+
+/** An element with these properties and this content. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...content: Content[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...content);
+  return made;
+}
+
+/** A `div` of a class in style.css. */
+export const box = (className: string, ...content: Content[]) => element('div', { className }, ...content);
+
+/** A control under its label. */
+export const field = (label: string, control: HTMLElement) =>
+  element('label', { className: 'field' }, label, Object.assign(control, { ariaLabel: label }));
+
+/** A checkbox beside its label. */
+export const checkField = (label: string, checkbox: HTMLInputElement) =>
+  element('label', { className: 'check' }, checkbox, label);
+
+/** The options of a menu; read the choice from its `selectedIndex`. */
+export const optionsOf = (labels: readonly string[]) => labels.map((label) => element('option', {}, label));
+
+/** A menu of these labels. */
+export const menu = (labels: readonly string[]) => element('select', {}, ...optionsOf(labels));
+
+/** A table with one row of headings. */
+export function table(headings: string[], rows: Content[][]): HTMLTableElement {
+  const row = (tag: 'th' | 'td', cells: Content[]) =>
+    element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const body = element('tbody', {}, ...rows.map((cells) => row('td', cells)));
+  return element('table', {}, element('thead', {}, row('th', headings)), body);
+}
+
+/** A list of remarks. */
+export const remarks = (lines: string[]) =>
+  element('ul', { hidden: lines.length === 0 }, ...lines.map((line) => element('li', {}, line)));
+
+/** A number to a few digits, or a dash if it is missing. */
+export function formatNumber(value: number, digits = 5): string {
+  if (Number.isNaN(value)) return '–';
+  const isPlain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
+  return isPlain ? String(Number(value.toPrecision(digits))) : value.toExponential(digits - 1);
+}
+
+/** Calls `redraw` whenever the element's width changes. Returns the way to stop. */
+export function onWidthChange(watched: HTMLElement, redraw: () => void): () => void {
+  let width = watched.clientWidth;
+  const observer = new ResizeObserver(() => {
+    if (watched.clientWidth === width) return;
+    width = watched.clientWidth;
+    redraw();
+  });
+  observer.observe(watched);
+  return () => observer.disconnect();
+}

@@ -1,0 +1,47 @@
+// Splits text into rows of cells, at the delimiter that fits it best.
+import Papa from 'papaparse';
+import { isNumber, isText } from './numbers.js';
+
+/** A row that is not empty. */
+export interface Row {
+  /** Where it begins in the file, from 1. */
+  line: number;
+  cells: string[];
+}
+
+/** How many rows are looked at to find the layout of a file. */
+export const SAMPLE_ROWS = 500;
+
+// The first wins a tie. A space stands for any run of spaces.
+const DELIMITERS = ['\t', ';', '|', ',', ' '];
+
+function parse(text: string, delimiter: string, preview = 0): { rows: Row[]; badQuoteLine?: number } {
+  const input = delimiter === ' ' ? text.replace(/ +/g, ' ').replace(/^ | $/gm, '') : text;
+  const { data, errors } = Papa.parse<string[]>(input, { delimiter, newline: '\n', preview });
+  let nextLine = 1;
+  const rows = data.map((cells) => {
+    const line = nextLine++;
+    for (const cell of cells) if (cell.includes('\n')) nextLine += cell.split('\n').length - 1;
+    return { line, cells: cells.map((cell) => cell.trim()) };
+  });
+  const badQuoteLine = errors.length > 0 ? rows[errors[0].row ?? 0].line : undefined;
+  return { rows: rows.filter(({ cells }) => cells.some(Boolean)), badQuoteLine };
+}
+
+/** The delimiter that gives the most rows with two numbers, and of those the one that leaves the least text. */
+function findDelimiter(text: string): string {
+  const trials = DELIMITERS.map((delimiter) => {
+    const { rows } = parse(text, delimiter, SAMPLE_ROWS);
+    const usable = rows.map(({ cells }) => cells).filter((cells) => cells.filter(isNumber).length >= 2);
+    return { delimiter, usable: usable.length, leftOver: usable.flat().filter(isText).length };
+  });
+  return trials.sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver)[0].delimiter;
+}
+
+/** The rows of a text, and what separates their cells. */
+export function splitRows(text: string): { rows: Row[]; delimiter: string } {
+  const delimiter = findDelimiter(text);
+  const { rows, badQuoteLine } = parse(text, delimiter);
+  if (badQuoteLine) throw new Error(`Line ${badQuoteLine} has a quotation mark that is not closed properly.`);
+  return { rows, delimiter };
+}

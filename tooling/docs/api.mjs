@@ -1,0 +1,52 @@
+// The API pages: one for each entry point, from the doc comments.
+import { join, resolve } from 'node:path';
+import { Application, Converter, ReflectionKind } from 'typedoc';
+import { ROOT, sourceAliases } from '../entries.mjs';
+
+const MUST_BE_DOCUMENTED = [
+  ...['Module', 'Variable', 'Function', 'Class', 'Interface', 'TypeAlias', 'Enum', 'EnumMember'],
+  ...['Property', 'Method', 'Accessor'],
+];
+
+/** Writes docs/api. Returns false if an export or a member has no doc comment, or a `{@link}` is dead. */
+export async function writeApiPages() {
+  const sources = sourceAliases();
+  const app = await Application.bootstrapWithPlugins({
+    name: 'API',
+    entryPoints: Object.values(sources).map((source) => source.replaceAll('\\', '/')),
+    tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
+    // `pnpm typecheck` reports type errors.
+    skipErrorChecking: true,
+    excludeExternals: true,
+    disableSources: true,
+    readme: 'none',
+    logLevel: 'Warn',
+    validation: { notDocumented: true, invalidLink: true, notExported: false },
+    requiredToBeDocumented: MUST_BE_DOCUMENTED,
+    plugin: ['typedoc-plugin-markdown'],
+    out: join(ROOT, 'docs/api'),
+    router: 'module',
+    entryFileName: 'index',
+    flattenOutputFiles: true,
+    hidePageHeader: true,
+    hideBreadcrumbs: true,
+    sanitizeComments: true,
+    useCodeBlocks: true,
+    parametersFormat: 'table',
+    interfacePropertiesFormat: 'table',
+    classPropertiesFormat: 'table',
+    typeDeclarationFormat: 'table',
+    indexFormat: 'table',
+    tableColumnSettings: { hideInherited: true, hideOverrides: true },
+  });
+  app.converter.on(Converter.EVENT_CREATE_DECLARATION, (context, reflection) => {
+    if (!reflection.kindOf(ReflectionKind.Module)) return;
+    const file = context.getSymbolFromReflection(reflection).valueDeclaration.fileName;
+    reflection.name = Object.keys(sources).find((specifier) => sources[specifier] === resolve(file));
+  });
+  const project = await app.convert();
+  if (!project) throw new Error('typedoc could not read the packages.');
+  app.validate(project);
+  await app.generateOutputs(project);
+  return !app.logger.hasWarnings() && !app.logger.hasErrors();
+}
