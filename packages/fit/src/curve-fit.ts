@@ -35,6 +35,9 @@ export interface CurveFitOptions<P = number[], X = number> extends Omit<LeastSqu
 
 type Callback = (...args: unknown[]) => unknown;
 
+/** What a user's function gave for the x at this index. */
+type Returned = (index: number) => unknown;
+
 /** What differs between the synchronous call and its twin. */
 interface Engine {
   isAsync: boolean;
@@ -45,7 +48,7 @@ interface Engine {
     user: Callback,
     par: unknown,
     context: unknown,
-    read: (returned: unknown[]) => T,
+    read: (returned: Returned) => T,
   ): Awaitable<T>;
 }
 
@@ -60,16 +63,16 @@ function requireEnoughRows({ y, length }: Data, { lower, upper }: Parameters, kn
   );
 }
 
-function readHeights(returned: unknown[], rows?: readonly number[]): number[] {
-  const faulty = returned.findIndex((height) => typeof height !== 'number');
-  if (faulty >= 0)
-    mustBe(
-      'invalid-return',
-      `The model's value at row ${rows?.[faulty] ?? faulty}`,
-      'a number',
-      returned[faulty],
-    );
-  return returned as number[];
+const readHeight = (height: unknown, row: number): number =>
+  typeof height === 'number'
+    ? height
+    : mustBe('invalid-return', `The model's value at row ${row}`, 'a number', height);
+
+/** The weighted residuals. A plain loop, since a fit spends most of its time here. */
+function weigh({ rows, y, factors }: Data, heights: Returned): Float64Array {
+  const residuals = zeros(y.length);
+  for (let i = 0; i < y.length; i++) residuals[i] = (readHeight(heights(i), rows[i]) - y[i]) * factors[i];
+  return residuals;
 }
 
 /** The normal log-likelihood, at the most likely scatter unless that is known. */
@@ -110,15 +113,14 @@ function* fitCurve(
 
   const { layout } = parameters;
   const { rows, factors } = data;
-  const weigh = (heights: unknown[]): number[] =>
-    readHeights(heights, rows).map((height, i) => (height - data.y[i]) * factors[i]);
-  const weighSlopes = (slopes: unknown[]): Float64Array[] =>
-    slopes.map((row, i) =>
-      unpack(layout, row, zeros(layout.size), 'invalid-return', `jacobian(x[${rows[i]}])`).map(
+  const weighSlopes = (slopes: Returned): Float64Array[] =>
+    rows.map((row, i) =>
+      unpack(layout, slopes(i), zeros(layout.size), 'invalid-return', `jacobian(x[${row}])`).map(
         (slope) => slope * factors[i],
       ),
     );
-  const residuals: Callback = (p, context) => engine.over(data.x, model, p, context, weigh);
+  const residuals: Callback = (p, context) =>
+    engine.over(data.x, model, p, context, (heights) => weigh(data, heights));
   if (jacobian)
     shared.jacobian = (p: unknown, context: unknown) =>
       engine.over(data.x, jacobian as Callback, p, context, weighSlopes);
@@ -161,7 +163,10 @@ function* fitCurve(
       refit: (start, lower, upper) => solve(start, { ...forRefit(shared), lower, upper }),
       unit: loss ? NaN : variance,
       curve: {
-        heights: (xs, p) => engine.over(xs, model, p, undefined, readHeights),
+        heights: (xs, p) =>
+          engine.over(xs, model, p, undefined, (heights) =>
+            xs.map((_, row) => readHeight(heights(row), row)),
+          ),
         like: data.x[0],
         weighting: knowsScatter ? 'sigma' : 'weights',
         common: typeof common === 'number' ? common : undefined,
@@ -179,7 +184,7 @@ export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   const engine: Engine = {
     isAsync: false,
     solve: leastSquares,
-    over: (xs, user, p, _, read) => read(xs.map((x) => user(x, p))),
+    over: (xs, user, p, _, read) => read((i) => user(xs[i], p)),
   };
   return run(fitCurve(engine, par, model as Callback, options)) as CurveFit<P, Kind<X>>;
 }
@@ -194,8 +199,10 @@ export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>
   const engine: Engine = {
     isAsync: true,
     solve: leastSquaresAsync,
-    over: async (xs, user, p, context, read) =>
-      read(await Promise.all(xs.map(async (x) => user(x, p, context ?? idle)))),
+    async over(xs, user, p, context, read) {
+      const returned = await Promise.all(xs.map(async (x) => user(x, p, context ?? idle)));
+      return read((i) => returned[i]);
+    },
   };
   return runAsync(fitCurve(engine, par, model as Callback, options)) as Promise<CurveFit<P, Kind<X>>>;
 }

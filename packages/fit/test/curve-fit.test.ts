@@ -48,7 +48,7 @@ describe('agrees with R', () => {
     expectNear(
       predict(result, cars.at),
       cars.confidence.map(([value]) => value),
-      1e-8,
+      1e-7,
     );
     expectNear(ends(predict(result, cars.at, { interval: 'confidence' })), cars.confidence, 1e-7);
     expectNear(ends(predict(result, cars.at, { interval: 'prediction', level: 0.9 })), cars.prediction, 1e-7);

@@ -28,12 +28,23 @@ const MOST_CHANGE = 1000;
 /** The most calls that one column takes. */
 export const COLUMN_CALLS = 2 * MOST_TRIES + 1;
 
+/** Turns the residuals one `step` away into slopes, in place, and returns the length of their change. */
+function toSlopes(moved: Float64Array, residuals: Float64Array, step: number): number {
+  const rate = 1 / step;
+  let squares = 0;
+  for (let i = 0; i < moved.length; i++) {
+    const change = moved[i] - residuals[i];
+    squares += change * change;
+    moved[i] = change * rate;
+  }
+  return Math.sqrt(squares);
+}
+
 /** Fills a column from one call, and returns its relative error; Infinity if the step did not suit. */
 export function* forwardColumn(task: ResidualTask, { line, residuals, noise, out }: Column): Routine<number> {
   const step = line.within(forwardStep(line));
   if ((yield task.evaluate(line.at(step), out, true)) === Infinity) return Infinity;
-  for (let i = 0; i < out.length; i++) out[i] = (out[i] - residuals[i]) / step;
-  const response = norm(out) * Math.abs(step);
+  const response = toSlopes(out, residuals, step);
   const suits = response > LEAST_RESPONSE * noise && response < MOST_RESPONSE * task.firstLength;
   return suits ? Math.max(FORWARD_ERROR, noise / response) : Infinity;
 }

@@ -45,15 +45,17 @@ function jacobianFields(
   { problem: { layout, mapping }, m, n }: ResidualTask,
   at?: Linearization,
 ): JacobianFields {
-  const jacobianErrors = Array.from({ length: layout.size }, () => 0);
-  const jacobian = Array.from({ length: m }, () => jacobianErrors.slice());
-  for (let j = 0; j < n; j++) {
-    const [place, scale] = mapping ? [mapping.index[j], mapping.scale[j]] : [j, 1];
-    const column = at?.columns[j];
-    for (let i = 0; i < m; i++) jacobian[i][place] = column ? column[i] / scale : NaN;
-    jacobianErrors[place] = at?.errors[j] ?? NaN;
-  }
-  return { jacobian, jacobianErrors };
+  const places = mapping?.index ?? Array.from({ length: n }, (_, j) => j);
+  const spread = (entry: (j: number) => number): number[] => {
+    const row = new Array<number>(layout.size);
+    if (mapping) row.fill(0);
+    for (let j = 0; j < n; j++) row[places[j]] = entry(j);
+    return row;
+  };
+  const jacobian: number[][] = [];
+  for (let i = 0; i < m; i++)
+    jacobian.push(spread((j) => (at ? at.columns[j][i] / (mapping?.scale[j] ?? 1) : NaN)));
+  return { jacobian, jacobianErrors: spread((j) => at?.errors[j] ?? NaN) };
 }
 
 function* finalJacobian(task: ResidualTask, { status }: Result<unknown>): Routine<JacobianFields> {

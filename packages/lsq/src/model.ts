@@ -56,14 +56,16 @@ export class LinearModel {
     const { task, at, reflections, rotated, roots, scale } = this;
     const { m, n, loss } = task;
     const { fnscale } = task.problem;
-    for (let i = 0; i < m; i++) {
+    const isPlain = !loss && fnscale === 1;
+    if (isPlain) rotated.set(at.residuals);
+    for (let i = 0; !isPlain && i < m; i++) {
       const r = at.residuals[i];
       if (loss) roots[i] = Math.sqrt(Math.max(loss.curvature(r), caution * loss.weight(r)) / fnscale);
       rotated[i] = loss ? (r * loss.weight(r)) / fnscale / roots[i] || 0 : r * roots[i];
     }
     for (let j = 0; j < n; j++) {
       const column = at.columns[j];
-      if (!loss && fnscale === 1) reflections.set(column, j * m);
+      if (isPlain) reflections.set(column, j * m);
       else for (let i = 0; i < m; i++) reflections[j * m + i] = column[i] * roots[i];
     }
     this.qr.factor(reflections, this.triangle, m, n);
