@@ -102,7 +102,7 @@ export function* levenbergMarquardt(
     } else if (task.refineGradient()) radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
-      const isLevel = model.axisPromise <= Math.sqrt(task.tolerance) * value || task.isAllButZero(value);
+      const isLevel = model.axisPromise <= task.tolerance * value || task.isAllButZero(value);
       return isLevel
         ? { status: 'converged', reason: 'step-small' }
         : { status: 'stalled', reason: 'no-progress' };
