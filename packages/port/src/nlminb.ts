@@ -37,7 +37,10 @@ export interface Nlminb extends HasDefinition<NlminbControl, NlminbFields, OwnOp
 function rename(options: Record<string, unknown>, nameInR: string, name: string): Record<string, unknown> {
   if (options[name])
     throw new OptxError('invalid-argument', `${nameInR} is R's name for ${name}; give only one.`);
-  return { ...options, [name]: options[nameInR], [nameInR]: undefined };
+  const renamed: Record<string, unknown> = {};
+  // A loop, since a spread with computed keys takes as long as an iteration of a small solve.
+  for (const key in options) if (key !== name) renamed[key === nameInR ? name : key] = options[key];
+  return renamed;
 }
 
 function renameOptions(given: Record<string, unknown>): Record<string, unknown> {

@@ -26,6 +26,35 @@ function centralStep(slope: number, curvature: number, error: number): number {
   return (2 * change) / (slope + Math.sqrt(slope * slope + 2 * curvature * change));
 }
 
+/** Replaces `gradient[i]`, the slope at the last point, by a difference along that parameter's axis. */
+function* difference(
+  task: PortTask,
+  x: Float64Array,
+  value: number,
+  gradient: Float64Array,
+  curvature: number,
+  i: number,
+): Routine {
+  const line = new Line(task, x, i);
+  const slope = Math.abs(gradient[i]);
+  const error = Math.max(
+    task.control.diffG * Math.abs(value),
+    task.noise(value),
+    EPSILON * slope * Math.abs(x[i]),
+  );
+  const limited = (step: number): number => clamp(step || 0, SHORTEST * line.unit, LONGEST * line.unit);
+
+  const forward = limited(forwardStep(slope, curvature, error));
+  const central = line.exact(limited(centralStep(slope, curvature, error)));
+  if (curvature * forward > 2 * FORWARD_ERROR * slope && central <= Math.min(line.ahead, line.behind)) {
+    const ahead = yield task.value(line.at(central), true);
+    gradient[i] = (ahead - (yield task.value(line.at(-central), true))) / (2 * central);
+  } else {
+    const step = line.within(forward);
+    gradient[i] = ((yield task.value(line.at(step), true)) - value) / step;
+  }
+}
+
 /** Replaces `gradient`, which is that of the last point, by the one at `x`. `diagonal` is the model's. */
 export function* stewartGradient(
   task: PortTask,
@@ -34,26 +63,6 @@ export function* stewartGradient(
   gradient: Float64Array,
   diagonal: Float64Array,
 ): Routine {
-  const valueError = Math.max(task.control.diffG * Math.abs(value), task.noise(value));
-
-  function* difference(i: number): Routine {
-    const line = new Line(task, x, i);
-    const slope = Math.abs(gradient[i]);
-    const curvature = diagonal[i];
-    const error = Math.max(valueError, EPSILON * slope * Math.abs(x[i]));
-    const limited = (step: number): number => clamp(step || 0, SHORTEST * line.unit, LONGEST * line.unit);
-
-    const forward = limited(forwardStep(slope, curvature, error));
-    const central = line.exact(limited(centralStep(slope, curvature, error)));
-    if (curvature * forward > 2 * FORWARD_ERROR * slope && central <= Math.min(line.ahead, line.behind)) {
-      const ahead = yield task.value(line.at(central), true);
-      gradient[i] = (ahead - (yield task.value(line.at(-central), true))) / (2 * central);
-    } else {
-      const step = line.within(forward);
-      gradient[i] = ((yield task.value(line.at(step), true)) - value) / step;
-    }
-  }
-
-  yield task.batch(task.n, 2, difference);
+  yield task.batch(task.n, 2, (i) => difference(task, x, value, gradient, diagonal[i], i));
   if (!gradient.every(Number.isFinite)) yield task.gradient(x, value, gradient);
 }

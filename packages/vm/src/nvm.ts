@@ -32,7 +32,11 @@ export interface NvmControl {
   confirm: boolean;
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: NvmControl): Routine<Outcome> {
+function* afterGradientTest(task: Task, descent: Routine<Outcome>): Routine<Outcome> {
+  return (yield* findWrongGradient(task)) ?? (yield* descent);
+}
+
+function solve(task: Task, x: Float64Array, value: number, control: NvmControl): Routine<Outcome> {
   const { acctol, stepredn, eps, reltest, stopbadupdate, checkgrad, confirm } = control;
   const stop = ({ gradient, direction: step, value, updates }: Descent): Outcome | undefined => {
     if (eps && Math.sqrt(dot(gradient, gradient)) < eps * eps * (1 + Math.abs(value))) {
@@ -43,11 +47,8 @@ function* solve(task: Task, x: Float64Array, value: number, control: NvmControl)
     }
     return stopbadupdate && updates === 0 ? { status: 'stalled', reason: 'no-progress' } : undefined;
   };
-  const wrongGradient = checkgrad && (yield* findWrongGradient(task));
-  return (
-    wrongGradient ||
-    (yield* variableMetric(task, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop }))
-  );
+  const descent = variableMetric(task, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop });
+  return checkgrad ? afterGradientTest(task, descent) : descent;
 }
 
 /** What the dense methods of this package declare alike. */

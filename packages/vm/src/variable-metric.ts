@@ -162,7 +162,7 @@ export function* variableMetric(task: Task, x: Float64Array, value: number, rule
     const before = descent.value;
     const settled =
       descent.updates > 0 && slope <= 0 && task.negligible(-slope, before, x, descent.direction);
-    const length = !settled && slope < 0 && slope > -Infinity ? yield* descent.search(slope, rules) : 0;
+    const length = !settled && slope < 0 && slope > -Infinity ? yield descent.search(slope, rules) : 0;
     if (length > 0) {
       yield descent.differentiate();
       descent.update(length);

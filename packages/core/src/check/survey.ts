@@ -62,7 +62,8 @@ export function* fullSurvey(task: Task, x: Float64Array, value: number): Routine
     promised += (Math.abs(slope) * length) / 2;
     walks.push({ line, slope, curvature: curvatures[k], sides: [] });
     const moved = Math.abs(x[k] - task.start[k]);
-    if (moved > 0) depths.push(moved * (Math.abs(gradient[k]) + moved * Math.abs(hessian[k * n + k])));
+    if (moved > 1e-6 * task.size(x, k))
+      depths.push(moved * (Math.abs(gradient[k]) + moved * Math.abs(hessian[k * n + k])));
   }
   return {
     gradient,

@@ -19,6 +19,27 @@ export function axisCurvatures(task: Task): Float64Array {
   return task.axisCurvature;
 }
 
+/** Sets `out[i]` to a forward difference, or to NaN if that is lost in rounding. */
+function* forward(line: Line, value: number, curvature: number, out: Float64Array, i: number): Routine {
+  const { task } = line;
+  const usual = forwardStep(line);
+  const balanced = 4 * Math.sqrt((EPSILON * Math.abs(value)) / curvature);
+  let step = line.within(balanced >= 0 ? clamp(balanced, usual / 1000, usual * 1000) : usual);
+  let rise = (yield task.value(line.at(step), true)) - value;
+  if (rise === Infinity && Math.abs(step) <= Math.min(line.ahead, line.behind)) {
+    step = -step;
+    rise = (yield task.value(line.at(step), true)) - value;
+  }
+  out[i] = Math.abs(rise) > LEAST_READABLE * Math.abs(value) && rise < Infinity ? rise / step : NaN;
+}
+
+function* central(line: Line, value: number, remembers: boolean, out: Float64Array, i: number): Routine {
+  const known = axisCurvatures(line.task);
+  const bend = yield* measureBend(line, value, differenceAim(line.task, value), known[i]);
+  out[i] = bend.slope;
+  if (remembers) known[i] = bend.curvature;
+}
+
 /** Fills `out` with the gradient at `x`. `curvature` estimates the Hessian's diagonal. */
 export function* differenceGradient(
   task: Task,
@@ -30,34 +51,12 @@ export function* differenceGradient(
   const { n } = task;
   // A gradient that is itself a member of a batch must leave no trace for the others.
   const remembers = task.ledger.batchDepth === 0;
-  let unread = n;
-
-  function* forward(i: number): Routine {
-    const line = new Line(task, x, i);
-    const usual = forwardStep(line);
-    const balanced = curvature ? 4 * Math.sqrt((EPSILON * Math.abs(value)) / curvature[i]) : NaN;
-    let step = line.within(balanced >= 0 ? clamp(balanced, usual / 1000, usual * 1000) : usual);
-    let rise = (yield task.value(line.at(step), true)) - value;
-    if (rise === Infinity && Math.abs(step) <= Math.min(line.ahead, line.behind)) {
-      step = -step;
-      rise = (yield task.value(line.at(step), true)) - value;
-    }
-    const readable = Math.abs(rise) > LEAST_READABLE * Math.abs(value) && rise < Infinity;
-    out[i] = readable ? rise / step : NaN;
-    if (readable) unread--;
-  }
-
-  function* central(i: number): Routine {
-    const known = axisCurvatures(task);
-    const bend = yield* measureBend(new Line(task, x, i), value, differenceAim(task, value), known[i]);
-    out[i] = bend.slope;
-    if (remembers) known[i] = bend.curvature;
-  }
-
   if (task.central) out.fill(NaN);
-  else yield task.batch(n, 2, forward);
-  if (unread === 0) return;
+  else yield task.batch(n, 2, (i) => forward(new Line(task, x, i), value, curvature?.[i] ?? NaN, out, i));
+  if (!out.some(Number.isNaN)) return;
   yield* refreshNoise(task, x, value);
-  if (unread === n && remembers) task.central = true;
-  yield task.batch(n, BEND_CALLS, (i) => (Number.isNaN(out[i]) ? central(i) : 0));
+  if (remembers && out.every(Number.isNaN)) task.central = true;
+  yield task.batch(n, BEND_CALLS, (i) =>
+    Number.isNaN(out[i]) ? central(new Line(task, x, i), value, remembers, out, i) : 0,
+  );
 }

@@ -47,89 +47,94 @@ function unrotate({ scale, directions }: Axes, vector: Float64Array, first: numb
   for (let i = 0; i < sum.length; i++) vector[first + i * stride] = sum[i] / scale[i] / scale[i];
 }
 
-/** Fills row k with the change of the gradient along line k, in the frame's components. */
-function* fromGradients(
-  task: Task,
-  frame: Frame,
-  gradient: Float64Array,
-  hessian: Float64Array,
-  aim: number,
-  precise: boolean,
-): Routine {
-  const { n } = task;
-  function* row(k: number): Routine {
-    const line = frame.lines[k];
-    const usual = forwardStep(line);
-    const suited = Math.sqrt(aim / Math.abs(frame.expected[k]));
-    const step = line.within(
-      suited >= 0 ? clamp(suited, precise ? usual : usual / 20, 1e-4 * line.unit) : usual,
-    );
-    const twoSided = Math.abs(step) <= Math.min(line.ahead, line.behind);
-    const change = zeros(n);
-    let span = step;
-    yield task.gradient(line.at(step), NaN, change);
-    const failed = !Number.isFinite(dot(change, change));
-    let base = gradient;
-    if (twoSided && (precise || failed)) {
-      base = zeros(n);
-      yield task.gradient(line.at(-step), NaN, base);
-      if (failed) copy(change, gradient);
-      else span *= 2;
-    }
-    addScaled(change, change, -1, base);
-    for (let l = 0; l < n; l++)
-      hessian[k * n + l] = (frame.axes ? dot(frame.axes.directions[l], change) : change[l]) / span;
-  }
-  yield task.batch(n, 2, row);
-  for (let k = 0; k < n; k++) {
-    for (let l = 0; l < k; l++)
-      hessian[k * n + l] = hessian[l * n + k] = (hessian[k * n + l] + hessian[l * n + k]) / 2;
-  }
+/** A Hessian in the making, in its frame's components. */
+interface Job extends Frame {
+  task: Task;
+  value: number;
+  gradient: Float64Array;
+  hessian: Float64Array;
+  /** The second difference to aim at. */
+  aim: number;
+  precise: boolean;
 }
 
-/** Fills the gradient and the Hessian, in the frame's components, from n(n + 3)/2 values or more. */
-function* fromValues(
-  task: Task,
-  frame: Frame,
-  value: number,
-  gradient: Float64Array,
-  hessian: Float64Array,
-  aim: number,
-  precise: boolean,
+/** Fills row k with the change of the gradient along line k. */
+function* gradientRow(
+  { task, lines, expected, axes, gradient, hessian, aim, precise }: Job,
+  k: number,
 ): Routine {
   const { n } = task;
-  const { lines } = frame;
-  const bends: Bend[] = [];
-  function* diagonal(k: number): Routine {
-    bends[k] = yield* measureBend(
-      lines[k],
-      value,
-      aim,
-      frame.expected[k],
-      precise ? 1e-8 * lines[k].unit : undefined,
-    );
-    gradient[k] = bends[k].slope;
-    hessian[k * n + k] = bends[k].curvature;
+  const line = lines[k];
+  const usual = forwardStep(line);
+  const suited = Math.sqrt(aim / Math.abs(expected[k]));
+  const step = line.within(
+    suited >= 0 ? clamp(suited, precise ? usual : usual / 20, 1e-4 * line.unit) : usual,
+  );
+  const change = zeros(n);
+  let span = step;
+  yield task.gradient(line.at(step), NaN, change);
+  const failed = !Number.isFinite(dot(change, change));
+  let base = gradient;
+  if ((precise || failed) && Math.abs(step) <= Math.min(line.ahead, line.behind)) {
+    base = zeros(n);
+    yield task.gradient(line.at(-step), NaN, base);
+    if (failed) copy(change, gradient);
+    else span *= 2;
   }
-  function corner(k: number, l: number, sign: number): Float64Array {
-    const { direction } = lines[l];
-    const point = lines[k].at(sign * bends[k].step);
-    if (typeof direction !== 'number') return addScaled(point, point, sign * bends[l].step, direction);
-    point[direction] += sign * bends[l].step;
-    return point;
+  addScaled(change, change, -1, base);
+  for (let l = 0; l < n; l++)
+    hessian[k * n + l] = (axes ? dot(axes.directions[l], change) : change[l]) / span;
+}
+
+/** Fills entry k of the gradient and of the diagonal, from two values or more. */
+function* diagonalEntry(
+  { task, lines, expected, value, gradient, hessian, aim, precise }: Job,
+  bends: Bend[],
+  k: number,
+): Routine {
+  bends[k] = yield* measureBend(
+    lines[k],
+    value,
+    aim,
+    expected[k],
+    precise ? 1e-8 * lines[k].unit : undefined,
+  );
+  gradient[k] = bends[k].slope;
+  hessian[k * task.n + k] = bends[k].curvature;
+}
+
+function corner(first: Line, firstStep: number, { direction }: Line, step: number): Float64Array {
+  const point = first.at(firstStep);
+  if (typeof direction !== 'number') return addScaled(point, point, step, direction);
+  point[direction] += step;
+  return point;
+}
+
+/** Fills the entries (k, l) and (l, k), from one more value. */
+function* crossEntry(
+  { task, lines, value, hessian, precise }: Job,
+  bends: Bend[],
+  k: number,
+  l: number,
+): Routine {
+  const a = bends[k];
+  const b = bends[l];
+  let twist = (yield task.value(corner(lines[k], a.step, lines[l], b.step), true)) - value - a.rise - b.rise;
+  // The opposite corner cancels the error of first order in the step.
+  if (precise && !Number.isNaN(a.riseBehind + b.riseBehind)) {
+    const opposite = yield task.value(corner(lines[k], -a.step, lines[l], -b.step), true);
+    twist = (twist + opposite - value - a.riseBehind - b.riseBehind) / 2;
   }
-  function* cross(k: number, l: number): Routine {
-    const a = bends[k];
-    const b = bends[l];
-    let twist = (yield task.value(corner(k, l, 1), true)) - value - a.rise - b.rise;
-    // The opposite corner cancels the error of first order in the step.
-    if (precise && !Number.isNaN(a.riseBehind + b.riseBehind)) {
-      twist = (twist + (yield task.value(corner(k, l, -1), true)) - value - a.riseBehind - b.riseBehind) / 2;
-    }
-    hessian[k * n + l] = hessian[l * n + k] = Number.isFinite(twist) ? twist / a.step / b.step || 0 : 0;
+  hessian[k * task.n + l] = hessian[l * task.n + k] = Number.isFinite(twist)
+    ? twist / a.step / b.step || 0
+    : 0;
+}
+
+function symmetrize(matrix: Float64Array, n: number): void {
+  for (let k = 0; k < n; k++) {
+    for (let l = 0; l < k; l++)
+      matrix[k * n + l] = matrix[l * n + k] = (matrix[k * n + l] + matrix[l * n + k]) / 2;
   }
-  yield task.batch(n, BEND_CALLS, diagonal);
-  yield task.batch(n * n, 2, (at) => (at % n < Math.floor(at / n) ? cross(Math.floor(at / n), at % n) : 0));
 }
 
 /** Fills the gradient and the Hessian at `x`. `precise` doubles the calls, for a Hessian that the user will see. */
@@ -146,19 +151,24 @@ export function* differenceHessian(
   let aim = differenceAim(task, value);
   if (precise && !exactGradient)
     aim = Math.max(aim, Math.min(Math.sqrt(task.noise(value) * Math.abs(value)), 1e3 * aim));
-  const frame = chooseFrame(task, x, aim);
+  const { lines, expected, axes } = chooseFrame(task, x, aim);
+  const job: Job = { task, lines, expected, axes, value, gradient, hessian, aim, precise };
   if (exactGradient) {
     yield task.gradient(x, value, gradient);
-    yield* fromGradients(task, frame, gradient, hessian, aim, precise);
-  } else yield* fromValues(task, frame, value, gradient, hessian, aim, precise);
-
-  const { axes } = frame;
+    yield task.batch(n, 2, (k) => gradientRow(job, k));
+  } else {
+    const bends: Bend[] = [];
+    yield task.batch(n, BEND_CALLS, (k) => diagonalEntry(job, bends, k));
+    yield task.batch(n * n, 2, (at) =>
+      at % n < Math.floor(at / n) ? crossEntry(job, bends, Math.floor(at / n), at % n) : 0,
+    );
+  }
   if (axes) {
     if (!exactGradient) unrotate(axes, gradient, 0, 1);
     for (let k = 0; k < n; k++) unrotate(axes, hessian, k * n, 1);
     for (let i = 0; i < n; i++) unrotate(axes, hessian, i, n);
-    for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) hessian[i * n + j] = hessian[j * n + i];
   }
+  symmetrize(hessian, n);
   if (!exactGradient || n > LARGEST_ROTATED)
     for (let i = 0; i < n; i++) axisCurvatures(task)[i] = hessian[i * n + i];
 }

@@ -18,11 +18,13 @@ function scatter(values: number[]): number {
   return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
 }
 
+function* sampleOne(line: Line, spacing: number, values: number[], k: number): Routine {
+  values[k] = yield line.task.value(line.at(k * spacing), true);
+}
+
 /** Fills `values[k]` with the value at k spacings along the line, for k from 1 to `count`. */
 const sample = (line: Line, spacing: number, values: number[], count: number): Request =>
-  line.task.batch(count, 1, function* (k): Routine {
-    values[k + 1] = yield line.task.value(line.at((k + 1) * spacing), true);
-  });
+  line.task.batch(count, 1, (k) => sampleOne(line, spacing, values, k + 1));
 
 /**
  * Measures the noise over `length` of a line, and raises the task's estimate if it is far too low.

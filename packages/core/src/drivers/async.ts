@@ -45,7 +45,7 @@ class AsyncDriver {
     const timer = delay < LONGEST_TIMER ? setTimeout(signal?.aborted ? onAbort : onTime, delay) : undefined;
     signal?.addEventListener('abort', onAbort);
     try {
-      return (await this.run(new Cursor(ledger, conduct(this.task), 1))) as Result<unknown>;
+      return (await this.run(new Cursor(this.task, conduct(this.task), 1))) as Result<unknown>;
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', onAbort);
@@ -127,7 +127,7 @@ class AsyncDriver {
           const index = next++;
           await this.run(
             new Cursor(
-              ledger,
+              this.task,
               only(() => member(index)),
               0,
             ),

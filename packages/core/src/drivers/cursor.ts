@@ -1,6 +1,7 @@
 // Steps through nested routines, for both drivers.
 import type { Batch, Call, Request, Routine } from '../protocol.js';
 import type { Ledger } from '../task/ledger.js';
+import type { Task } from '../task/task.js';
 
 /** A request that only a driver can answer. */
 export type Errand = Call | Batch | { kind: 'iteration' };
@@ -10,14 +11,18 @@ export class Cursor {
   /** What the outermost routine returned. */
   returned: unknown = undefined;
   private readonly stack: Routine<unknown>[];
+  private readonly ledger: Ledger;
+  private readonly call: Call;
 
   /** `survivors` is how many routines outlive a halt. */
   constructor(
-    private readonly ledger: Ledger,
+    { ledger, request }: Task,
     routine: Routine<unknown>,
     private readonly survivors: number,
   ) {
     this.stack = [routine];
+    this.ledger = ledger;
+    this.call = request;
   }
 
   /** Runs `routine` before the innermost one goes on. */
@@ -44,8 +49,9 @@ export class Cursor {
         this.returned = reply;
       } else if (typeof reply !== 'number') {
         const request = reply as Exclude<Request, number>;
-        if (request.kind) return request;
-        stack.push(request);
+        // Nearly every request is the task's one call, and telling that by identity spares a slow lookup.
+        if (request === this.call || request.kind) return request as Errand;
+        stack.push(request as Routine<unknown>);
       }
     }
     return undefined;

@@ -19,7 +19,7 @@ export class SyncDriver {
   private readonly args: Arguments;
 
   constructor(private readonly task: Task) {
-    this.cursor = new Cursor(task.ledger, conduct(task), 1);
+    this.cursor = new Cursor(task, conduct(task), 1);
     this.args = new Arguments(task.problem, false);
   }
 

@@ -30,11 +30,14 @@ export const STANDARD_COEFFICIENTS: SimplexCoefficients = {
   shrink: 0.5,
 };
 
+function* evaluate(task: SimplexSpace, vertex: Vertex): Routine<Vertex> {
+  vertex.value = yield task.value(vertex.x);
+  return vertex;
+}
+
 /** Evaluates every vertex but the first, as one batch, and sorts the simplex with the best first. */
 export function* evaluateSimplex(task: SimplexSpace, simplex: Vertex[]): Routine {
-  yield task.batch(simplex.length - 1, 1, function* (k): Routine {
-    simplex[k + 1].value = yield task.value(simplex[k + 1].x);
-  });
+  yield task.batch(simplex.length - 1, 1, (k) => evaluate(task, simplex[k + 1]));
   simplex.sort((a, b) => a.value - b.value || 0);
 }
 
@@ -69,10 +72,8 @@ export function* simplexStep(
     const { x } = simplex[k];
     for (let i = 0; i < x.length; i++) across[i] += (x[i] - worst.x[i]) / last;
   }
-  function* beyondCentroid(distance: number): Routine<Vertex> {
-    const x = addScaled(zeros(task.n), worst.x, 1 + distance, across);
-    return { x, value: yield task.value(x) };
-  }
+  const beyondCentroid = (distance: number): Routine<Vertex> =>
+    evaluate(task, { x: addScaled(zeros(task.n), worst.x, 1 + distance, across), value: NaN });
 
   let accepted = yield* beyondCentroid(reflect);
   if (accepted.value < best.value) {

@@ -69,7 +69,8 @@ export class Task {
   private scratchPoint: Float64Array | undefined = undefined;
   private invalidPoints = 0;
   private readonly approximation: Differences | undefined;
-  private readonly request: Call;
+  /** The one object through which every call is asked for. */
+  readonly request: Call;
   private readonly fn: Callback;
   private readonly gr: Callback | undefined;
 

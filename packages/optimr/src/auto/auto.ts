@@ -17,7 +17,7 @@ import {
   type Verdict,
 } from '@optx/core/kit';
 import { type SlsqpFields, slsqp } from '@optx/sqp';
-import { type Attempt, followUp, hasConstraints, rungs } from './ladder.js';
+import { type Attempt, firstRung, followUp, hasConstraints, laterRungs } from './ladder.js';
 import { type AutoStage, StageLog } from './stages.js';
 import { isFading } from './symptoms.js';
 
@@ -63,11 +63,8 @@ function createTask(problem: Problem): AutoTask {
 // Reading a solver's rules takes as long as a small solve, so each reader is kept.
 const readers = /* @__PURE__ */ new WeakMap<HasDefinition, ControlReader>();
 
-function* attempt(
-  task: AutoTask,
-  { solver, control, why, iterations, calls = Infinity }: Attempt,
-  mostCalls: number,
-): Routine<Outcome> {
+function* attempt(task: AutoTask, { tool, why }: Attempt, mostCalls: number): Routine<Outcome> {
+  const { solver, control, iterations, calls = Infinity } = tool;
   const definition = definitionOf(solver);
   const reader = readers.get(solver) ?? new ControlReader(definition);
   readers.set(solver, reader);
@@ -94,7 +91,7 @@ function* search(task: AutoTask, rung: Attempt): Routine<Finding> {
     const wrongGradient =
       (round === 1 || (round === 0 && claim.status === 'stalled')) && (yield* findWrongGradient(task));
     if (wrongGradient) ledger.halt(wrongGradient);
-    next = yield* followUp(task, next, claim);
+    next = yield* followUp(task, next.tool, claim);
   }
 }
 
@@ -119,22 +116,24 @@ function conclude(task: Task, { verdict, claim, gradient }: Finding): Outcome {
 }
 
 function* climb(task: AutoTask): Routine<Outcome> {
-  const [first, ...others] = rungs(task);
+  const first = firstRung(task);
   if (task.problem.control.check === 'none') {
-    return yield* attempt(task, { solver: first.solver, why: first.why }, Infinity);
+    return yield* attempt(task, { tool: { solver: first.tool.solver }, why: first.why }, Infinity);
   }
   let standing = yield* search(task, first);
+  if (isClear(task, standing)) return conclude(task, standing);
+
   task.ledger.answerAtLimit = () => {
     const isSettled = passes(standing) || standing.verdict === 'plateau';
     return isSettled && isLowest(task, standing) ? conclude(task, standing) : undefined;
   };
-  for (const rung of others) {
-    if (isClear(task, standing)) break;
+  for (const rung of laterRungs(task)) {
     task.startAfresh();
     yield rung.from?.(task) ?? 0;
     if (task.best.value === Infinity) continue;
     const finding = yield* search(task, rung);
     if (isLowest(task, finding) && (passes(finding) || !isLowest(task, standing))) standing = finding;
+    if (isClear(task, standing)) break;
   }
   return conclude(task, standing);
 }

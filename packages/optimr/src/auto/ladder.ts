@@ -22,7 +22,8 @@ export interface Tool {
 }
 
 /** One run of one solver. */
-export interface Attempt extends Tool {
+export interface Attempt {
+  tool: Tool;
   /** Why it runs, for `result.stages`. */
   why: string;
   /** Where it starts. Absent: at the best point so far. */
@@ -62,63 +63,55 @@ const simplex = ({ n, bounded }: Task): Tool => ({
   iterations: 300 * n,
 });
 
-const FIRST = 'the cheapest method that is likely to work';
-const AGAIN = 'no clear minimum yet';
+/** The cheapest method that is likely to work. */
+function firstChoice(task: Task): Tool {
+  if (hasConstraints(task.problem) || !hasHessian(task) || task.n > LARGE) return quasiNewton(task);
+  return task.n <= SMALL ? newton('size') : { solver: snewtm, iterations: 300 };
+}
 
-/** The searches to make, until one ends at a clear minimum that is also the best point so far. */
-export function rungs(task: Task): Attempt[] {
-  const fromStart = scaledStart(1);
+/** The first search. */
+export const firstRung = (task: Task): Attempt => ({
+  tool: firstChoice(task),
+  why: 'the cheapest method that is likely to work',
+});
+
+/** The searches that follow, until one ends at a clear minimum that is also the best point so far. */
+export function laterRungs(task: Task): Attempt[] {
+  const rung = (tool: Tool, from: Origin, why: string): Attempt => ({
+    tool,
+    from,
+    why: `no clear minimum yet: ${why}`,
+  });
+  const again = (tool: Tool, what: string): Attempt => rung(tool, scaledStart(1), `${what} from the start`);
   // Exponentials and sigmoids saturate when their parameters are too large, which makes a plateau.
-  const shrunk = (factor: number): Attempt => ({
-    ...quasiNewton(task),
-    from: scaledStart(factor),
-    why: `${AGAIN}: from ${factor} times the start`,
-  });
-  const scattered = (draw: number): Attempt => ({
-    ...quasiNewton(task),
-    from: scatteredStart(draw),
-    why: `${AGAIN}: from the best of some points around the start`,
-  });
-  if (hasConstraints(task.problem)) {
-    return [{ solver: slsqp, why: 'there are constraints' }, shrunk(0.1), scattered(1), scattered(2)];
-  }
-  if (task.n > SMALL) {
-    const first =
-      hasHessian(task) && task.n <= LARGE ? { solver: snewtm, iterations: 300 } : quasiNewton(task);
-    return [
-      { ...first, why: FIRST },
-      { solver: Rtnmin, from: fromStart, why: `${AGAIN}: another method from the start` },
-      shrunk(0.1),
-    ];
-  }
-  const tools = [quasiNewton(task), newton('size')];
-  const [first, second] = hasHessian(task) ? tools.reverse() : tools;
+  const shrunk = (factor: number): Attempt =>
+    rung(quasiNewton(task), scaledStart(factor), `from ${factor} times the start`);
+  const scattered = (draw: number): Attempt =>
+    rung(quasiNewton(task), scatteredStart(draw), 'from the best of some points around the start');
+
+  if (hasConstraints(task.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
+  if (task.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
   return [
-    { ...first, why: FIRST },
-    { ...second, from: fromStart, why: `${AGAIN}: another method from the start` },
+    again(hasHessian(task) ? quasiNewton(task) : newton('size'), 'another method'),
     shrunk(0.1),
-    { ...newton('curvature'), from: fromStart, why: `${AGAIN}: another scaling from the start` },
+    again(newton('curvature'), 'another scaling'),
     shrunk(0.01),
-    ...(task.n <= TINY
-      ? [{ ...simplex(task), from: fromStart, why: `${AGAIN}: a direct search from the start` }]
-      : []),
+    ...(task.n <= TINY ? [again(simplex(task), 'a direct search')] : []),
     scattered(1),
     scattered(2),
   ];
 }
 
-/** What goes on from a point that failed the check, after the attempt `last` ended with `claim`. */
-export function* followUp(task: Task, last: Attempt, claim: Outcome): Routine<Attempt> {
+/** What goes on from a point that failed the check, after `last` ended with `claim`. */
+export function* followUp(task: Task, { solver: last }: Tool, claim: Outcome): Routine<Attempt> {
   const why = 'the last point failed the check';
-  if (hasConstraints(task.problem)) return { solver: slsqp, why };
-  if (task.n > SMALL) return { solver: last.solver === Rtnmin ? lbfgsb : Rtnmin, why };
-  const newtonFailed = last.solver === trustNewton && claim.reason === 'no-progress';
+  if (hasConstraints(task.problem)) return { tool: { solver: slsqp }, why };
+  if (task.n > SMALL) return { tool: { solver: last === Rtnmin ? lbfgsb : Rtnmin }, why };
   task.kinked ||= yield* isKinked(task);
-  if (!newtonFailed && !task.kinked) return { ...newton('curvature'), why };
+  const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
+  if (!newtonFailed && !task.kinked) return { tool: newton('curvature'), why };
   // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
-  const tool =
-    last.solver === levelBundle && task.n <= TINY
-      ? { solver: simplex(task).solver }
-      : { solver: levelBundle, iterations: 100 + 40 * task.n };
-  return { ...tool, why: `${why}, and no quadratic model fits there` };
+  const planes = { solver: levelBundle, iterations: 100 + 40 * task.n };
+  const tool = last === levelBundle && task.n <= TINY ? { solver: simplex(task).solver } : planes;
+  return { tool, why: `${why}, and no quadratic model fits there` };
 }

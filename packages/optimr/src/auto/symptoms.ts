@@ -9,6 +9,10 @@ const PARABOLA_MARGIN = 0.4;
 const FADED = 1e-40;
 const RUNAWAY = 4;
 
+function* bend(line: Line, value: number, step: number): Routine<number> {
+  return (yield line.task.value(line.at(step))) + (yield line.task.value(line.at(-step))) - 2 * value;
+}
+
 /** Whether the best point lies on a kink, by the growth of a second difference along a diagonal. */
 export function* isKinked(task: Task): Routine<boolean> {
   const x = clone(task.best.x);
@@ -20,11 +24,9 @@ export function* isKinked(task: Task): Routine<boolean> {
       : 0;
   });
   const line = new Line(task, x, direction);
-  function* bend(step: number): Routine<number> {
-    return (yield task.value(line.at(step))) + (yield task.value(line.at(-step))) - 2 * value;
-  }
+
   for (const step of STEPS) {
-    const [near, far] = [yield* bend(step), yield* bend(4 * step)];
+    const [near, far] = [yield* bend(line, value, step), yield* bend(line, value, 4 * step)];
     if (Math.abs(far) > 1000 * task.noise(value)) return !(Math.abs(far / near / 16 - 1) < PARABOLA_MARGIN);
   }
   return false;
