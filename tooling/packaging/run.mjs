@@ -26,12 +26,14 @@ const CHECKS = {
 const MOST_LINES = 100;
 
 const { values, positionals } = parseArgs({
-  options: { update: { type: 'boolean' } },
+  options: { update: { type: 'boolean' }, skip: { type: 'string' } },
   allowPositionals: true,
 });
-const names = positionals.length > 0 ? positionals : Object.keys(CHECKS);
+const names = (positionals.length > 0 ? positionals : Object.keys(CHECKS)).filter(
+  (name) => name !== values.skip,
+);
 if (!names.every((name) => Object.hasOwn(CHECKS, name))) {
-  console.error(`Usage: pnpm packaging [${Object.keys(CHECKS).join(' | ')}]... [--update]`);
+  console.error(`Usage: pnpm packaging [${Object.keys(CHECKS).join(' | ')}]... [--skip CHECK] [--update]`);
   process.exit(2);
 }
 
