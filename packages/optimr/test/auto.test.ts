@@ -145,3 +145,15 @@ describe('constraints', () => {
     });
   });
 });
+
+test.each(['auto', 'nvm', 'slsqp', 'bobyqa'])(
+  "%s never claims success in the valley of Hobbs's weeds that runs to infinity",
+  (method) => {
+    const random = randomStream(1);
+    for (let trial = 0; trial < 20; trial++) {
+      const start = [1, 1, 1].map((x) => x + (trial % 2 ? 1e-6 : 0.5) * (random() - 0.5));
+      const { converged, value } = optimr(start, hobbs.fn, { method, gr: trial % 4 < 2 && hobbs.gr });
+      expect(converged).toBe(Math.abs(value - 2.587277) < 1e-6);
+    }
+  },
+);

@@ -6,6 +6,7 @@ import { clamp, clone } from '../math/vectors.js';
 import type { Outcome, Routine, Verdict } from '../protocol.js';
 import type { Task } from '../task/task.js';
 import { followPole } from './endless-slope.js';
+import { hasLostGrip, overflows } from './runaway.js';
 import { examineShape } from './shape.js';
 import { fullSurvey, lightSurvey, type Survey } from './survey.js';
 import { foundLower, type Site, tryNewtonStep, WALK_CALLS, type Walk, walk } from './walk.js';
@@ -15,15 +16,11 @@ const LARGEST_FULL_CHECK = 100;
 // A fall of this share of the value is not noise, so the noise need not be measured to believe it.
 const PLAIN_FALL = 1e-3;
 
-// Growth at which a level direction means a plateau, not redundancy; and at which derivatives underflow.
-const ESCAPED = 1e15;
-const OVERFLOWING = 1e100;
-
 /** The least fall that fails the check. */
-function toleranceAt(task: Task, value: number, depth: number, round: number): number {
+function toleranceAt(task: Task, value: number, round: number): number {
   // A method that has been sent back twice converges slowly here, and the last digits are not worth its calls.
   const relative = task.tolerance * 10 ** clamp(round - 1, 0, 3);
-  return Math.max(10 * task.noise(value), task.resolution(value, depth, relative));
+  return Math.max(10 * task.noise(value), task.resolution(value, task.depth, relative));
 }
 
 /** The best point, or the one whose derivatives are in hand if only their own differences have bettered it. */
@@ -43,9 +40,6 @@ function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
 
 const wentAsModelled = ({ sides }: Walk): boolean => sides.every(({ expected }) => expected);
 
-const hasEscaped = (task: Task, x: Float64Array, growth: number): boolean =>
-  x.some((element, i) => Math.abs(element) > growth * Math.max(Math.abs(task.start[i]), 1));
-
 function verdictOfWalks(walks: Walk[]): Verdict {
   const has = ({ sides }: Walk, end: string): boolean => sides.some((side) => side.end === end);
   const level = walks.filter((path) => has(path, 'level'));
@@ -62,45 +56,58 @@ function* noiseExplainsSurprise({ value }: Site, walks: Walk[]): Routine<boolean
   return false;
 }
 
+function* survey(site: Site, round: number): Routine<Survey> {
+  const { task, x, value } = site;
+  const found = yield* (task.checked === 'full' ? fullSurvey : lightSurvey)(task, x, value);
+  task.depth = found.depth;
+  task.checkedGradient = { x, gradient: found.gradient };
+  site.tolerance = toleranceAt(task, value, round);
+  return found;
+}
+
+/** After a surprise, measures the noise; if there is more than was assumed, probes again with the wider tolerance. */
+function* allowForNoise(site: Site, first: Survey, round: number): Routine<Survey> {
+  const { task, x, value, tolerance: assumed } = site;
+  const wasLower = foundLower(site);
+  if (task.exactGradient) yield* measureNoise(task, x, value);
+  const spoiltDifferences =
+    !wasLower && (yield* noiseExplainsSurprise(site, first.walks)) && !task.exactGradient;
+  if (spoiltDifferences) task.lastDerivatives = undefined;
+  const found = spoiltDifferences ? yield* survey(site, round) : first;
+  site.tolerance = toleranceAt(task, value, round);
+  if (!foundLower(site) && (wasLower || spoiltDifferences || site.tolerance > 2 * assumed))
+    yield* probe(site, found);
+  return found;
+}
+
 /** Tests whether the best point is a minimum. `round` counts the checks of this run that have failed. */
 export function* checkAnswer(task: Task, round: number): Routine<Verdict> {
-  const { x: point, value } = pointToCheck(task);
-  const x = clone(point);
-  const full = (task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light')) === 'full';
-  const takeSurvey = (): Routine<Survey> => (full ? fullSurvey : lightSurvey)(task, x, value);
-  task.checked = full ? 'full' : 'light';
-  if (hasEscaped(task, x, OVERFLOWING)) return 'plateau';
+  const { x, value } = pointToCheck(task);
+  const site: Site = { task, x: clone(x), value, tolerance: NaN };
+  task.checked = task.problem.control.check ?? (task.n <= LARGEST_FULL_CHECK ? 'full' : 'light');
+  if (overflows(task, x)) return 'plateau';
   task.refineGradient();
-  if (!task.exactGradient) yield* refreshNoise(task, x, value);
-  let survey = yield* takeSurvey();
-  task.depth = survey.depth;
-  task.checkedGradient = { x, gradient: survey.gradient };
-  const site: Site = { task, x, value, tolerance: toleranceAt(task, value, survey.depth, round) };
-  yield* probe(site, survey);
+  if (!task.exactGradient) yield* refreshNoise(task, site.x, value);
+  let found = yield* survey(site, round);
+  yield* probe(site, found);
+
   // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
-  if (!foundLower(site) && survey.walks.every(wentAsModelled)) return 'minimum';
-  yield* followPole(task);
-  if (value - task.best.value > Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))) return 'lower';
-
-  const wasLower = foundLower(site);
-  const assumed = site.tolerance;
-  if (task.exactGradient) yield* measureNoise(task, x, value);
-  if (!wasLower && (yield* noiseExplainsSurprise(site, survey.walks)) && !task.exactGradient) {
-    task.lastDerivatives = undefined;
-    survey = yield* takeSurvey();
+  if (foundLower(site) || !found.walks.every(wentAsModelled)) {
+    yield* followPole(task);
+    if (value - task.best.value > Math.max(site.tolerance, PLAIN_FALL * Math.abs(value))) return 'lower';
+    found = yield* allowForNoise(site, found, round);
   }
-  site.tolerance = toleranceAt(task, value, survey.depth, round);
-  if (!foundLower(site) && (wasLower || site.tolerance > 2 * assumed || !survey.walks[0]?.sides.length))
-    yield* probe(site, survey);
-
-  const shape = full && !foundLower(site) ? yield* examineShape(site, survey.walks) : 'minimum';
   if (foundLower(site)) return 'lower';
-  // The next check differences along the axes that this one found, rather than reuse its Hessian.
+  if (task.checked === 'light') return verdictOfWalks(found.walks);
+  if (hasLostGrip(site, found.walks)) return 'plateau';
+
+  const shape = yield* examineShape(site, found.walks);
+  if (foundLower(site)) return 'lower';
+  // The next check is to difference along the axes that this one found, rather than reuse its Hessian.
   if (shape === 'unclear' && task.lastDerivatives)
     task.lastDerivatives.x[0] = task.lastDerivatives.value = NaN;
-  const verdict = verdictOfWalks(survey.walks);
-  if (verdict === 'minimum') return shape;
-  return hasEscaped(task, x, ESCAPED) ? 'plateau' : verdict;
+  const verdict = verdictOfWalks(found.walks);
+  return verdict === 'minimum' ? shape : verdict;
 }
 
 /** Whether a solver should go on after this verdict. */

@@ -5,33 +5,30 @@ import { addScaled, clone, copy, dot, zeros } from '../math/vectors.js';
 import type { Routine, Verdict } from '../protocol.js';
 import { Bundle } from '../search/bundle.js';
 import { axialSimplex, STANDARD_COEFFICIENTS, simplexStep } from '../search/simplex.js';
-import { CLEAR_RISE, foundLower, type Side, type Site, type Walk } from './walk.js';
+import { isLostInRounding, leadsAway } from './runaway.js';
+import {
+  CLEAR_RISE,
+  foundLower,
+  isWeak,
+  observedCurvature,
+  risesBothWays,
+  type Side,
+  type Site,
+  type Walk,
+} from './walk.js';
 
 // A smooth minimum rises with the power 2 of the step; a kink with 1, and a jump with 0.
 const EDGE_POWER = 0.25;
 const KINK_POWER = 1.5;
 const VALLEY_POWER = 2.5;
 // Of the unit diagonal.
-const WEAK_CURVATURE = 1e-6;
 const CLEARLY_NEGATIVE = -0.1;
-// A valley that is level over this share of a parameter that has grown this many times probably runs to infinity.
-const WIDE = 1e-4;
-const RUNAWAY = 1000;
-// More relative noise than a plain sum has.
-const CANCELLATION = 1e-14;
 const MOST_VALLEYS = 3;
 const MOST_STRIDES = 6;
 const MOST_DESCENTS = 4;
 const BUNDLE_STEPS_PER_PARAMETER = 30;
 const SIMPLEX_SIZES = [1e-1, 1e-3, 1e-5];
 const SIMPLEX_STEPS_PER_PARAMETER = 200;
-
-/** The curvature that a walk's values show. */
-function observedCurvature({ sides: [ahead, behind] }: Walk): number {
-  return (2 * (ahead.rise / ahead.step - behind.rise / behind.step)) / (ahead.step - behind.step);
-}
-
-const risesBothWays = ({ sides }: Walk): boolean => sides.every(({ end }) => end === 'rise');
 
 /** The power of the step with which the value rises. The edge of the domain counts as the sharpest kink. */
 function* powerOfRise({ task, value }: Site, { line }: Walk, { step, rise }: Side): Routine<number> {
@@ -107,24 +104,6 @@ function* followValley(site: Site, { line }: Walk, side: Side, walls: Walk[]): R
   return MOST_STRIDES;
 }
 
-const hasRunAway = ({ task, x }: Site, i: number, growth: number): boolean =>
-  Math.abs(x[i]) > growth * task.size(task.start, i);
-
-/** Whether a walk moves a parameter that has grown far beyond its start. */
-const leadsAway = (site: Site, { line }: Walk, growth: number): boolean =>
-  (line.direction as Float64Array).some(
-    (rate, i) => hasRunAway(site, i, growth) && 10 * Math.abs(rate) * line.unit > Math.abs(site.x[i]),
-  );
-
-/** Whether parameters have run so far out that they cancel, and rounding may hide the floor of their valley. */
-function isLostInRounding(site: Site, path: Walk): boolean {
-  const { task, x, value } = site;
-  const level = Math.abs(value);
-  const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
-  const growth = task.noise(value) > CANCELLATION * level ? RUNAWAY : RUNAWAY ** 3;
-  return isSurprise && !task.isAllButZero(value) && x.some((_, i) => hasRunAway(site, i, growth));
-}
-
 /** Searches any kink and the weakest valleys, and gives the verdict that holds if nothing lower turned up. */
 export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
   if (walks.some((path) => isLostInRounding(site, path))) return 'unclear';
@@ -138,7 +117,7 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
       return 'minimum';
     }
     if (!risesBothWays(path)) continue;
-    if (power > VALLEY_POWER || observedCurvature(path) < WEAK_CURVATURE) valleys.push(path);
+    if (power > VALLEY_POWER || isWeak(path)) valleys.push(path);
     else if (path.curvature < CLEARLY_NEGATIVE && !site.task.problem.options.hess) {
       // The next Hessian must not be differenced along this one's axes.
       site.task.lastDerivatives = undefined;
@@ -154,10 +133,8 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
       if (foundLower(site)) return 'lower';
       fewestLevelStrides = Math.min(fewestLevelStrides, yield* followValley(site, valley, side, walls));
     }
-    const isWide = Math.abs(valley.sides[0].step) > WIDE * valley.line.unit;
     const isLevel = fewestLevelStrides >= 2;
-    // A valley that is level both ways may be a true redundancy, which deserves more benefit of the doubt.
-    if (isWide && leadsAway(site, valley, isLevel ? RUNAWAY : RUNAWAY / 10)) return 'plateau';
+    if (leadsAway(site, valley, isLevel)) return 'plateau';
     if (isLevel) verdict = 'redundant';
   }
   return verdict;

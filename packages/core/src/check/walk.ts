@@ -44,6 +44,8 @@ const DISTANT = 10;
 // A slope is visible over more powers of ten than this stride spans. FARTHEST is in the parameters' own units.
 const FAR_STRIDE = 1e6;
 const FARTHEST = 1e24;
+// Of the unit diagonal.
+const WEAK_CURVATURE = 1e-6;
 const MOST_SHORTENINGS = 4;
 const MOST_STEPS = 60;
 
@@ -52,6 +54,17 @@ export const WALK_CALLS = 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
 
 /** Whether a point that fails the check has been found. */
 export const foundLower = ({ task, value, tolerance }: Site): boolean => task.best.value < value - tolerance;
+
+/** The curvature that a walk's values show. */
+export function observedCurvature({ sides: [ahead, behind] }: Walk): number {
+  return (2 * (ahead.rise / ahead.step - behind.rise / behind.step)) / (ahead.step - behind.step);
+}
+
+export const risesBothWays = ({ sides }: Walk): boolean => sides.every(({ end }) => end === 'rise');
+
+/** Whether a principal axis rises, but far less than its parameters would alone: the mark of a narrow valley. */
+export const isWeak = (path: Walk): boolean =>
+  risesBothWays(path) && observedCurvature(path) < WEAK_CURVATURE;
 
 /** Where the value has not changed at all, the start may have been wrong by many powers of ten. */
 function* lookFarOut(site: Site, line: Line, firstStep: number): Routine {

@@ -1,0 +1,60 @@
+// Signs that parameters have run away along a valley to infinity, which levels out and so can pass for a minimum.
+import type { Task } from '../task/task.js';
+import { isWeak, observedCurvature, type Site, type Walk } from './walk.js';
+
+// In multiples of a parameter's size at the start.
+const SUSPECT = 100;
+const RUNAWAY = 1000;
+const ESCAPED = 1e9;
+const OVERFLOWING = 1e100;
+// A valley that is level over this share of a parameter is wide.
+const WIDE = 1e-4;
+// More relative noise than a plain sum has.
+const CANCELLATION = 1e-14;
+// What doubling a parameter must add to the value, as a share of it: this much for each time that the parameter
+// has grown, but no more than LEAST_GRIP.
+const GRIP_PER_GROWTH = 1e-9;
+const LEAST_GRIP = 1e-3;
+
+const growthOf = ({ task, x }: Site, i: number): number => Math.abs(x[i]) / task.size(task.start, i);
+
+/** The most that any parameter has grown among those that a walk mainly moves. */
+function growthAlong(site: Site, { line }: Walk): number {
+  const moves = (rate: number, i: number): boolean => 10 * Math.abs(rate) * line.unit > Math.abs(site.x[i]);
+  return (line.direction as Float64Array).reduce(
+    (most, rate, i) => (moves(rate, i) ? Math.max(most, growthOf(site, i)) : most),
+    0,
+  );
+}
+
+/** Whether a parameter is so large that derivatives by it underflow. */
+export const overflows = (task: Task, x: Float64Array): boolean =>
+  x.some((element, i) => Math.abs(element) > OVERFLOWING * Math.max(Math.abs(task.start[i]), 1));
+
+/** Whether the value all but ignores a parameter that has grown far, in some direction. */
+export function hasLostGrip(site: Site, walks: Walk[]): boolean {
+  const { task, x, value } = site;
+  if (!x.some((_, i) => growthOf(site, i) > RUNAWAY)) return false;
+  return walks.some((path) => {
+    const growth = growthAlong(site, path);
+    // A level line may be a true redundancy, which deserves more benefit of the doubt.
+    if (path.sides.some(({ end }) => end === 'level')) return growth > ESCAPED;
+    const needed =
+      Math.min(GRIP_PER_GROWTH * growth, LEAST_GRIP) *
+      Math.min(Math.abs(value), task.ledger.startValue - value);
+    return growth > RUNAWAY && isWeak(path) && (observedCurvature(path) * path.line.unit ** 2) / 2 < needed;
+  });
+}
+
+/** Whether a bent valley is wide and its parameters have grown far. */
+export const leadsAway = (site: Site, valley: Walk, isLevel: boolean): boolean =>
+  Math.abs(valley.sides[0].step) > WIDE * valley.line.unit &&
+  growthAlong(site, valley) > (isLevel ? RUNAWAY : SUSPECT);
+
+/** Whether a walk surprised where parameters have run so far out that they cancel, and rounding may hide a fall. */
+export function isLostInRounding(site: Site, path: Walk): boolean {
+  const { task, x, value } = site;
+  const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
+  const growth = task.noise(value) > CANCELLATION * Math.abs(value) ? RUNAWAY : ESCAPED;
+  return isSurprise && !task.isAllButZero(value) && x.some((_, i) => growthOf(site, i) > growth);
+}
