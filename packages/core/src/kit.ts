@@ -5,8 +5,6 @@
 export { callsForMore, checkAnswer, outcomeOf } from './check/check.js';
 export { findWrongGradient } from './check/wrong-gradient.js';
 export { runSolver } from './conduct.js';
-export { type Axes, principalAxes } from './differences/axes.js';
-export { type Bend, differenceAim, measureBend } from './differences/bend.js';
 export { forwardStep } from './differences/gradient.js';
 export { hessianTimes } from './differences/hessian.js';
 export { Line } from './differences/line.js';
@@ -73,7 +71,7 @@ export { inStretches, type Stretch, type StretchOutcome } from './search/stretch
 export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
 export { createTask, defineSolver, definitionOf } from './solver.js';
 export type { Best, Ledger } from './task/ledger.js';
-export { buildResult, CONVERGENCE, gradientToUser } from './task/result.js';
+export { buildResult, gradientToUser } from './task/result.js';
 export { Task } from './task/task.js';
 export { workspaceFor } from './task/workspace.js';
 export * from './tools/kit.js';

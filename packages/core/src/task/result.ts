@@ -7,7 +7,7 @@ import type { Result, Status } from '../types.js';
 import type { Task } from './task.js';
 
 /** The `convergence` number of each status. */
-export const CONVERGENCE: Readonly<Record<Status, number>> = {
+const CONVERGENCE: Readonly<Record<Status, number>> = {
   converged: 0,
   limit: 1,
   'bad-start': 2,
