@@ -25,9 +25,13 @@ export interface Callback {
 
 /** One call of a user's function. */
 export interface Call {
+  /** Tells it from the other requests. */
   kind: 'call';
+  /** Whom to call. */
   callback: Callback;
+  /** The point, in the solver's units. */
   x: Float64Array;
+  /** Receives a vector that the callback gives. */
   out: Float64Array;
   /** Whether it counts under `differences`. */
   difference: boolean;
@@ -35,15 +39,26 @@ export interface Call {
 
 /** Independent requests, which the async driver may run side by side. */
 export interface Batch {
+  /** Tells it from the other requests. */
   kind: 'batch';
+  /** How many members it has. */
   count: number;
   /** The most calls that one member can make, so that a limit cuts in at the same place on any driver. */
   callsEach: number;
+  /** Makes the request of one member. */
   member: (index: number) => Request;
 }
 
 /** Anything that a routine may yield: a number is its own reply, and a routine is run to its end. */
-export type Request = Call | Batch | { kind: 'iteration' } | number | Routine<unknown>;
+export type Request =
+  | Call
+  | Batch
+  | {
+      /** The end of an iteration. */
+      kind: 'iteration';
+    }
+  | number
+  | Routine<unknown>;
 
 /** A computation that needs evaluations. */
 export interface Routine<T = void> extends Generator<Request, T, number> {
@@ -115,7 +130,8 @@ export interface SolverDefinition<C = unknown, E = unknown> {
 export interface HasDefinition<C = unknown, E = unknown, K extends OwnOption = OwnOption> {
   /** The definition, with the version of the protocol that it was written for. */
   readonly [SOLVER]: SolverDefinition<C, E> & {
-    protocol: number /** Present in the type only, to carry `K`. */;
+    protocol: number;
+    /** Present in the type only, to carry `K`. */
     readonly ownOption?: K;
   };
 }

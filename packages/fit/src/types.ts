@@ -23,7 +23,10 @@ export interface Fit<P = number[]> extends Result<P> {
 }
 
 /** Any fit whose `par` has the type `K`. */
-export type FitOf<K> = Fit<unknown> & { par: K };
+export type FitOf<K> = Fit<unknown> & {
+  /** The estimates. */
+  par: K;
+};
 
 /** The independent variables of one observation. */
 export type Predictor<X> =

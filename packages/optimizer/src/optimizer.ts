@@ -22,7 +22,12 @@ import { checked, checkedNames, checkedRecord, messageOf } from './validate.js';
 const OPTIONS = ['arguments', 'label', 'seconds', 'outputIgnore', 'hideWarnings', 'verbose', 'log'];
 
 /** An Objective with the targets `T`, or a plain function of the flat vector. */
-export type Optimizable<T> = { split(flat: Numbers): T } | PlainObjective;
+export type Optimizable<T> =
+  | {
+      /** A flat vector as the targets. */
+      split(flat: Numbers): T;
+    }
+  | PlainObjective;
 
 /** The arguments of a run over the targets `T`, with the further options `O`. */
 export type RunArguments<T, O = unknown> = [

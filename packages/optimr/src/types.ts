@@ -53,7 +53,14 @@ export interface OptimrOptions<P = number[], M = Method, S = Solvers>
 }
 
 /** A method, alone or with controls for it only. */
-export type Stage<S = Solvers> = Method<S> | { method: Method<S>; control?: FrontOptions['control'] };
+export type Stage<S = Solvers> =
+  | Method<S>
+  | {
+      /** The method. */
+      method: Method<S>;
+      /** They win over the shared controls. */
+      control?: FrontOptions['control'];
+    };
 
 /** One run in a table. If it threw, `status` is `'error'`, and `par` is the best point before that. */
 export interface Row<P = number[]> extends Result<P> {

@@ -1,3 +1,7 @@
+/**
+ * Simplex searches, which use only the values of the objective.
+ * @module
+ */
 export { type AnmsControl, anms } from './anms.js';
 export { type NelderMeadControl, nelderMead } from './nelder-mead.js';
 export { type NlnmControl, nlnm } from './nlnm.js';

@@ -7,6 +7,7 @@ import type { Task } from '../task/task.js';
 export interface Axes {
   /** The scale of each parameter. Divided by it, the directions are orthonormal. */
   scale: Float64Array;
+  /** The axes, as steps in the parameters. */
   directions: Float64Array[];
   /** The second derivative along each direction. */
   curvatures: number[];

@@ -7,12 +7,15 @@ import type { Line } from './line.js';
 
 /** What two more values show along a line. */
 export interface Bend {
+  /** The first derivative along the line. */
   slope: number;
+  /** The second derivative along the line. */
   curvature: number;
   /** The step taken. It uses at most half of the room, so that two such steps together stay in the box. */
   step: number;
-  /** The changes in value at `step`, and at `-step` (NaN if both points lie on one side). */
+  /** The change in value at `step`. */
   rise: number;
+  /** The change in value at `-step`; NaN if both points lie on one side. */
   riseBehind: number;
 }
 

@@ -4,11 +4,13 @@ import type { Task } from '../task/task.js';
 
 /** The points x + t·direction. A number as the direction means that parameter's axis. */
 export class Line {
-  /** The longest steps ahead and behind that meet no bound. */
+  /** The longest step ahead that meets no bound. */
   ahead = Infinity;
+  /** The same, behind. */
   behind = Infinity;
-  /** The steps ahead and behind past which every parameter has met a bound. */
+  /** The step ahead past which every parameter has met a bound. */
   endAhead = 0;
+  /** The same, behind. */
   endBehind = 0;
   /** The step that moves some parameter by its size. */
   readonly unit: number;
@@ -16,8 +18,11 @@ export class Line {
   readonly grain: number;
 
   constructor(
+    /** Gives the box and the sizes of the parameters. */
     readonly task: Task,
+    /** The point at step 0. */
     readonly x: Float64Array,
+    /** A vector, or the index of an axis. */
     readonly direction: Float64Array | number,
   ) {
     const isAxis = typeof direction === 'number';

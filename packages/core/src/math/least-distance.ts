@@ -4,8 +4,11 @@ import { addScaled, clone, dot, zeros } from './vectors.js';
 
 /** The constraint normal·p + offset = 0, or ≥ 0. */
 export interface HalfSpace {
+  /** The constraint's gradient. */
   normal: Float64Array;
+  /** Its value at p = 0. */
   offset: number;
+  /** Whether it must be 0, rather than at least 0. */
   equality: boolean;
   /** A miss of this much is no miss. */
   slack: number;

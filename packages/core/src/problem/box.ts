@@ -5,9 +5,13 @@ import { type Layout, nameAt, namesOf, unpack } from './layout.js';
 
 /** The four options that confine the parameters, before validation. */
 export interface RawBox {
+  /** Lower bounds. */
   lower?: unknown;
+  /** Upper bounds. */
   upper?: unknown;
+  /** Names or indices of parameters to hold. */
   fixed?: unknown;
+  /** R's mask codes. */
   bdmsk?: unknown;
 }
 

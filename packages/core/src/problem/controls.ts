@@ -61,20 +61,35 @@ export const flag = (initial: boolean): ControlRule<boolean> => oneOf(initial, [
 
 /** The shared controls, with their defaults filled in. */
 export interface SharedControl {
+  /** The most iterations, if the user said. */
   maxit: number | undefined;
+  /** The most calls of `fn`, if the user said. */
   maxfeval: number | undefined;
+  /** The most seconds. */
   maxSeconds: number;
+  /** Find a maximum. */
   maximize: boolean;
+  /** The divisor of `fn`. */
   fnscale: number;
+  /** Typical sizes, not yet validated. */
   parscale: unknown;
+  /** How much to log. */
   trace: number;
+  /** The seed of anything random. */
   seed: number;
+  /** A value that is good enough. */
   target: number | undefined;
+  /** The relative accuracy wanted in the value. */
   tolerance: number;
+  /** The absolute error in `fn` that the user stated. */
   noise: number;
+  /** Which check to run, if the user said. */
   check: CheckKind | undefined;
+  /** Throw for a start outside the bounds. */
   keepinputpar: boolean;
+  /** Whether to keep warnings. */
   dowarn: boolean;
+  /** Whether to use the WebAssembly kernels, if the user said. */
   simd: boolean | undefined;
 }
 
@@ -100,8 +115,11 @@ export const sharedRules = (): ControlRules<SharedControl> => ({
 
 /** The controls of a method, and other names for them. */
 export interface ControlOwner {
+  /** For error messages. */
   name: string;
+  /** The rule of each of its own controls. */
   controls: object;
+  /** Other names for controls. */
   controlAliases?: Readonly<Record<string, string>>;
 }
 

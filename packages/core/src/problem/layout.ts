@@ -16,6 +16,7 @@ export interface Layout {
   size: number;
   /** Whether `par` is a record. Otherwise it has one field, named `par`. */
   record: boolean;
+  /** Where each field lies in the flat vector. */
   fields: Field[];
 }
 

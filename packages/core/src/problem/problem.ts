@@ -9,12 +9,19 @@ import { flatten, type Layout, layoutOf, nameAt } from './layout.js';
 
 /** The options of a call, after the shared ones have been validated. */
 export interface ReadOptions extends RawBox {
+  /** The gradient, a way to approximate it, or `true` if `fn` fills it. */
   gr?: boolean | Callback['user'] | Differences;
+  /** The Hessian, or a way to approximate it. */
   hess?: Callback['user'] | Differences;
+  /** Add the Hessian at the answer to the result. */
   hessian?: boolean;
+  /** Called after each iteration. */
   onIteration?: (progress: Progress<unknown>) => unknown;
+  /** Stops the run. */
   signal?: AbortSignal;
+  /** Where the trace goes. */
   log?: (line: string) => void;
+  /** Lend callbacks one reused array. */
   borrow?: boolean;
   [own: string]: unknown;
 }
@@ -61,10 +68,15 @@ function readOptions(options: unknown, { name, options: own = [] }: SolverDefini
 
 /** A call's arguments, validated, with fixed parameters removed and `parscale` and the sign applied. */
 export class Problem {
+  /** How `par` maps to a flat vector. */
   readonly layout: Layout;
+  /** The user's objective. */
   readonly fn: Callback['user'];
+  /** The user's options. */
   readonly options: ReadOptions;
+  /** The controls, with their defaults filled in. */
   readonly control: Settings<unknown>;
+  /** Those that the result will carry. */
   readonly warnings: Warning[] = [];
   /** The solver sees `fn / fnscale`. */
   readonly fnscale: number;
@@ -78,6 +90,7 @@ export class Problem {
   readonly mapping: { index: number[]; scale: Float64Array; point: Float64Array } | undefined;
 
   constructor(
+    /** The method for which the arguments were read. */
     readonly definition: SolverDefinition,
     controls: ControlReader,
     par: unknown,

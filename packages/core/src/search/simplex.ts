@@ -10,15 +10,21 @@ export type SimplexSpace = Pick<Task, 'n' | 'value' | 'batch'>;
 
 /** A corner of a simplex. */
 export interface Vertex {
+  /** Where it lies. */
   x: Float64Array;
+  /** The value there. */
   value: number;
 }
 
 /** How far each kind of move goes. */
 export interface SimplexCoefficients {
+  /** For reflecting the worst vertex through the centroid of the others. */
   reflect: number;
+  /** For going further after a good reflection. */
   expand: number;
+  /** For drawing back after a poor one. */
   contract: number;
+  /** For drawing every vertex towards the best. */
   shrink: number;
 }
 

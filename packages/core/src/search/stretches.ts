@@ -4,8 +4,9 @@ import type { Task } from '../task/task.js';
 
 /** A stretch of a solve under one preconditioner. */
 export interface Stretch {
-  /** The start, to be copied, and its value. */
+  /** The start, to be copied. */
   x: Float64Array;
+  /** The value at the start. */
   value: number;
   /** The inverse of the Hessian's diagonal, once it is known. */
   metric: Float64Array | undefined;
@@ -15,6 +16,7 @@ export interface Stretch {
 
 /** How a stretch ended. It is `final` if a test that the user set has fired. */
 export interface StretchOutcome extends Outcome {
+  /** Whether no further stretch may follow. */
   final?: boolean;
 }
 

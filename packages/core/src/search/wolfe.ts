@@ -5,8 +5,11 @@ import type { Request, Routine } from '../protocol.js';
 
 /** A step with the value and the slope there. */
 export interface LinePoint {
+  /** How far along the line it lies. */
   step: number;
+  /** The value there. */
   value: number;
+  /** The derivative along the line. */
   slope: number;
 }
 

@@ -8,6 +8,7 @@ import type { Counts, Progress, Status } from '../types.js';
 
 /** A point that has been evaluated. */
 export interface Best {
+  /** The point, in the solver's units. */
   x: Float64Array;
   /** In the solver's units and sign; Infinity if it is not finite. */
   value: number;
@@ -33,9 +34,13 @@ const DIFFERENCE_ALLOWANCE = 0.12;
 
 /** The accounts of one solve. Drivers keep them; solvers reach them through their Task. */
 export class Ledger {
+  /** The calls made so far. */
   readonly counts: Counts = { fn: 0, gr: 0, hess: 0, differences: 0 };
+  /** The iterations completed. */
   iterations = 0;
+  /** The limit on iterations: the user's, or the default. */
   maxit: number;
+  /** The limit on `calls`: the user's, or the default. */
   maxfeval: number;
   /** The best point since the last `setBestAside`. */
   best: Best;
@@ -57,7 +62,10 @@ export class Ledger {
   private bestIsFromOpenBatch = false;
   private readonly began = performance.now();
 
-  constructor(readonly problem: Problem) {
+  constructor(
+    /** What is being solved. */
+    readonly problem: Problem,
+  ) {
     const { control, definition, options, scaled } = problem;
     const n = scaled.start.length;
     const limits = defaultLimits(n);
@@ -76,6 +84,7 @@ export class Ledger {
     return this.problem.control.maxfeval === undefined ? fn + gr + hess : fn;
   }
 
+  /** The time since the solve began. */
   get seconds(): number {
     return (performance.now() - this.began) / 1000;
   }
@@ -112,11 +121,13 @@ export class Ledger {
       this.reachLimit('maxSeconds');
   }
 
+  /** Ends the run at this limit. */
   reachLimit(name: 'maxit' | 'maxfeval' | 'maxSeconds'): void {
     const message = `The run reached its limit; raise control.${name}, or go on from par.`;
     this.halt(this.outcome ?? this.answerAtLimit?.() ?? { status: 'limit', reason: name, message });
   }
 
+  /** Ends the run with this outcome, unless it has one. */
   stop(status: Status, reason: string, message: string): void {
     this.halt({ status, reason, message });
   }
@@ -151,10 +162,12 @@ export class Ledger {
     return scaled;
   }
 
+  /** Notes that calls may now finish in any order. */
   openBatch(): void {
     this.batchDepth++;
   }
 
+  /** Notes the end of a batch, and acts on any end that waited for it. */
   closeBatch(): void {
     if (--this.batchDepth > 0) return;
     this.bestIsFromOpenBatch = false;
@@ -188,6 +201,7 @@ export class Ledger {
     return this.iterations >= this.allowance.iterations || this.calls >= this.allowance.calls;
   }
 
+  /** The best point so far, in the user's units. */
   progress(): Progress<unknown> {
     const { problem, overallBest, iterations, seconds } = this;
     const par = pack(problem.layout, problem.toUser(overallBest.x)) as Progress<unknown>['par'];

@@ -31,8 +31,11 @@ const FIRST_WATCH = 8;
  * Yield each request as soon as it is made. A point is first moved into the box, in place.
  */
 export class Task {
+  /** How many parameters are free. */
   readonly n: number;
+  /** The lower bounds, in the solver's units. */
   readonly lower: Float64Array;
+  /** The upper bounds, in the solver's units. */
   readonly upper: Float64Array;
   /** The user's start, which gives each parameter its size. Solvers must not change it. */
   readonly start: Float64Array;
@@ -40,6 +43,7 @@ export class Task {
   readonly bounded: boolean;
   /** The relative accuracy wanted in the value. */
   readonly tolerance: number;
+  /** The counts, the limits and the best point. */
   readonly ledger: Ledger;
   /** Whether gradients come from the user rather than from differences. */
   exactGradient: boolean;
@@ -74,7 +78,10 @@ export class Task {
   private readonly fn: Callback;
   private readonly gr: Callback | undefined;
 
-  constructor(readonly problem: Problem) {
+  constructor(
+    /** The validated arguments. */
+    readonly problem: Problem,
+  ) {
     const { scaled, options, control, fn } = problem;
     const { gr } = options;
     this.start = scaled.start;

@@ -23,7 +23,9 @@ const CURVATURE: Scheme = { order: 2, side: 0, step: 0.1, levels: 4, accuracy: 1
 
 /** A gradient, or a row-major Hessian, with the likely error of each element. NaN marks one that was not found. */
 export interface Measured {
+  /** The derivatives. */
   values: Float64Array;
+  /** An estimate of the error in each. */
   errors: Float64Array;
 }
 
