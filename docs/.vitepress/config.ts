@@ -2,6 +2,9 @@ import { defineConfig } from 'vitepress';
 import { repositoryLinks } from '../../tooling/docs/readmes.mjs';
 import { packageNames, sourceAliases } from '../../tooling/entries.mjs';
 
+// The largest chunk, which loads only when the search is opened.
+const SEARCH_INDEX_KB = 1500;
+
 const links = (pages: Record<string, string>) =>
   Object.entries(pages).map(([page, text]) => ({ text, link: `/${page}` }));
 
@@ -15,10 +18,16 @@ export default defineConfig({
   title: 'optx',
   description: 'Nonlinear optimisation for TypeScript, in Node and the browser',
   lang: 'en-GB',
-  base: process.env.DOCS_BASE,
+  // An empty icon, so that browsers do not ask for one.
+  head: [['link', { rel: 'icon', href: 'data:,' }]],
   markdown: { config: repositoryLinks },
-  vite: { resolve: { alias }, worker: { format: 'es' }, build: { target: 'es2022' } },
+  vite: {
+    resolve: { alias },
+    worker: { format: 'es' },
+    build: { target: 'es2022', chunkSizeWarningLimit: SEARCH_INDEX_KB },
+  },
   themeConfig: {
+    outline: [2, 3],
     search: { provider: 'local' },
     nav: [
       { text: 'Manual', link: '/getting-started' },

@@ -1,12 +1,17 @@
 // The API pages: one for each entry point, from the doc comments.
 import { join, resolve } from 'node:path';
 import { Application, Converter, ReflectionKind } from 'typedoc';
-import { ROOT, sourceAliases } from '../entries.mjs';
+import { packageNames, ROOT, sourceAliases } from '../entries.mjs';
 
 const MUST_BE_DOCUMENTED = [
   ...['Module', 'Variable', 'Function', 'Class', 'Interface', 'TypeAlias', 'Enum', 'EnumMember'],
   ...['Property', 'Method', 'Accessor'],
 ];
+
+/** A setter shares its getter's comment, and an unnamed type that of the member that has it. */
+const isDescribedByItsOwner = (reflection) =>
+  reflection.kindOf(ReflectionKind.SetSignature) ||
+  (reflection.kindOf(ReflectionKind.TypeLiteral) && !reflection.parent.kindOf(ReflectionKind.TypeAlias));
 
 /** Writes docs/api. Returns false if an export or a member has no doc comment, or a `{@link}` is dead. */
 export async function writeApiPages() {
@@ -23,8 +28,11 @@ export async function writeApiPages() {
     logLevel: 'Warn',
     validation: { notDocumented: true, invalidLink: true, notExported: false },
     requiredToBeDocumented: MUST_BE_DOCUMENTED,
+    // By default typedoc holds only the root package to this.
+    packagesRequiringDocumentation: packageNames().map((name) => `@optx/${name}`),
     plugin: ['typedoc-plugin-markdown'],
     out: join(ROOT, 'docs/api'),
+    groupOrder: ['Functions', 'Variables', 'Classes', '*'],
     router: 'module',
     entryFileName: 'index',
     flattenOutputFiles: true,
@@ -46,7 +54,9 @@ export async function writeApiPages() {
   });
   const project = await app.convert();
   if (!project) throw new Error('typedoc could not read the packages.');
-  app.validate(project);
   await app.generateOutputs(project);
+  for (const reflection of Object.values(project.reflections).filter(isDescribedByItsOwner))
+    project.removeReflection(reflection);
+  app.validate(project);
   return !app.logger.hasWarnings() && !app.logger.hasErrors();
 }

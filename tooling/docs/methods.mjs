@@ -8,7 +8,12 @@ import { ROOT } from '../entries.mjs';
 const PAGE = join(ROOT, 'docs/methods.md');
 const BETWEEN_MARKERS = /(?<=<!-- methods: .* -->\n)[\s\S]*(?=<!-- end of methods -->)/;
 
-const line = (cells) => `| ${cells.join(' | ')} |`;
+/** A table with aligned columns, as Biome would format it. */
+function markdownTable(headings, rows) {
+  const widths = headings.map((_, j) => Math.max(...[headings, ...rows].map((cells) => cells[j].length)));
+  const line = (cells) => `| ${cells.map((cell, j) => cell.padEnd(widths[j])).join(' | ')} |`;
+  return [headings, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
+}
 
 function rowOf({ name, aliases, class: family, package: home, uses, bounds, constraints, maxSize }) {
   const folder = home.replace('@optx/', '');
@@ -24,7 +29,7 @@ function rowOf({ name, aliases, class: family, package: home, uses, bounds, cons
 
 function currentPage() {
   const headings = ['Method and aliases', 'Class', 'Uses', 'Takes', 'Largest n', 'Package'];
-  const table = [headings, headings.map(() => '---'), ...methods.map(rowOf)].map(line).join('\n');
+  const table = markdownTable(headings, methods.map(rowOf));
   return readFileSync(PAGE, 'utf8').replace(BETWEEN_MARKERS, `\n${table}\n\n`);
 }
 

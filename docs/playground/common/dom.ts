@@ -47,7 +47,8 @@ export const remarks = (lines: string[]) =>
 export function formatNumber(value: number, digits = 5): string {
   if (Number.isNaN(value)) return '–';
   const isPlain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
-  return isPlain ? String(Number(value.toPrecision(digits))) : value.toExponential(digits - 1);
+  const rounded = Number(value.toPrecision(digits));
+  return isPlain ? String(rounded) : rounded.toExponential();
 }
 
 /** Calls `redraw` whenever the element's width changes. Returns the way to stop. */

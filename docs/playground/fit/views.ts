@@ -9,10 +9,11 @@ const CURVE_COLOUR = 'var(--vp-c-brand-1)';
 
 function frameOf([x, y]: AxisNames, width: number): Plot.PlotOptions {
   // Without separators of thousands, which would spoil years.
-  const tickFormat = '~g';
+  const tickFormat = (value: number) => formatNumber(value, 10);
   return {
     width,
     marginLeft: 56,
+    marginRight: 24,
     marginTop: 28,
     marginBottom: 36,
     style: { fontSize: '11px' },

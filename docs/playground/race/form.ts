@@ -4,7 +4,7 @@ import type { Race } from './lanes.js';
 import { type Point, SURFACES } from './surfaces.js';
 
 const FIRST_CHOICE = ['auto', 'L-BFGS-B', 'nlminb', 'Nelder-Mead', 'bobyqa'];
-const CALL_MS = [10, 50, 0];
+const CALL_MS = [5, 50, 0];
 
 /** The two inputs of a point. */
 class PointInput {

@@ -84,6 +84,7 @@ export function drawConvergence(lanes: Lane[], width: number): Drawing {
   return Plot.plot({
     ...frameOf(width),
     ariaLabel: 'Convergence',
+    marginRight: 20,
     x: { label: 'calls', zero: true, ticks: 5 },
     y: { label: 'best value', type: 'log', grid: true, ticks: 6, tickFormat: '~e' },
     marks: lanes.flatMap(({ steps, colour }) => [
