@@ -62,6 +62,7 @@ export type Request =
 
 /** A computation that needs evaluations. */
 export interface Routine<T = void> extends Generator<Request, T, number> {
+  /** Absent, which tells it from the other requests. */
   kind?: undefined;
 }
 
