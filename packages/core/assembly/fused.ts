@@ -55,3 +55,25 @@ export function maxAbs(x: usize, n: usize): f64 {
   }
   return largest;
 }
+
+export function subtractDot(out: usize, x: usize, y: usize, z: usize, n: usize): f64 {
+  const bytes = n * ONE;
+  let low = f64x2.splat(0);
+  let high = low;
+  let i: usize = 0;
+  for (; i + 2 * PAIR <= bytes; i += 2 * PAIR) {
+    const first = f64x2.sub(v128.load(x + i), v128.load(y + i));
+    const second = f64x2.sub(v128.load(x + i, PAIR), v128.load(y + i, PAIR));
+    v128.store(out + i, first);
+    v128.store(out + i, second, PAIR);
+    low = addProduct(low, first, v128.load(z + i));
+    high = addProduct(high, second, v128.load(z + i, PAIR));
+  }
+  let sum = sumLanes(f64x2.add(low, high));
+  for (; i < bytes; i += ONE) {
+    const difference = load<f64>(x + i) - load<f64>(y + i);
+    store<f64>(out + i, difference);
+    sum += difference * load<f64>(z + i);
+  }
+  return sum;
+}

@@ -54,6 +54,63 @@ export function rowProducts(out: usize, a: usize, stride: usize, rows: usize, x:
   }
 }
 
+/**
+ * As `rowProducts`, for x and y at once. A tile of 4 × 2 products stays in registers, so that six loads
+ * feed eight multiplications.
+ */
+export function rowProductsWithTwo(
+  outX: usize,
+  outY: usize,
+  a: usize,
+  stride: usize,
+  rows: usize,
+  x: usize,
+  y: usize,
+  bytes: usize,
+): void {
+  for (let row0: usize = 0; row0 < rows; row0 += 4) {
+    const row1 = min(row0 + 1, rows - 1);
+    const row2 = min(row0 + 2, rows - 1);
+    const row3 = min(row0 + 3, rows - 1);
+    const a0 = a + row0 * stride;
+    const a1 = a + row1 * stride;
+    const a2 = a + row2 * stride;
+    const a3 = a + row3 * stride;
+    let x0 = f64x2.splat(0);
+    let x1 = x0;
+    let x2 = x0;
+    let x3 = x0;
+    let y0 = x0;
+    let y1 = x0;
+    let y2 = x0;
+    let y3 = x0;
+    for (let i: usize = 0; i + ONE < bytes; i += PAIR) {
+      const xPair = v128.load(x + i);
+      const yPair = v128.load(y + i);
+      let pair = v128.load(a0 + i);
+      x0 = addProduct(x0, pair, xPair);
+      y0 = addProduct(y0, pair, yPair);
+      pair = v128.load(a1 + i);
+      x1 = addProduct(x1, pair, xPair);
+      y1 = addProduct(y1, pair, yPair);
+      pair = v128.load(a2 + i);
+      x2 = addProduct(x2, pair, xPair);
+      y2 = addProduct(y2, pair, yPair);
+      pair = v128.load(a3 + i);
+      x3 = addProduct(x3, pair, xPair);
+      y3 = addProduct(y3, pair, yPair);
+    }
+    store<f64>(outX + row0 * ONE, finishDot(x0, a0, x, bytes));
+    store<f64>(outX + row1 * ONE, finishDot(x1, a1, x, bytes));
+    store<f64>(outX + row2 * ONE, finishDot(x2, a2, x, bytes));
+    store<f64>(outX + row3 * ONE, finishDot(x3, a3, x, bytes));
+    store<f64>(outY + row0 * ONE, finishDot(y0, a0, y, bytes));
+    store<f64>(outY + row1 * ONE, finishDot(y1, a1, y, bytes));
+    store<f64>(outY + row2 * ONE, finishDot(y2, a2, y, bytes));
+    store<f64>(outY + row3 * ONE, finishDot(y3, a3, y, bytes));
+  }
+}
+
 /** xᵀy in four partial sums, so that an addition need not wait for the one before it. */
 export function dotBytes(x: usize, y: usize, bytes: usize): f64 {
   let low = f64x2.splat(0);

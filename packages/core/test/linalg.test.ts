@@ -49,11 +49,14 @@ describe('both paths give the same bits, and the right answer', () => {
   test.each(SIZES)('vectors of %i', (n) => {
     onBothPaths((space, random) => {
       const { dot, axpy, combine } = linalg.vectorKernels(space);
-      const { axpyDot, scale, multiplyEach, maxAbs } = linalg.fusedKernels(space);
+      const { axpyDot, subtractDot, scale, multiplyEach, maxAbs } = linalg.fusedKernels(space);
       const [x, y, out, guard] = [n, n, n, 4].map(random);
       const untouched = guard.slice();
       const product = dot(x, y);
       expectEach([product], () => sum(n, (i) => x[i] * y[i]));
+      const crossed = subtractDot(out, x, y, x);
+      expectEach(out, (i) => x[i] - y[i]);
+      expect(crossed).toBe(dot(out, x));
       scale(out, 0.3, x);
       expectEach(out, (i) => 0.3 * x[i]);
       multiplyEach(out, x, y);

@@ -220,8 +220,7 @@ export class ResidualTask extends Task {
       this.bestResiduals = zeros(returned.length);
     }
     const residuals = out === this.nowhere ? this.spare : out;
-    if (returned instanceof Float64Array && returned.length === this.m) residuals.set(returned);
-    else readNumbers(returned, residuals, 0, this.m, 'invalid-return', 'residuals(x)');
+    readNumbers(returned, residuals, 0, this.m, 'invalid-return', 'residuals(x)');
     if (isFirst) this.firstLength = norm(residuals);
     const value = this.ledger.record(x, this.cost(residuals));
     if (isFirst || (value === this.best.value && same(x, this.best.x))) copy(this.bestResiduals, residuals);

@@ -6,6 +6,8 @@ import { bindKernels, type Workspace } from './workspace.js';
 export interface FusedKernels {
   /** y += a·x, and returns the new yᵀz, in one pass. */
   axpyDot(y: Float64Array, a: number, x: Float64Array, z: Float64Array): number;
+  /** out = x − y, and returns the new outᵀz, in one pass. */
+  subtractDot(out: Float64Array, x: Float64Array, y: Float64Array, z: Float64Array): number;
   /** out = a·x. */
   scale(out: Float64Array, a: number, x: Float64Array): void;
   /** out[i] = x[i]·y[i]. */
@@ -18,6 +20,10 @@ const twins: FusedKernels = {
   axpyDot(y, a, x, z) {
     axpy(y, a, x);
     return dot(y, z);
+  },
+  subtractDot(out, x, y, z) {
+    for (let i = 0; i < out.length; i++) out[i] = x[i] - y[i];
+    return dot(out, z);
   },
   scale(out, a, x) {
     for (let i = 0; i < out.length; i++) out[i] = a * x[i];

@@ -50,14 +50,13 @@ export class LimitedMemory {
 
   /** Stores the pair of one step over the oldest. A pair that would not keep B definite empties the memory. */
   remember(x: Float64Array, nextX: Float64Array, gradient: Float64Array, nextGradient: Float64Array): void {
-    const { combine, dot } = this.kernels;
+    const { subtractDot } = this.kernels;
     const slot = this.seen++ % this.m;
     const y = this.row[slot];
     const s = this.row[this.m + slot];
-    combine(s, 1, nextX, -1, x);
-    combine(y, 1, nextGradient, -1, gradient);
-    this.curvature[slot] = dot(s, y);
-    const theta = dot(y, y) / this.curvature[slot];
+    const squares = subtractDot(y, nextGradient, gradient, y);
+    this.curvature[slot] = subtractDot(s, nextX, x, y);
+    const theta = squares / this.curvature[slot];
     if (theta > 0 && theta < Infinity) this.theta = theta;
     else this.forget();
   }

@@ -16,7 +16,14 @@ export interface QrKernels {
   applyQ(columns: Float64Array, b: Float64Array, width: number): void;
 }
 
+const sumSquares = (a: Float64Array, from: number, end: number): number =>
+  sumInFours(a, from, a, from, end - from);
+
 const twins = {
+  sumSquares,
+  divide(a: Float64Array, from: number, end: number, divisor: number) {
+    for (let i = from; i < end; i++) a[i] /= divisor;
+  },
   /** Applies I − v·vᵀ, with v in column k from row k down, to the targets from `first` to before `end`. */
   reflect(
     columns: Float64Array,
@@ -38,8 +45,8 @@ const twins = {
 // Below this a sum of squares has lost digits to underflow.
 const SMALLEST_SAFE_SQUARE = 1e-290;
 
-function stretchNorm(a: Float64Array, from: number, end: number): number {
-  const squares = sumInFours(a, from, a, from, end - from);
+/** The length of a stretch, given the plain sum of its squares. */
+function stretchNorm(a: Float64Array, from: number, end: number, squares: number): number {
   if (squares > SMALLEST_SAFE_SQUARE && squares < Infinity) return Math.sqrt(squares);
   let norm = 0;
   for (let i = from; i < end; i++) norm = Math.hypot(norm, a[i]);
@@ -47,28 +54,28 @@ function stretchNorm(a: Float64Array, from: number, end: number): number {
 }
 
 /** ‖x‖₂, safe from overflow and underflow. */
-export const norm = (x: Float64Array): number => stretchNorm(x, 0, x.length);
+export const norm = (x: Float64Array): number => stretchNorm(x, 0, x.length, sumSquares(x, 0, x.length));
 
 /** Replaces a stretch by the v for which I − v·vᵀ maps it to its first axis, and returns that image. */
-function makeReflection(a: Float64Array, from: number, end: number): number {
+function makeReflection(kernels: typeof twins, a: Float64Array, from: number, end: number): number {
   // The sign that avoids cancellation in the first entry.
-  const length = stretchNorm(a, from, end) * (a[from] < 0 ? -1 : 1);
+  const length = stretchNorm(a, from, end, kernels.sumSquares(a, from, end)) * (a[from] < 0 ? -1 : 1);
   if (length === 0) return 0;
   const lead = Math.sqrt(1 + a[from] / length);
-  const divisor = length * lead;
   a[from] = lead;
-  for (let i = from + 1; i < end; i++) a[i] /= divisor;
+  kernels.divide(a, from + 1, end, length * lead);
   return -length;
 }
 
 /** The QR kernels for the matrices of `space`. */
 export function qrKernels(space: Workspace): QrKernels {
-  const { reflect } = bindKernels(space, QR_BINARY, twins);
+  const kernels = bindKernels(space, QR_BINARY, twins);
+  const { reflect } = kernels;
   return {
     factor(columns, r, height, width) {
       r.fill(0);
       for (let k = 0; k < Math.min(height, width); k++) {
-        r[k * width + k] = makeReflection(columns, k * height + k, (k + 1) * height);
+        r[k * width + k] = makeReflection(kernels, columns, k * height + k, (k + 1) * height);
         reflect(columns, columns, height, k, k + 1, width);
         for (let j = k + 1; j < width; j++) r[k * width + j] = columns[j * height + k];
       }

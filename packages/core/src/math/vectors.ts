@@ -10,8 +10,8 @@ export const zeros = (length: number): Float64Array => new Float64Array(length);
 export const clamp = (value: number, least: number, most: number): number =>
   Math.min(Math.max(value, least), most);
 
-// Below this length a loop beats the call into `set`.
-const SHORT = 24;
+/** Below this length a loop beats a call into `set` or `fill`. */
+export const SHORT = 24;
 
 /** Copies `from` into `to`, and returns `to`. */
 export function copy(to: Float64Array, from: Float64Array): Float64Array {

@@ -1,6 +1,6 @@
 // Reads `lower`, `upper`, `fixed` and `bdmsk`.
 import { mustBe, OptxError, unknownName } from '../errors.js';
-import { zeros } from '../math/vectors.js';
+import { SHORT, zeros } from '../math/vectors.js';
 import { type Layout, nameAt, namesOf, unpack } from './layout.js';
 
 /** The four options that confine the parameters, before validation. */
@@ -18,8 +18,8 @@ export interface RawBox {
 /** A setting with one value a parameter, as a flat vector; `absent` fills what it leaves out. */
 export function readPerParameter(layout: Layout, value: unknown, what: string, absent: number): Float64Array {
   const flat = zeros(layout.size);
-  // A loop, as the call into `fill` is a measurable part of a small solve.
-  for (let i = 0; i < flat.length; i++) flat[i] = absent;
+  if (flat.length > SHORT) flat.fill(absent);
+  else for (let i = 0; i < flat.length; i++) flat[i] = absent;
   return unpack(
     layout,
     value,

@@ -1,6 +1,6 @@
 // The three kinds of `par`, and the way between each and a flat vector.
 import { type ErrorCode, isList, isRecord, mustBe, unknownName } from '../errors.js';
-import { zeros } from '../math/vectors.js';
+import { SHORT, zeros } from '../math/vectors.js';
 
 /** A run of the flat vector: the whole of an array, or one field of a record. */
 interface Field {
@@ -78,6 +78,10 @@ export function readNumbers(
   sparse?: boolean,
 ): void {
   if (!isList(list) || list.length !== length) mustBe(code, what, `an array of length ${length}`, list);
+  if (length > SHORT && list instanceof Float64Array) {
+    flat.set(list, offset);
+    return;
+  }
   for (let i = 0; i < length; i++) {
     const element = list[i];
     if (typeof element === 'number') flat[offset + i] = element;

@@ -1,6 +1,6 @@
 // How the returns of `fn`, `gr` and `hess` are validated and brought into the solver's units.
 import { isList, mustBe, OptxError } from '../errors.js';
-import { copy, zeros } from '../math/vectors.js';
+import { copy, SHORT, zeros } from '../math/vectors.js';
 import { pack, readNumbers, unpack } from '../problem/layout.js';
 import type { Problem } from '../problem/problem.js';
 
@@ -49,11 +49,12 @@ export function readHessian(
   const flat = mapping ? zeros(size * size) : out;
   for (let i = 0; i < size; i++)
     readNumbers(rows[i], flat, i * size, size, 'invalid-return', 'A row of hess(x)');
+  const half = 1 / (2 * fnscale);
   for (let i = 0; i < n; i++) {
+    const row = mapping ? mapping.index[i] : i;
     for (let j = 0; j <= i; j++) {
-      const row = mapping ? mapping.index[i] : i;
       const column = mapping ? mapping.index[j] : j;
-      const factor = (mapping ? mapping.scale[i] * mapping.scale[j] : 1) / (2 * fnscale);
+      const factor = mapping ? (mapping.scale[i] * mapping.scale[j]) / (2 * fnscale) : half;
       out[i * n + j] = out[j * n + i] = (flat[row * size + column] + flat[column * size + row]) * factor;
     }
   }
@@ -88,7 +89,7 @@ export class Arguments {
 
   /** Zeros in the user's kind, for a gradient that is bound for `out`. */
   outFor(out: Float64Array): unknown {
-    if (this.direct && out.length > 16) return out.fill(0);
+    if (this.direct && out.length > SHORT) return out.fill(0);
     this.blank ??= zeros(this.problem.layout.size);
     if (this.direct) return copy(out, this.blank);
     const lent = pack(this.problem.layout, this.blank, this.out);
