@@ -19,6 +19,8 @@ export interface Sheet {
   notes: string[];
 }
 
+// How far from the end a summary is looked for.
+const FOOTER_ROWS = 5;
 const SUMMARY_LABEL = /^((grand|sub) ?)?(totals?|sum|mean|average)\b/i;
 
 /** How many cells a row has, less the empty ones at its end. */
@@ -65,10 +67,14 @@ function checkWidths(rows: Row[], model: Row, delimiter: string): void {
   );
 }
 
-/** Throws at a row of totals, which would pass for an observation. */
-function checkNoSummary({ line, cells }: Row): void {
-  const label = cells.find((cell) => SUMMARY_LABEL.test(cell));
-  if (label) throw new Error(`Line ${line} is a summary ("${label}"), not an observation. Remove it.`);
+/** Throws at a row of totals under the table, which would pass for an observation. */
+function checkNoSummary(rows: Row[]): void {
+  for (const row of rows.slice(-FOOTER_ROWS)) {
+    const label = row.cells.find((cell) => SUMMARY_LABEL.test(cell));
+    // A label that recurs is a category, such as the grade "average".
+    if (label && !rows.some((other) => other !== row && other.cells.includes(label)))
+      throw new Error(`Line ${row.line} is a summary ("${label}"), not an observation. Remove it.`);
+  }
 }
 
 /** The table in a file. It throws, with the cause, rather than guess. */
@@ -85,7 +91,7 @@ export function readSheet(bytes: Uint8Array): Sheet {
   const header: Row | undefined = all[place];
   const rows = all.slice(place + 1);
   checkWidths(rows, header ?? rows[0], delimiter);
-  checkNoSummary(rows[rows.length - 1]);
+  checkNoSummary(rows);
   const notes = [];
   if (!header) notes.push(`Found no header, so line ${rows[0].line} is read as data.`);
   else if (place > 0 || header.cells.some(isNumber)) notes.push(`Line ${header.line} is read as the header.`);

@@ -31,7 +31,7 @@ describe('reads the same table', () => {
       'empty rows': CLEAN.replaceAll('\n', '\n\n,\n'),
       'a title': `Levels, run 3\n2024\n\n${CLEAN}`,
       'a title over semicolons': `Levels, run 3;\n${CONTINENTAL}`,
-      'a column of labels': 'site,µs,level\n"a,\nb",0.5,1205.25\nc,1,-7.5\nd,2,0.03',
+      'a column of labels': 'grade,µs,level\n"a,\nb",0.5,1205.25\naverage,1,-7.5\naverage,2,0.03',
     }),
   )('%s', (_, file) => expect(read(file)).toMatchObject({ names: ['µs', 'level'], ...NUMBERS }));
 
@@ -68,5 +68,5 @@ test.each([
   [CLEAN.replace('0.03', '1e999'), 'Line 4, column "level": "1e999" is not a finite number'],
   [CONTINENTAL.replace('-7,5', '-7.5'), '"-7.5" is not a finite number with a decimal comma'],
   [`${CLEAN}3,"4\n5,6`, 'Line 5 has a quotation mark'],
-  ['site,x,y\na,1,2\nb,3,4\nTotal,4,6', 'Line 4 is a summary'],
+  ['site,x,y\na,1,2\nb,3,4\nMean,2,3\nSD,1,1', 'Line 4 is a summary'],
 ])('refuses %j', (file, cause) => expect(() => read(file)).toThrow(cause));
