@@ -13,8 +13,8 @@ export interface Column {
   out: Float64Array;
 }
 
-/** The relative error to expect in a forward difference. */
-export const FORWARD_ERROR = 3e-8;
+// The relative error to expect in a forward difference.
+const FORWARD_ERROR = 3e-8;
 // A forward change of fewer times the noise has too few digits to steer by.
 const LEAST_RESPONSE = 1e4;
 // A forward change of a larger share of the first residuals may have left the linear range.

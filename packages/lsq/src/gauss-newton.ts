@@ -1,15 +1,15 @@
 // The curvature 2JᵀJ for the check of the answer. It leaves out the bending of the residuals, which can hide
-// a saddle, so one more gradient tests whether that part is small.
-import { addScaled, clone, Line, type Routine, randomStream, zeros } from '@optx/core/kit';
-import { cholesky, dot, solveLower, solveLowerTransposed } from '@optx/core/linalg';
-import { FORWARD_ERROR } from './differences.js';
+// a saddle, so a few more values test whether that part is small.
+import { clone, Line, type Routine, randomStream, zeros } from '@optx/core/kit';
+import { cholesky, dot, solveLowerTransposed } from '@optx/core/linalg';
 import type { Linearization, ResidualTask } from './task.js';
 
 // The test step raises the value by about this share: far above the error of differences, and still local.
 const PROBE_RISE = 1e-6;
-// A saddle needs a left-out curvature of 1, relative to the rest. A random direction shows about this much of it
-// or more nineteen times in twenty.
-const MOST_LEFT_OUT = 0.06;
+// A saddle needs a left-out curvature of 1, relative to the rest. A random direction shows this much of it or
+// more three times in four, so three directions all miss it about once in sixty.
+const MOST_LEFT_OUT = 0.1;
+const PROBES = 3;
 // Of a diagonal entry: below this a pivot is lost in the rounding of JᵀJ.
 const LEAST_PIVOT = 1e-10;
 
@@ -27,11 +27,12 @@ export function fillGaussNewton(
   }
 }
 
-/** Whether `hessian` predicts the change of the gradient along a random direction, in its own metric. */
+/** Whether `hessian` predicts the values along a few directions, which are random in its own metric. */
 export function* isGaussNewtonSound(
   task: ResidualTask,
-  here: Linearization,
+  x: Float64Array,
   value: number,
+  gradient: Float64Array,
   hessian: Float64Array,
 ): Routine<boolean> {
   const { n } = task;
@@ -41,28 +42,20 @@ export function* isGaussNewtonSound(
   if (value === 0) return true;
 
   const random = randomStream(task.problem.control.seed);
-  const whitened = zeros(n).map(() => (random() < 0.5 ? -1 : 1) * (0.5 + random()));
-  const direction = clone(whitened);
-  solveLowerTransposed(factor, direction);
-  const line = new Line(task, here.x, direction);
   const length = Math.sqrt((PROBE_RISE * value) / n);
-  // Residuals too small for x to resolve have no bending to speak of.
-  if (length < 64 * line.grain) return true;
-  if (length > Math.max(line.ahead, line.behind)) return false;
+  for (let probes = 0; probes < Math.min(n, PROBES); probes++) {
+    const direction = zeros(n).map(() => (random() < 0.5 ? -1 : 1) * (0.5 + random()));
+    const modelled = dot(direction, direction);
+    solveLowerTransposed(factor, direction);
+    const line = new Line(task, x, direction);
+    // Residuals too small for x to resolve have no bending to speak of.
+    if (length < 64 * line.grain) return true;
+    if (length > Math.max(line.ahead, line.behind)) return false;
 
-  const step = line.within(length);
-  const there = task.blank(clone(line.at(step)), zeros(task.m));
-  if ((yield task.evaluate(there.x, there.residuals, true)) === Infinity) return false;
-  const { latest } = task;
-  yield* task.linearize(
-    there,
-    here.errors.every((error) => error < FORWARD_ERROR),
-  );
-  task.latest = latest;
-  const [before, change] = [zeros(n), zeros(n)];
-  task.slopes(here, before);
-  task.slopes(there, change);
-  solveLower(factor, addScaled(change, change, -1, before));
-  const miss = addScaled(change, change, -step, whitened);
-  return Math.sqrt(dot(miss, miss)) <= MOST_LEFT_OUT * Math.abs(step);
+    const step = line.within(length);
+    const rise = (yield task.value(line.at(step), true)) - value;
+    const observed = (2 * (rise / step - dot(gradient, direction))) / step;
+    if (!(Math.abs(observed - modelled) <= MOST_LEFT_OUT)) return false;
+  }
+  return true;
 }

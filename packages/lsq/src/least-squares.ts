@@ -45,17 +45,17 @@ function jacobianFields(
   { problem: { layout, mapping }, m, n }: ResidualTask,
   at?: Linearization,
 ): JacobianFields {
-  const places = mapping?.index ?? Array.from({ length: n }, (_, j) => j);
-  const spread = (entry: (j: number) => number): number[] => {
-    const row = new Array<number>(layout.size);
-    if (mapping) row.fill(0);
-    for (let j = 0; j < n; j++) row[places[j]] = entry(j);
-    return row;
-  };
-  const jacobian: number[][] = [];
-  for (let i = 0; i < m; i++)
-    jacobian.push(spread((j) => (at ? at.columns[j][i] / (mapping?.scale[j] ?? 1) : NaN)));
-  return { jacobian, jacobianErrors: spread((j) => at?.errors[j] ?? NaN) };
+  // Filled with NaN first, so that the engine stores doubles and need not convert each row.
+  const blankRow = new Array<number>(layout.size).fill(NaN).fill(0);
+  const jacobian = Array.from({ length: m }, () => blankRow.slice());
+  const jacobianErrors = blankRow.slice();
+  for (let j = 0; j < n; j++) {
+    const place = mapping?.index[j] ?? j;
+    const scale = mapping?.scale[j] ?? 1;
+    for (let i = 0; i < m; i++) jacobian[i][place] = at ? at.columns[j][i] / scale : NaN;
+    jacobianErrors[place] = at?.errors[j] ?? NaN;
+  }
+  return { jacobian, jacobianErrors };
 }
 
 function* finalJacobian(task: ResidualTask, { status }: Result<unknown>): Routine<JacobianFields> {

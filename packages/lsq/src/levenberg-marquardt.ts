@@ -14,7 +14,7 @@ import {
   zeros,
 } from '@optx/core/kit';
 import { LinearModel } from './model.js';
-import type { ResidualTask } from './task.js';
+import type { Linearization, ResidualTask } from './task.js';
 
 /** The controls of `leastSquares`, beside the shared ones. */
 export interface LeastSquaresControl {
@@ -32,6 +32,77 @@ const GOOD = 0.75;
 // Under a loss, the least share of the reweighting curvature. It keeps the model convex.
 const LEAST_CAUTION = 1e-6;
 
+/** A point and its residuals. */
+interface Point {
+  x: Float64Array;
+  residuals: Float64Array;
+}
+
+/** The state of the iteration, and its search for the next point. */
+class Search {
+  readonly here: Linearization;
+  readonly model: LinearModel;
+  readonly trial: Point;
+  /** NaN until the model has a scale to measure it in. */
+  radius = NaN;
+  /** Reweighting is safe but slow, so it gives way to the loss's own curvature while steps succeed. */
+  caution = 1;
+  private trialValue = Infinity;
+  private readonly bent: Point;
+
+  constructor(
+    private readonly task: ResidualTask,
+    x: Float64Array,
+    public value: number,
+    private readonly geodesic: boolean,
+  ) {
+    this.here = task.blank(x, clone(task.bestResiduals));
+    this.model = new LinearModel(task, this.here);
+    this.trial = { x: zeros(task.n), residuals: zeros(task.m) };
+    this.bent = { x: zeros(task.n), residuals: zeros(task.m) };
+  }
+
+  /** Shrinks the region until a step lowers the value, and moves there. False if the steps became too small first. */
+  *advance(): Routine<boolean> {
+    const { task, here, model, trial, value } = this;
+    for (let isFirst = true; this.radius > 0; isFirst = false) {
+      const predicted = model.propose(this.radius, trial.x);
+      const length = Math.min(model.lengthOf(model.step), this.radius);
+      if (same(trial.x, here.x) || (!isFirst && predicted > 0 && predicted <= task.noise(value))) break;
+      const ratio = predicted > 0 ? yield* this.tryStep(predicted) : -Infinity;
+      if (ratio < POOR) this.radius = length * (ratio > -1 ? 0.5 : 0.25);
+      else if (ratio > GOOD) this.radius = Math.max(this.radius, 2 * length);
+      this.caution = clamp(ratio > GOOD ? this.caution / 4 : this.caution * 4, LEAST_CAUTION, 1);
+      if (ratio > 0) {
+        copyPoint(here, trial);
+        this.value = this.trialValue;
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Values the trial point, and a bent one if it disappoints. Returns the share of `predicted` that came true. */
+  private *tryStep(predicted: number): Routine<number> {
+    const { task, model, trial, bent, value } = this;
+    this.trialValue = yield task.evaluate(trial.x, trial.residuals);
+    const disappoints = value - this.trialValue < GOOD * predicted && this.trialValue < Infinity;
+    if (this.geodesic && disappoints && model.correct(copy(bent.x, trial.x), trial.residuals)) {
+      const bentValue = yield task.evaluate(bent.x, bent.residuals);
+      if (bentValue < this.trialValue) {
+        copyPoint(trial, bent);
+        this.trialValue = bentValue;
+      }
+    }
+    return (value - this.trialValue) / predicted;
+  }
+}
+
+function copyPoint(to: Point, from: Point): void {
+  copy(to.x, from.x);
+  copy(to.residuals, from.residuals);
+}
+
 /** Minimises from `x`, which is the task's best point. */
 export function* levenbergMarquardt(
   base: Task,
@@ -40,66 +111,24 @@ export function* levenbergMarquardt(
   control: LeastSquaresControl,
 ): Routine<Outcome> {
   const task = base as ResidualTask;
-  const here = task.blank(x, clone(task.bestResiduals));
-  const model = new LinearModel(task, here);
-  const trial = { x: zeros(task.n), residuals: zeros(task.m), value: Infinity };
-  const bent = { x: zeros(task.n), residuals: zeros(task.m) };
-  let value = startValue;
-  let radius = NaN;
-  // Reweighting is safe but slow, so it gives way to the loss's own curvature while steps succeed.
-  let caution = 1;
-
-  const isNegligible = (fall: number): boolean =>
-    control.polish ? fall <= EPSILON * value : task.negligible(fall, value, x, model.step);
-
-  /** Values the trial point, and a bent one if it disappoints. Returns the share of `predicted` that came true. */
-  function* tryStep(predicted: number): Routine<number> {
-    trial.value = yield task.evaluate(trial.x, trial.residuals);
-    const disappoints = value - trial.value < GOOD * predicted && trial.value < Infinity;
-    if (control.geodesic && disappoints && model.correct(copy(bent.x, trial.x), trial.residuals)) {
-      const bentValue = yield task.evaluate(bent.x, bent.residuals);
-      if (bentValue < trial.value) {
-        copy(trial.x, bent.x);
-        copy(trial.residuals, bent.residuals);
-        trial.value = bentValue;
-      }
-    }
-    return (value - trial.value) / predicted;
-  }
-
-  /** Shrinks the region until a step lowers the value. Returns false if the steps became too small first. */
-  function* findLowerPoint(): Routine<boolean> {
-    for (let isFirst = true; radius > 0; isFirst = false) {
-      const predicted = model.propose(radius, trial.x);
-      const length = Math.min(model.lengthOf(model.step), radius);
-      if (same(trial.x, x) || (!isFirst && predicted > 0 && predicted <= task.noise(value))) break;
-      const ratio = predicted > 0 ? yield* tryStep(predicted) : -Infinity;
-      if (ratio < POOR) radius = length * (ratio > -1 ? 0.5 : 0.25);
-      else if (ratio > GOOD) radius = Math.max(radius, 2 * length);
-      caution = clamp(ratio > GOOD ? caution / 4 : caution * 4, LEAST_CAUTION, 1);
-      if (ratio > 0) return true;
-    }
-    return false;
-  }
-
-  while (value > 0) {
+  const search = new Search(task, x, startValue, control.geodesic);
+  const { here, model, trial } = search;
+  while (search.value > 0) {
+    const { value } = search;
     yield* task.linearize(here);
-    model.update(value, caution);
-    radius ||= control.radius * model.lengthOf(x.map((_, j) => task.size(x, j)));
+    model.update(value, search.caution);
+    search.radius ||= control.radius * model.lengthOf(x.map((_, j) => task.size(x, j)));
     model.propose(Infinity, trial.x);
-    if (isNegligible(model.promise)) {
+    const { promise } = model;
+    if (control.polish ? promise <= EPSILON * value : task.negligible(promise, value, x, model.step)) {
       const isDoubtful = control.polish || model.doubt > task.tolerance;
       if (isDoubtful && task.refineGradient()) continue;
       // The last step costs one call, and often doubles the digits.
-      if (model.propose(radius, trial.x) > 0) yield task.value(trial.x);
+      if (model.propose(search.radius, trial.x) > 0) yield task.value(trial.x);
       return { status: 'converged', reason: 'gradient-small' };
     }
-    if (yield* findLowerPoint()) {
-      copy(x, trial.x);
-      copy(here.residuals, trial.residuals);
-      value = trial.value;
-      yield task.iteration();
-    } else if (task.refineGradient()) radius = NaN;
+    if (yield* search.advance()) yield task.iteration();
+    else if (task.refineGradient()) search.radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
       const isLevel = model.axisPromise <= task.tolerance * value || task.isAllButZero(value);

@@ -27,6 +27,8 @@ export class LinearModel {
   private readonly rotated: Float64Array;
   private readonly triangle: Float64Array;
   private readonly rows: Float64Array[];
+  /** The length of each weighted column. */
+  private readonly lengths: Float64Array;
   /** The square root of each residual's weight in the curvature. */
   private readonly roots: Float64Array;
   /** The parameters that a bound holds, and the modes of the others. */
@@ -47,6 +49,7 @@ export class LinearModel {
     this.triangle = zeros(n * n);
     this.rows = Array.from({ length: n }, (_, i) => this.triangle.subarray(i * n, (i + 1) * n));
     this.roots = zeros(m).fill(task.problem.fnscale ** -0.5);
+    this.lengths = zeros(n);
     this.scale = zeros(n);
     this.step = zeros(n);
   }
@@ -71,10 +74,16 @@ export class LinearModel {
     this.qr.factor(reflections, this.triangle, m, n);
     this.qr.applyQt(reflections, rotated.subarray(0, m), n);
     this.axisPromise = 0;
+    const column = zeros(n);
     for (let j = 0; j < n; j++) {
-      const length = this.columnLength(j);
+      let slope = 0;
+      for (let i = 0; i < n; i++) {
+        column[i] = this.triangle[i * n + j];
+        slope += column[i] * rotated[i];
+      }
+      const length = norm(column);
+      this.lengths[j] = length;
       scale[j] = Math.max(scale[j], length, (LEAST_INFLUENCE * Math.sqrt(value)) / task.size(at.x, j));
-      const slope = this.rows.reduce((sum, row, i) => sum + row[j] * rotated[i], 0);
       this.held[j] = isBlocked(task, at.x, j, -slope);
       if (!this.held[j] && length > 0) this.axisPromise = Math.max(this.axisPromise, (slope / length) ** 2);
     }
@@ -152,23 +161,26 @@ export class LinearModel {
     return true;
   }
 
-  private columnLength(j: number): number {
-    return norm(this.scale.map((_, i) => this.rows[i][j]));
-  }
-
   /** The error in each scaled column. */
   private columnErrors(pinned: readonly boolean[]): Float64Array {
     return this.at.errors.map((error, j) =>
-      pinned[j] ? 0 : (Math.min(error, MOST_DOUBT) * this.columnLength(j)) / this.scale[j],
+      pinned[j] ? 0 : (Math.min(error, MOST_DOUBT) * this.lengths[j]) / this.scale[j],
     );
   }
 
   /** The modes of the scaled problem that is left once the `pinned` parameters have made their `moves`. */
   private decompose(pinned: readonly boolean[], moves: Float64Array): Mode[] {
     const { rows, scale, rotated } = this;
-    const made = moves.map((move, j) => (pinned[j] ? move : 0));
-    const b = scale.map((_, i) => rotated[i] + dot(rows[i], made));
-    const free = rows.map((row) => row.map((entry, j) => (pinned[j] ? 0 : entry / scale[j])));
+    const { n } = this.task;
+    const made = zeros(n);
+    for (let j = 0; j < n; j++) if (pinned[j]) made[j] = moves[j];
+    const b = zeros(n);
+    const free = rows.map((row, i) => {
+      b[i] = rotated[i] + dot(row, made);
+      const scaled = zeros(n);
+      for (let j = 0; j < n; j++) if (!pinned[j]) scaled[j] = row[j] / scale[j];
+      return scaled;
+    });
     return modesOf(free, b, this.columnErrors(pinned));
   }
 }

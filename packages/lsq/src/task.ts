@@ -105,7 +105,7 @@ export class ResidualTask extends Task {
     const here = yield* this.linearizeNear(x);
     this.slopes(here, gradient);
     fillGaussNewton(this, here, hessian);
-    if (yield* isGaussNewtonSound(this, here, value, hessian)) return;
+    if (yield* isGaussNewtonSound(this, x, value, gradient, hessian)) return;
     // Its axes are still the best ones to difference along.
     this.lastDerivatives ??= {
       x: zeros(this.n).fill(NaN),
@@ -132,7 +132,7 @@ export class ResidualTask extends Task {
   }
 
   /** Fills in the Jacobian at `at.x`, whose residuals are known. */
-  *linearize(at: Linearization, central = this.central): Routine {
+  *linearize(at: Linearization): Routine {
     const { x, residuals, columns, lengths, errors } = at;
     // Members of a batch must leave no trace for one another.
     const remembers = this.ledger.batchDepth === 0;
@@ -142,23 +142,15 @@ export class ResidualTask extends Task {
         x,
         x,
       );
-    else if (central) yield* refreshNoise(this, x, this.cost(residuals) / this.problem.fnscale);
+    else if (this.central) yield* refreshNoise(this, x, this.cost(residuals) / this.problem.fnscale);
     const noise = this.residualNoise(at);
     // A limit may cut the work short, and the latest may share these columns.
     if (remembers) this.latest = undefined;
 
-    function* fill(task: ResidualTask, j: number): Routine {
-      const column = { line: new Line(task, x, j), residuals, noise, out: columns[j] };
-      errors[j] = central ? Infinity : yield* forwardColumn(task, column);
-      if (errors[j] < Infinity) return;
-      const { error, step } = yield* centralColumn(task, column, task.centralSteps[j]);
-      errors[j] = error;
-      if (remembers) task.centralSteps[j] = step;
-    }
     errors.fill(EXACT_ERROR);
     // A column of the user's that is not finite, as for a square root at 0, is differenced too.
     yield this.batch(this.n, COLUMN_CALLS, (j) =>
-      this.jacobian && columns[j].every(Number.isFinite) ? 0 : fill(this, j),
+      this.jacobian && columns[j].every(Number.isFinite) ? 0 : this.differenceColumn(at, j, noise, remembers),
     );
     for (let j = 0; j < this.n; j++) lengths[j] = norm(columns[j]);
     if (remembers) this.latest = { ...at, x: clone(x), residuals: clone(residuals) };
@@ -176,6 +168,20 @@ export class ResidualTask extends Task {
     if (value < Infinity) yield* this.linearize(at);
     else for (const column of at.columns) column.fill(NaN);
     return at;
+  }
+
+  private *differenceColumn(
+    { x, residuals, columns, errors }: Linearization,
+    j: number,
+    noise: number,
+    remembers: boolean,
+  ): Routine {
+    const column = { line: new Line(this, x, j), residuals, noise, out: columns[j] };
+    errors[j] = this.central ? Infinity : yield* forwardColumn(this, column);
+    if (errors[j] < Infinity) return;
+    const { error, step } = yield* centralColumn(this, column, this.centralSteps[j]);
+    errors[j] = error;
+    if (remembers) this.centralSteps[j] = step;
   }
 
   private isNear(old: Linearization, x: Float64Array, value: number): boolean {
