@@ -28,8 +28,12 @@ function growthAlong(site: Site, { line }: Walk): number {
 }
 
 /** Whether a parameter is so large that derivatives by it underflow. */
-export const overflows = (task: Task, x: Float64Array): boolean =>
-  x.some((element, i) => Math.abs(element) > OVERFLOWING * Math.max(Math.abs(task.start[i]), 1));
+export function overflows({ start }: Task, x: Float64Array): boolean {
+  for (let i = 0; i < x.length; i++) {
+    if (Math.abs(x[i]) > OVERFLOWING && Math.abs(x[i]) > OVERFLOWING * Math.abs(start[i])) return true;
+  }
+  return false;
+}
 
 /** Whether the value all but ignores a parameter that has grown far, in some direction. */
 export function hasLostGrip(site: Site, walks: Walk[]): boolean {

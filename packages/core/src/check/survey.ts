@@ -74,17 +74,43 @@ export function* fullSurvey(task: Task, x: Float64Array, value: number): Routine
   };
 }
 
+/** Scales by size, and leaves out each parameter that a bound would stop. */
+function preconditioner(task: Task, x: Float64Array, gradient: Float64Array): Float64Array {
+  const weights = zeros(task.n);
+  for (let i = 0; i < task.n; i++) {
+    const size = task.size(x, i);
+    if (!task.bounded || roomDownhill(task, x, gradient[i], i) > 1e-9 * size) weights[i] = size * size;
+  }
+  return weights;
+}
+
+/**
+ * Fills `random` for the parameters that are clear of their bounds, and says whether there are any.
+ * The others get a direction of their own, `inward`, towards the middle of the box.
+ */
+function drawDirections(task: Task, x: Float64Array, random: Float64Array, inward: Float64Array): boolean {
+  const { n, lower, upper, bounded } = task;
+  const draw = randomStream(task.problem.control.seed);
+  let anyClear = false;
+  for (let i = 0; i < n; i++) {
+    const size = task.size(x, i);
+    const nearBound = bounded && Math.min(x[i] - lower[i], upper[i] - x[i]) < 1e-3 * size;
+    random[i] = nearBound ? 0 : (2 * draw() - 1) * size;
+    inward[i] = nearBound
+      ? Math.sign(upper[i] - x[i] - (x[i] - lower[i])) * Math.min(size, upper[i] - lower[i])
+      : 0;
+    anyClear ||= !nearBound;
+  }
+  return anyClear;
+}
+
 /** Surveys with a few Hessian products: conjugate gradients on the Newton equations, and one random direction. */
 export function* lightSurvey(task: Task, x: Float64Array, value: number): Routine<Survey> {
-  const { n, lower, upper } = task;
+  const { n } = task;
   const gradient = zeros(n);
   yield task.gradient(x, value, gradient);
   zeroNonFinite(gradient);
-  // The preconditioner scales by size, and leaves out each parameter that a bound would stop.
-  const weight = (i: number): number => {
-    const size = task.size(x, i);
-    return roomDownhill(task, x, gradient[i], i) > 1e-9 * size ? size * size : 0;
-  };
+  const weights = preconditioner(task, x, gradient);
   const walks: Walk[] = [];
   const addWalk = (along: Float64Array, curvature: number): void => {
     const line = new Line(task, x, along);
@@ -98,9 +124,9 @@ export function* lightSurvey(task: Task, x: Float64Array, value: number): Routin
   const product = zeros(n);
   for (let steps = 0, lastNorm = Infinity; steps < CONJUGATE_GRADIENT_STEPS; steps++) {
     let norm = 0;
-    for (let i = 0; i < n; i++) norm += weight(i) * residual[i] * residual[i];
+    for (let i = 0; i < n; i++) norm += weights[i] * residual[i] * residual[i];
     if (!(norm > 0)) break;
-    for (let i = 0; i < n; i++) direction[i] = (norm / lastNorm) * direction[i] - weight(i) * residual[i];
+    for (let i = 0; i < n; i++) direction[i] = (norm / lastNorm) * direction[i] - weights[i] * residual[i];
     lastNorm = norm;
     yield hessianTimes(task, x, gradient, direction, product);
     const curvature = dot(direction, product);
@@ -114,22 +140,12 @@ export function* lightSurvey(task: Task, x: Float64Array, value: number): Routin
   const promised = -dot(gradient, newtonStep) / 2;
   addWalk(newtonStep, 2 * promised);
 
-  const random = randomStream(task.problem.control.seed);
-  for (let i = 0; i < n; i++) {
-    const size = task.size(x, i);
-    const nearBound = Math.min(x[i] - lower[i], upper[i] - x[i]) < 1e-3 * size;
-    direction[i] = nearBound ? 0 : (2 * random() - 1) * size;
-    // The parameters near a bound get a walk of their own, towards the middle of the box.
-    residual[i] = nearBound
-      ? Math.sign(upper[i] - x[i] - (x[i] - lower[i])) * Math.min(size, upper[i] - lower[i])
-      : 0;
-  }
-  if (direction.some(Boolean)) yield hessianTimes(task, x, gradient, direction, product);
+  if (drawDirections(task, x, direction, residual)) yield hessianTimes(task, x, gradient, direction, product);
   const curvature = dot(direction, product);
   addWalk(direction, curvature);
   addWalk(residual, 0);
   // Sizes mislead where a parameter merely happened to start near 0, so one walk ignores them.
-  for (let i = 0; i < n; i++) product[i] = weight(i) > 0 ? -gradient[i] : 0;
+  for (let i = 0; i < n; i++) product[i] = weights[i] > 0 ? -gradient[i] : 0;
   addWalk(product, 0);
   return {
     gradient,
