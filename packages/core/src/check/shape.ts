@@ -41,7 +41,6 @@ function* powerOfRise({ task, value }: Site, { line }: Walk, { step, rise }: Sid
 /** Across a kink only a narrow wedge of directions may lead down; planes from the gradients around find it. */
 function* searchKink(site: Site): Routine {
   const bundle = new Bundle(site.task);
-  site.task.kinked = true;
   for (let steps = 0; steps < BUNDLE_STEPS_PER_PARAMETER * (site.task.n + 2) && !foundLower(site); steps++) {
     yield* bundle.step();
     if (!(bundle.depth > site.tolerance)) return;

@@ -57,8 +57,8 @@ export class Task {
   simd = false;
   /** The height of the function around the point that was last checked. */
   depth = Infinity;
-  /** Whether a kink has been seen near the best point. */
-  kinked = false;
+  /** If the best point is known to lie on a kink, how much its sides rise over the parameters' sizes; else 0. */
+  kinkHeight = 0;
   /** Which check ran last. */
   checked: CheckKind = 'none';
   /** The last measured error in the value, and the size of the value then. */
@@ -156,7 +156,8 @@ export class Task {
     const level = Math.abs(value);
     const fall = Math.abs(this.ledger.startValue - value);
     // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
-    const floor = depth > 0 ? tolerance ** (this.kinked ? 7 / 6 : 5 / 3) * Math.min(fall, depth) : 0;
+    const share = depth > 0 ? tolerance ** (5 / 3) : 0;
+    const floor = Math.max(share * Math.min(fall, depth), share && (tolerance / 100) * Math.min(fall, this.kinkHeight));
     // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
     return Math.max(
       tolerance * Math.min(level, fall),
@@ -166,7 +167,7 @@ export class Task {
 
   /** Whether a value is so small, beside its fall from the start, that the minimum is evidently 0. */
   isAllButZero(value: number): boolean {
-    return Math.abs(value) <= 1e4 * this.resolution(value, Infinity, 1e-12);
+    return Math.abs(value) <= 1e4 * this.resolution(value, this.depth, 1e-12);
   }
 
   /**
@@ -262,7 +263,7 @@ export class Task {
   startAfresh(): void {
     this.ledger.setBestAside();
     this.depth = Infinity;
-    this.kinked = false;
+    this.kinkHeight = 0;
     this.lastDerivatives = this.axisCurvature = this.measuredNoise = undefined;
     this.central = this.problem.control.noise > 0;
   }

@@ -147,7 +147,7 @@ export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ 
   constraints: true,
   options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian'],
   controls: {},
-  patience: { maxit: 100, maxfeval: 1.4 },
+  patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
   createTask,
   solve: (task) => climb(task as AutoTask),
   finish(task, result) {

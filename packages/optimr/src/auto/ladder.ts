@@ -107,9 +107,9 @@ export function* followUp(task: Task, { solver: last }: Tool, claim: Outcome): R
   const why = 'the last point failed the check';
   if (hasConstraints(task.problem)) return { tool: { solver: slsqp }, why };
   if (task.n > SMALL) return { tool: { solver: last === Rtnmin ? lbfgsb : Rtnmin }, why };
-  task.kinked ||= yield* isKinked(task);
+  const kinked = (yield* isKinked(task)) || task.kinkHeight > 0;
   const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
-  if (!newtonFailed && !task.kinked) return { tool: newton('curvature'), why };
+  if (!newtonFailed && !kinked) return { tool: newton('curvature'), why };
   // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
   const planes = { solver: levelBundle, iterations: 100 + 40 * task.n };
   const tool = last === levelBundle && task.n <= TINY ? { solver: simplex(task).solver } : planes;

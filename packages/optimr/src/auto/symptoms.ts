@@ -4,7 +4,7 @@ import { clone, Line, type Routine, type Task } from '@optx/core/kit';
 // In sizes of the parameters. The shortest that shows a bend is used, as a smooth function is a parabola there.
 const STEPS = [1e-6, 1e-5, 1e-4, 1e-3];
 // Over 4 times the step, a second difference grows 16 times on a parabola and 4 times across a kink.
-const PARABOLA_MARGIN = 0.4;
+const MARGIN = 0.4;
 // Of the start's value and of 1: no fit is that good, so the value is fading away rather than converging.
 const FADED = 1e-40;
 const RUNAWAY = 4;
@@ -13,7 +13,7 @@ function* bend(line: Line, value: number, step: number): Routine<number> {
   return (yield line.task.value(line.at(step))) + (yield line.task.value(line.at(-step))) - 2 * value;
 }
 
-/** Whether the best point lies on a kink, by the growth of a second difference along a diagonal. */
+/** Whether the best point lies on or beside a kink, by the growth of a second difference along a diagonal. */
 export function* isKinked(task: Task): Routine<boolean> {
   const x = clone(task.best.x);
   const { value } = task.best;
@@ -27,7 +27,10 @@ export function* isKinked(task: Task): Routine<boolean> {
 
   for (const step of STEPS) {
     const [near, far] = [yield* bend(line, value, step), yield* bend(line, value, 4 * step)];
-    if (Math.abs(far) > 1000 * task.noise(value)) return !(Math.abs(far / near / 16 - 1) < PARABOLA_MARGIN);
+    if (!(Math.abs(far) > 1000 * task.noise(value))) continue;
+    const growth = far / near;
+    if (Math.abs(growth / 4 - 1) < MARGIN) task.kinkHeight = near / step;
+    return !(Math.abs(growth / 16 - 1) < MARGIN);
   }
   return false;
 }
