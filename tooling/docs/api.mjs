@@ -36,6 +36,9 @@ export async function writeApiPages() {
     router: 'module',
     entryFileName: 'index',
     flattenOutputFiles: true,
+    // typedoc and VitePress number equal headings differently, so links go to anchors of typedoc's own.
+    useHTMLAnchors: true,
+    anchorPrefix: 'api-',
     hidePageHeader: true,
     hideBreadcrumbs: true,
     sanitizeComments: true,

@@ -5,7 +5,12 @@ import type { Analysis } from './analysis.js';
 /** The names of the columns that were fitted. */
 export type AxisNames = [x: string, y: string];
 
+const CROWD = 200;
 const CURVE_COLOUR = 'var(--vp-c-brand-1)';
+
+/** A crowd of dots is drawn small and pale, so that the curve shows through it. */
+const dotStyle = (count: number) =>
+  count > CROWD ? { r: 1.5, fill: 'currentColor', fillOpacity: 0.3 } : { strokeOpacity: 0.7 };
 
 function frameOf([x, y]: AxisNames, width: number): Plot.PlotOptions {
   // Without separators of thousands, which would spoil years.
@@ -28,9 +33,9 @@ function drawCurve({ band, points }: Analysis, names: AxisNames, width: number):
     height: Math.min(width, 340),
     ariaLabel: 'The data, the fitted curve and its band',
     marks: [
-      Plot.dot(points, { x: 'x', y: 'y', strokeOpacity: 0.7 }),
+      Plot.dot(points, { x: 'x', y: 'y', ...dotStyle(points.length) }),
       Plot.areaY(band, { x: 'x', y1: 'lower', y2: 'upper', fill: CURVE_COLOUR, fillOpacity: 0.25 }),
-      Plot.line(band, { x: 'x', y: 'value', stroke: CURVE_COLOUR }),
+      Plot.line(band, { x: 'x', y: 'value', stroke: CURVE_COLOUR, strokeWidth: 2 }),
     ],
   });
 }
@@ -41,7 +46,7 @@ function drawResiduals({ points }: Analysis, [x]: AxisNames, width: number): Ele
     height: 180,
     ariaLabel: 'The residuals',
     marks: [
-      Plot.dot(points, { x: 'x', y: 'residual', strokeOpacity: 0.7 }),
+      Plot.dot(points, { x: 'x', y: 'residual', ...dotStyle(points.length) }),
       Plot.ruleY([0], { stroke: CURVE_COLOUR }),
     ],
   });
@@ -55,9 +60,10 @@ export function showFit(analysis: Analysis, formula: string, names: AxisNames, w
     formatNumber(standardError, 3),
     Number.isNaN(lower) ? '–' : `${formatNumber(lower)} to ${formatNumber(upper)}`,
   ]);
+  const hasBand = analysis.band.some(({ lower }) => Number.isFinite(lower));
   return [
     remarks(analysis.notes),
-    box('caption', element('strong', {}, `y = ${formula}`), ', with its 95% confidence band'),
+    box('caption', element('strong', {}, `y = ${formula}`), hasBand ? ', with its 95% confidence band' : ''),
     drawCurve(analysis, names, width),
     drawResiduals(analysis, names, width),
     table(['parameter', 'estimate', 'std. error', '95% interval'], rows),
