@@ -54,6 +54,29 @@ export function timedSolve(solver, n, options) {
   return { result, overhead: (1000 * outside) / result.iterations };
 }
 
+/** The heap, the typed arrays and the WebAssembly memories that are still reachable. */
+function liveBytes() {
+  // The second collection waits for the first to finish freeing buffers.
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+/** The most memory that a solve of extended Rosenbrock holds at any call of the objective, the check's included. */
+export function peakBytes(solver, n, options) {
+  const start = rosenbrockStart(n);
+  const before = liveBytes();
+  let peak = 0;
+  const sampled = (x, gradient) => {
+    peak = Math.max(peak, liveBytes());
+    return rosenbrock(x, gradient);
+  };
+  const result = solver(start, sampled, { gr: true, borrow: true, ...options });
+  if (!result.converged) throw new Error(result.message);
+  return peak - before;
+}
+
 /** Runs a script on one thread under $PYTHON, and parses what it prints. Gives nothing without SciPy. */
 export function runSciPy(script) {
   const { PYTHON = 'python3', OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...rest } = process.env;

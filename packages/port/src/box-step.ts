@@ -8,6 +8,21 @@ import { type Model, scaledLength } from './model.js';
 // With less than this share of the radius left, another leg is not worth its cost.
 const LEAST_LEG = 0.1;
 
+/** Where a leg ends, and the model there. */
+interface LegEnd {
+  point: Float64Array;
+  move: Float64Array;
+  gradientChange: Float64Array;
+  fall: number;
+}
+
+const legEnd = (n: number): LegEnd => ({
+  point: zeros(n),
+  move: zeros(n),
+  gradientChange: zeros(n),
+  fall: 0,
+});
+
 /** A trial point, and what the model says of it. */
 export class BoxStep {
   readonly trial: Float64Array;
@@ -19,6 +34,8 @@ export class BoxStep {
   /** Whether the step takes a parameter onto a bound. */
   reachesBound = false;
   private readonly held: Uint8Array;
+  /** The model's gradient at the start of a leg, and the leg's two possible ends. Only a box needs them. */
+  private legs: { gradient: Float64Array; cut: LegEnd; projected: LegEnd } | undefined = undefined;
 
   constructor(
     private readonly task: Task,
@@ -43,7 +60,9 @@ export class BoxStep {
 
   private followLegs(x: Float64Array, radius: number): void {
     const { task, model, trial, step: leg, held } = this;
-    const gradient = model.gradient.slice();
+    this.legs ??= { gradient: zeros(task.n), cut: legEnd(task.n), projected: legEnd(task.n) };
+    const { gradient, cut, projected } = this.legs;
+    copy(gradient, model.gradient);
     for (let i = 0; i < task.n; i++) held[i] = Number(isBlocked(task, x, i, -gradient[i]));
     copy(trial, x);
     this.predicted = 0;
@@ -57,8 +76,8 @@ export class BoxStep {
         this.interior = model.interior;
         return;
       }
-      const cut = this.endOfLeg(gradient, room);
-      const projected = this.endOfLeg(gradient, 1);
+      this.findEnd(cut, gradient, room);
+      this.findEnd(projected, gradient, 1);
       const end = room > 0 && projected.fall > cut.fall ? projected : cut;
       for (let i = 0; i < task.n; i++) if (isBlocked(task, end.point, i, leg[i])) held[i] = 1;
       this.reachesBound ||= room > 0;
@@ -69,17 +88,12 @@ export class BoxStep {
     }
   }
 
-  /** Where this share of the current leg ends once it is projected on the box, and the model there. */
-  private endOfLeg(
-    gradient: Float64Array,
-    share: number,
-  ): { point: Float64Array; gradientChange: Float64Array; fall: number } {
+  /** Sets `end` for this share of the current leg, projected on the box. */
+  private findEnd(end: LegEnd, gradient: Float64Array, share: number): void {
     const { task, trial, step: leg } = this;
-    const point = zeros(task.n);
-    const gradientChange = zeros(task.n);
+    const { point, move, gradientChange } = end;
     takeStep(task, point, trial, share, leg);
-    const move = addScaled(zeros(task.n), point, -1, trial);
-    this.model.multiply(gradientChange, move);
-    return { point, gradientChange, fall: -dot(move, gradient) - dot(move, gradientChange) / 2 };
+    this.model.multiply(gradientChange, addScaled(move, point, -1, trial));
+    end.fall = -dot(move, gradient) - dot(move, gradientChange) / 2;
   }
 }

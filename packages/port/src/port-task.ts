@@ -36,6 +36,11 @@ function mirrorLowerTriangle(given: unknown): unknown {
   return rows;
 }
 
+const readingLowerTriangle = (callback: Callback): Callback => ({
+  ...callback,
+  read: (rows, ...rest) => callback.read(mirrorLowerTriangle(rows), ...rest),
+});
+
 /** One solve by nlminb. */
 export class PortTask extends Task {
   declare tolerance: number;
@@ -60,10 +65,7 @@ export class PortTask extends Task {
   }
 
   override call(callback: Callback, x: Float64Array, out: Float64Array, difference = false): Request {
-    if (callback.counter === 'hess') {
-      const read: Callback['read'] = (rows, ...rest) => callback.read(mirrorLowerTriangle(rows), ...rest);
-      return super.call({ ...callback, read }, x, out, difference);
-    }
+    if (callback.counter === 'hess') return super.call(readingLowerTriangle(callback), x, out, difference);
     if (callback.counter !== 'fn') return super.call(callback, x, out, difference);
     const { counts } = this.ledger;
     if (!difference && counts.fn - counts.differences >= this.control.evalMax)

@@ -29,6 +29,9 @@ export const UNBOUNDED: Outcome = {
   message: 'The value improves without end. Check the sign of fn, or add bounds.',
 };
 
+const hasEscaped = (x: Float64Array, start: Float64Array): boolean =>
+  x.some((element, i) => Math.abs(element) > 1e15 * Math.max(Math.abs(start[i]), 1));
+
 // Without a gradient, each iteration costs about n more calls.
 const DIFFERENCE_ALLOWANCE = 0.12;
 
@@ -212,8 +215,8 @@ export class Ledger {
   private winsTie(x: Float64Array, violation: number): boolean {
     const { best } = this;
     if (!this.bestIsFromOpenBatch || violation !== best.violation) return false;
-    const first = x.findIndex((element, i) => element !== best.x[i]);
-    return first >= 0 && x[first] < best.x[first];
+    for (let i = 0; i < x.length; i++) if (x[i] !== best.x[i]) return x[i] < best.x[i];
+    return false;
   }
 
   /** Looks at a new best point for the two ends that need no solver: the target, and a fall without end. */
@@ -230,7 +233,7 @@ export class Ledger {
     const fall = (this.startValue - value) / Math.abs(this.startValue);
     if (!(fall > 1e10)) return;
     // The second test catches a value that would overflow before its parameters have gone far.
-    const escaped = x.some((element, i) => Math.abs(element) > 1e15 * Math.max(Math.abs(scaled.start[i]), 1));
-    if (escaped || value < -1e100 * Math.max(Math.abs(this.startValue), 1)) this.haltAfterBatch(UNBOUNDED);
+    if (hasEscaped(x, scaled.start) || value < -1e100 * Math.max(Math.abs(this.startValue), 1))
+      this.haltAfterBatch(UNBOUNDED);
   }
 }

@@ -157,7 +157,10 @@ export class Task {
     const fall = Math.abs(this.ledger.startValue - value);
     // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
     const share = depth > 0 ? tolerance ** (5 / 3) : 0;
-    const floor = Math.max(share * Math.min(fall, depth), share && (tolerance / 100) * Math.min(fall, this.kinkHeight));
+    const floor = Math.max(
+      share * Math.min(fall, depth),
+      share && (tolerance / 100) * Math.min(fall, this.kinkHeight),
+    );
     // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
     return Math.max(
       tolerance * Math.min(level, fall),
@@ -178,10 +181,10 @@ export class Task {
     if (decrease <= this.noise(value) || decrease <= this.resolution(value, 0)) return true;
     const { tolerance, ledger } = this;
     if (!x || !step || !(decrease <= tolerance * Math.abs(ledger.startValue - value))) return false;
-    return (
-      decrease <= this.resolution(value, this.depth) &&
-      step.every((move, i) => Math.abs(move) <= Math.sqrt(tolerance) * this.size(x, i))
-    );
+    if (!(decrease <= this.resolution(value, this.depth))) return false;
+    const share = Math.sqrt(tolerance);
+    for (let i = 0; i < step.length; i++) if (!(Math.abs(step[i]) <= share * this.size(x, i))) return false;
+    return true;
   }
 
   /** Asks for the value at `x`. The reply is Infinity where `fn` is not finite. */
