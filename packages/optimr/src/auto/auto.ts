@@ -132,8 +132,10 @@ function* climb(task: AutoTask): Routine<Outcome> {
     yield rung.from?.(task) ?? 0;
     if (task.best.value === Infinity) continue;
     const finding = yield* search(task, rung);
-    if (isLowest(task, finding) && (passes(finding) || !isLowest(task, standing))) standing = finding;
-    if (isClear(task, standing)) break;
+    const isConfirmed = isLowest(task, finding) && isLowest(task, standing);
+    if (isLowest(task, finding) && (passes(finding) || !isConfirmed)) standing = finding;
+    // A problem that defeated the first search often has several minima, so one search alone does not settle it.
+    if (isClear(task, standing) && (isConfirmed || task.isAllButZero(standing.value))) break;
   }
   return conclude(task, standing);
 }
