@@ -88,7 +88,7 @@ export async function* measure() {
     ['snewtm, n = 400, full', () => newtonStep(snewtm, chained(0.01)), 'trust-exact', full, 1],
   ];
   for (const [name, run, peer, theirs, atMost] of cases) {
-    const ours = leastOf(4, run);
+    const ours = leastOf(10, run);
     if (!theirs) yield { what: name, value: ours, unit: 'µs' };
     else
       yield {

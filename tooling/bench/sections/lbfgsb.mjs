@@ -35,7 +35,7 @@ print(min(overhead() for _ in range(5)))
 export async function* measure() {
   const { lbfgsb } = await load('@optx/lbfgs');
   for (const { name, box, bounds, share } of CASES) {
-    const ours = leastOf(9, () => timedSolve(lbfgsb, N, box).overhead);
+    const ours = leastOf(15, () => timedSolve(lbfgsb, N, box).overhead);
     yield { what: name, value: ours, unit: 'µs' };
     const theirs = runSciPy(sciPyScript(bounds));
     if (theirs)

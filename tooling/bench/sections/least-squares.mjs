@@ -1,5 +1,5 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { leastOf, load, runSciPy } from '../tools.mjs';
+import { leastOf, load, microseconds, runSciPy } from '../tools.mjs';
 
 export const title = 'A fit of 20 parameters to 2,000 points, with no Jacobian: six peaks on a line';
 
@@ -67,11 +67,11 @@ export async function* measure() {
       for (let i = 0; i < POINTS; i++) out[i] = model(x[i], p) - y[i];
       return out;
     }
-    const ours = timed(20, () => {
-      const { value, converged, message } = leastSquares(start, residuals);
-      if (!converged) throw new Error(message);
-      return value;
-    });
+    const { converged, message, counts } = leastSquares(start, residuals);
+    if (!converged) throw new Error(message);
+    const ours = timed(20, () => leastSquares(start, residuals).value);
+    const inside = (counts.fn * microseconds(() => residuals(truth), 10)) / 1000;
+    yield { what: `${name}: the ${counts.fn} calls of the residuals alone`, value: inside, unit: 'ms' };
     const ml = (options) =>
       timed(
         3,
@@ -91,7 +91,7 @@ export async function* measure() {
     ]) {
       if (!peer) continue;
       if (ours.value > peer.value * (1 + ACCURACY)) throw new Error(`${peerName} reached a lower value`);
-      const what = `${name}: ${ours.ms.toFixed(0)} ms over ${peer.ms.toFixed(0)} ms, ${peerName}`;
+      const what = `${name}: ${ours.ms.toFixed(1)} ms over ${peer.ms.toFixed(1)} ms, ${peerName}`;
       yield { what, value: ours.ms / peer.ms, unit: 'times', atMost };
     }
   }

@@ -44,6 +44,7 @@ export async function* measure() {
   const times = race({
     fmin: () => conjugateGradient(rosenbrock, [-1.2, 1]).fx,
     nvm: () => nvm([-1.2, 1], rosenbrock, { gr: true, borrow: true }).value,
+    unchecked: () => nvm([-1.2, 1], rosenbrock, { gr: true, borrow: true, control: { check: 'none' } }).value,
     auto: () => optimr([-1.2, 1], rosenbrock, { gr: true, borrow: true }).value,
     nlminb: () => nlminb([-1.2, 1], value, { gradient }).value,
   });
@@ -52,6 +53,7 @@ export async function* measure() {
     value: times[name] / time,
   });
   yield { ...over('nvm', "fmin's", times.fmin), atMost: 1 };
+  yield over('unchecked', "fmin's", times.fmin);
   yield { ...over('auto', "fmin's", times.fmin), atMost: 2 };
 
   const { RSCRIPT = 'Rscript' } = process.env;

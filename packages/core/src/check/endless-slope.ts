@@ -72,16 +72,15 @@ export function watchForEndlessSlope(task: Task, next: Request): Routine | undef
   }
   const { eq, ineq } = task.problem.options;
   if (runner < 0 || violation > 0 || eq || ineq) return undefined;
+  return lookAhead(task, x.slice(), value, runner, next);
+}
 
-  function* lookAhead(): Routine {
-    const here = x.slice();
-    for (const direction of [runner, addScaled(zeros(task.n), here, -1, start)]) {
-      const line = new Line(task, here, direction);
-      const step = 2 * FAR * line.unit * (direction === runner ? Math.sign(here[runner]) : 1);
-      const ahead = yield task.value(line.at(step));
-      if (ahead < value) yield* followSlope(line, step, ahead);
-    }
-    yield next;
+function* lookAhead(task: Task, here: Float64Array, value: number, runner: number, next: Request): Routine {
+  for (const direction of [runner, addScaled(zeros(task.n), here, -1, task.start)]) {
+    const line = new Line(task, here, direction);
+    const step = 2 * FAR * line.unit * (direction === runner ? Math.sign(here[runner]) : 1);
+    const ahead = yield task.value(line.at(step));
+    if (ahead < value) yield* followSlope(line, step, ahead);
   }
-  return lookAhead();
+  yield next;
 }
