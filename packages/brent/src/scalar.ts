@@ -38,6 +38,8 @@ function wrap(fn: unknown, options: ScalarOptions): [Wrapped, Options<Wrapped, B
     mustBe('invalid-argument', 'fn', 'a function, as in (fn, { lower, upper })', fn);
   if (!isRecord(options as unknown))
     mustBe('invalid-argument', 'options', 'an object, as in (fn, { lower, upper })', options);
+  for (const side of ['lower', 'upper'] as const)
+    if (typeof (options[side] ?? 0) !== 'number') mustBe('invalid-bounds', side, 'a number', options[side]);
   const { gr, hess } = options as Options<number>;
   if (gr || hess)
     throw new OptxError('unsupported', "Brent's method uses no derivatives; leave out gr and hess.");

@@ -139,3 +139,7 @@ test.each([
 ])('refuses the options %o', (options, message) =>
   expectRefusal(() => minimizeScalar(Math.cos, options), message),
 );
+
+test('a bound that is no number is named', () => {
+  expectRefusal(() => minimizeScalar((x) => x, { lower: '0', upper: 1 }), /lower must be a number/);
+});

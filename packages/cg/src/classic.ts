@@ -6,7 +6,7 @@ import { descend, type Variant } from './descent.js';
 import type { SearchControl } from './search.js';
 
 /** The controls of CG. */
-export interface CGControl extends SearchControl {
+export interface CgControl extends SearchControl {
   /** The update: 1 Fletcher-Reeves, 2 Polak-Ribière, 3 Beale-Sorenson. Default 1. */
   type: 1 | 2 | 3;
   /** Stop when an iteration lowers the value by at most `reltol`·(|value| + `reltol`). Default 0: off. */
@@ -17,14 +17,14 @@ export interface CGControl extends SearchControl {
   ndeps: number | undefined;
 }
 
-const BETA: Record<CGControl['type'], Variant['beta']> = {
+const BETA: Record<CgControl['type'], Variant['beta']> = {
   1: ({ gg, lastGg }) => gg / lastGg,
   2: ({ gy, lastGg }) => gy / lastGg,
   3: ({ gy, dy }) => gy / dy,
 };
 
 /** The conjugate gradient method of R's `optim`, without bounds. `ncg` is nearly always better. */
-export const CG: Solver<CGControl> = /* @__PURE__ */ defineSolver<CGControl>({
+export const CG: Solver<CgControl> = /* @__PURE__ */ defineSolver<CgControl>({
   name: 'CG',
   family: 'gradient',
   uses: 'gradient',

@@ -58,9 +58,26 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** Throws for a name that is not among `known`, and suggests the nearest that is. */
+/** Throws for a name that is not among `known`. It suggests one that is close, or else lists the first few dozen. */
 export function unknownName(code: ErrorCode, what: string, name: string, known: readonly string[]): never {
-  const distances = known.map((other) => editDistance(name.toLowerCase(), other.toLowerCase()));
-  const nearest = known[distances.indexOf(distances.reduce((a, b) => Math.min(a, b), Infinity))];
-  throw new OptxError(code, `Unknown ${what} "${name}".${nearest ? ` Did you mean "${nearest}"?` : ''}`);
+  let advice = known.length ? ` Try ${known.slice(0, 40).join(', ')}.` : '';
+  // With more than half of its letters to change, a name is no misspelling of the other.
+  let least = name.length / 2 + 1;
+  for (const other of known) {
+    const distance = editDistance(name.toLowerCase(), other.toLowerCase());
+    if (distance < least) [least, advice] = [distance, ` Did you mean "${other}"?`];
+  }
+  throw new OptxError(code, `Unknown ${what} "${name}".${advice}`);
+}
+
+/** `value`, if it is a record, with no key outside `known` when that is given. */
+export function checkedRecord<V>(
+  what: string,
+  value: V,
+  known?: readonly string[],
+): V & Record<string, unknown> {
+  if (!isRecord(value)) mustBe('invalid-argument', what, 'an object', value);
+  for (const key in value)
+    if (known && !known.includes(key)) unknownName('invalid-argument', `key in ${what}:`, key, known);
+  return value;
 }

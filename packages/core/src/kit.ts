@@ -10,11 +10,13 @@ export { hessianTimes } from './differences/hessian.js';
 export { Line } from './differences/line.js';
 export { refreshNoise } from './differences/noise.js';
 export { concurrencyOf, solveTaskAsync } from './drivers/async.js';
+export { interruptible, LONGEST_TIMER } from './drivers/interruptible.js';
 export { solveTask } from './drivers/sync.js';
-export { isList, isRecord, mustBe, unknownName } from './errors.js';
+export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
+export { type ExecutorBackend, executorOf } from './executor.js';
 export { diagonalize } from './math/eigen.js';
 export { type HalfSpace, nearestPoint } from './math/least-distance.js';
-export { randomStream } from './math/random.js';
+export { randomStream, shuffle } from './math/random.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
 export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
 export {

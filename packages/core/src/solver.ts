@@ -45,7 +45,14 @@ export function defineSolver<C, E = unknown, K extends OwnOption = never>(
 
 /** A solver's definition. It throws for anything else, and for a solver of another protocol. */
 export function definitionOf<C, E>(solver: HasDefinition<C, E>): SolverDefinition<C, E> {
-  const definition = solver?.[SOLVER] ?? mustBe('invalid-argument', 'solver', 'an optx solver', solver);
+  const definition =
+    solver?.[SOLVER] ??
+    mustBe(
+      'invalid-argument',
+      'solver',
+      'an optx solver (other calls have Async twins and onIteration)',
+      solver,
+    );
   if (definition.protocol !== PROTOCOL) {
     const versions = `protocol ${definition.protocol}, and this @optx/core ${PROTOCOL}`;
     throw new OptxError('unsupported', `${definition.name} speaks ${versions}; update the older package.`);

@@ -13,6 +13,13 @@ export type Kind<P> = P extends number
       ? Float64Array
       : { -readonly [K in keyof P]: Kind<P[K]> };
 
+/** Values in the shape of `par` that optx only reads. */
+export type ReadonlyKind<P> = P extends number
+  ? number
+  : P extends Numbers
+    ? Numbers
+    : { readonly [K in keyof P]: ReadonlyKind<P[K]> };
+
 /** One number for all parameters, or the shape of `par`. A record may be partial; `null` sets nothing. */
 export type PerParameter<P> =
   | number
@@ -80,7 +87,7 @@ export type ObjectiveFunction<P = number[]> = (x: Kind<P>, out: Kind<P>) => numb
 
 /** What a gradient callback returns: the gradient, or nothing if it filled `out`. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a callback with no return statement has this type
-export type GradientValue<P> = Kind<P> | ArrayLike<number> | void;
+export type GradientValue<P> = ReadonlyKind<P> | ArrayLike<number> | void;
 
 /** The options of a solve. `C` holds the method's own controls. */
 export interface Options<P = number[], C = unknown> extends Box<P> {
@@ -90,8 +97,9 @@ export interface Options<P = number[], C = unknown> extends Box<P> {
   hess?: (x: Kind<P>) => Rows;
   /** Add the Hessian of `fn` at the answer to the result. */
   hessian?: boolean;
+  // The first form admits a value whose type is an interface, which no index signature does.
   /** Limits, scaling and the method's own settings. */
-  control?: Control<P> & Partial<C> & { [dotted: `${string}${'.' | '_'}${string}`]: unknown };
+  control?: Control<P> | (Control<P> & Partial<C> & { [dotted: `${string}${'.' | '_'}${string}`]: unknown });
   /** Called with the best point so far after each iteration. Returning `false` stops the run. */
   onIteration?: (progress: Progress<P>) => unknown;
   /** Stops the run. */

@@ -1,21 +1,13 @@
 // Hooke and Jeeves's search with steps that halve, as in Kelley (1999), Iterative Methods for Optimization,
 // chapter 8, and with the axes in a random order, as in R's dfoptim. Here that order is seeded.
 import type { Solver } from '@optx/core';
-import { defineSolver, nonNegative, randomStream } from '@optx/core/kit';
+import { defineSolver, nonNegative, randomStream, shuffle } from '@optx/core/kit';
 import { PATIENCE, patternSearch } from './pattern-search.js';
 
 /** The controls of {@link hjkb}. */
 export interface HjkbControl {
   /** Stop when nothing helps and no step is longer than this. Default 0: go on until the value has settled. */
   tol: number;
-}
-
-/** Fisher and Yates's shuffle, in place. */
-function shuffle(items: number[], random: () => number): void {
-  for (let i = items.length - 1; i > 0; i--) {
-    const j = Math.floor(random() * (i + 1));
-    [items[i], items[j]] = [items[j], items[i]];
-  }
 }
 
 /** Hooke and Jeeves's pattern search with halving steps and a random order of the axes, set by `control.seed`. */

@@ -1,4 +1,5 @@
-import { OptxError } from '@optx/core';
+import { type Executor, OptxError } from '@optx/core';
+import { checkedRecord, type ExecutorBackend, executorOf, LONGEST_TIMER, mustBe } from '@optx/core/kit';
 import { coreCount, type WorkerSource } from './platform.js';
 import { Thread, WorkerDeath } from './thread.js';
 
@@ -6,8 +7,6 @@ import { Thread, WorkerDeath } from './thread.js';
 const MOST_DEATHS = 3;
 // Long enough to load a large model on a busy machine.
 const START_SECONDS = 20;
-// Timers overflow, and fire at once, past 2^31 ms.
-const LONGEST_TIMER_SECONDS = 2e6;
 
 /** The options of `workerPool`. */
 export interface PoolOptions {
@@ -17,16 +16,6 @@ export interface PoolOptions {
   data?: unknown;
   /** How long a worker may take to load its module and call `expose`. Default: 20. */
   startSeconds?: number;
-}
-
-/** An async objective that runs on workers. `Value` is `number[]` for a model that returns residuals. */
-export interface WorkerPool<Value = number> {
-  /** The model's value at x. A last argument of `{ signal }` can end the evaluation. */
-  (x: unknown, ...context: unknown[]): Promise<Value>;
-  /** How many evaluations run at once. Async solves read it. */
-  readonly concurrency: number;
-  /** Ends the workers. Calls that are pending, and any later ones, reject. */
-  close(): Promise<void>;
 }
 
 interface Call {
@@ -41,7 +30,7 @@ interface Call {
 const closedError = () => new OptxError('closed', 'The worker pool is closed. Make a new one.');
 
 /** Hands calls to workers in their order of arrival, and starts workers as they are needed. */
-class Scheduler {
+class Scheduler implements ExecutorBackend {
   private readonly calls = new Set<Call>();
   private readonly waiting = new Set<Call>();
   private readonly idle: Thread[] = [];
@@ -132,18 +121,26 @@ class Scheduler {
 }
 
 function validate(source: WorkerSource, options: PoolOptions): Required<PoolOptions> {
-  const { size = coreCount(), data, startSeconds = START_SECONDS, ...unknown } = options;
+  const {
+    size = coreCount(),
+    data,
+    startSeconds = START_SECONDS,
+  } = checkedRecord('options', options, ['size', 'data', 'startSeconds']);
   const refuse = (message: string) => new OptxError('invalid-argument', message);
   if (!(source instanceof URL || typeof source === 'string' || typeof source === 'function')) {
     throw refuse('workerPool needs the URL of a module that calls expose, or () => new Worker(…).');
   }
-  const [stranger] = Object.keys(unknown);
-  if (stranger) throw refuse(`workerPool has no option "${stranger}". It has size, data and startSeconds.`);
-  if (!Number.isInteger(size) || size < 1) throw refuse(`size must be a whole number from 1, not ${size}.`);
-  if (!(startSeconds > 0)) throw refuse(`startSeconds must be above 0, not ${startSeconds}.`);
+  if (!Number.isInteger(size) || size < 1)
+    mustBe('invalid-argument', 'size', 'a whole number of at least 1', size);
+  if (!(typeof startSeconds === 'number' && startSeconds > 0))
+    mustBe('invalid-argument', 'startSeconds', 'a number above 0', startSeconds);
   try {
     // Copied now, so that a worker started later gets the same data as the first.
-    return { size, data: structuredClone(data), startSeconds: Math.min(startSeconds, LONGEST_TIMER_SECONDS) };
+    return {
+      size,
+      data: structuredClone(data),
+      startSeconds: Math.min(startSeconds, Math.floor(LONGEST_TIMER / 1000)),
+    };
   } catch (error) {
     throw refuse(`data must be plain data, since functions cannot cross threads. ${error}`);
   }
@@ -153,15 +150,7 @@ function validate(source: WorkerSource, options: PoolOptions): Required<PoolOpti
  * An objective that runs on worker threads in Node, or on Web Workers in a browser. It goes wherever
  * `fn` goes in an async solve. Workers start when first needed, and idle ones let the process exit.
  */
-export function workerPool<Value = number>(
-  source: WorkerSource,
-  options: PoolOptions = {},
-): WorkerPool<Value> {
+export function workerPool<Value = number>(source: WorkerSource, options: PoolOptions = {}): Executor<Value> {
   const { size, data, startSeconds } = validate(source, options);
-  const scheduler = new Scheduler(size, () => new Thread(source, data, startSeconds));
-  const evaluate = (x: unknown, ...context: unknown[]) => {
-    const { signal } = Object(context.at(-1)) as { signal?: unknown };
-    return scheduler.submit(x, signal instanceof AbortSignal ? signal : undefined) as Promise<Value>;
-  };
-  return Object.assign(evaluate, { concurrency: size, close: () => scheduler.close() });
+  return executorOf(new Scheduler(size, () => new Thread(source, data, startSeconds)), size);
 }

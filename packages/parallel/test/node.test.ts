@@ -153,7 +153,12 @@ describe('faults', () => {
     await expect(pool([1])).rejects.toThrow(/call expose.*startSeconds/);
   });
 
+  test('gr: true is refused, since only the value comes back', async () => {
+    await expect(solveAsync(nvm, [1, 1], open(model), { gr: true })).rejects.toThrow(/through an executor/);
+  });
+
   test('bad arguments are named', async () => {
+    expect(() => workerPool(model, null)).toThrow(/options must be an object/);
     expect(() => workerPool(undefined)).toThrow(/URL of a module/);
     expect(() => workerPool(model, { size: 0 })).toThrow(/size/);
     expect(() => workerPool(model, { workers: 2 })).toThrow(/"workers"/);

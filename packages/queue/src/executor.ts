@@ -1,18 +1,9 @@
-import { OptxError } from '@optx/core';
+import { type Executor, OptxError } from '@optx/core';
+import { type ExecutorBackend, executorOf } from '@optx/core/kit';
 import { encodeJob, type Job, readAnswer } from './format.js';
 import { Link } from './link.js';
 import { type QueueOptions, settle } from './options.js';
 import { RETRY_MS, unreachable } from './redis.js';
-
-/** An async objective that runs on other machines. `Value` is `number[]` for residuals. */
-export interface QueueExecutor<Value = number> {
-  /** The objective's value at x. A last argument of `{ signal }` can withdraw the job. */
-  (x: unknown, ...context: unknown[]): Promise<Value>;
-  /** How many evaluations an async solve keeps in flight. */
-  readonly concurrency: number;
-  /** Withdraws the pending jobs, whose calls reject, and disconnects so that the process can exit. */
-  close(): Promise<void>;
-}
 
 interface Call {
   job: Job;
@@ -24,7 +15,7 @@ interface Call {
 const closedError = () => new OptxError('closed', 'The queue executor is closed. Make a new one.');
 
 /** Keeps each pending call in the queue, across lost connections, until its answer comes. */
-class Dispatcher {
+class Dispatcher implements ExecutorBackend {
   private readonly calls = new Map<string, Call>();
   private readonly withdrawals = new Set<Promise<void>>();
   private link?: Link;
@@ -124,12 +115,7 @@ class Dispatcher {
  * An objective that is evaluated by the `serveQueue` servers of the same name. It goes wherever `fn`
  * goes in an async solve. It connects at the first call, and stays connected until `close`.
  */
-export function queueExecutor<Value = number>(options: QueueOptions): QueueExecutor<Value> {
+export function queueExecutor<Value = number>(options: QueueOptions): Executor<Value> {
   const settings = settle(options, { concurrency: 8, connectSeconds: 5 });
-  const dispatcher = new Dispatcher(settings);
-  const evaluate = (x: unknown, ...context: unknown[]) => {
-    const { signal } = Object(context.at(-1)) as { signal?: unknown };
-    return dispatcher.submit(x, signal instanceof AbortSignal ? signal : undefined) as Promise<Value>;
-  };
-  return Object.assign(evaluate, { concurrency: settings.concurrency, close: () => dispatcher.close() });
+  return executorOf(new Dispatcher(settings), settings.concurrency);
 }

@@ -2,6 +2,7 @@
  * Evaluates an objective on other machines, through BullMQ and Redis.
  * @module
  */
-export { type QueueExecutor, queueExecutor } from './executor.js';
+export type { Executor } from '@optx/core';
+export { queueExecutor } from './executor.js';
 export type { QueueOptions, RedisAddress, ServeOptions } from './options.js';
 export { type QueueServer, serveQueue } from './serve.js';

@@ -1,4 +1,5 @@
 import { OptxError } from '@optx/core';
+import { checkedRecord, LONGEST_TIMER } from '@optx/core/kit';
 import type { RedisOptions } from 'ioredis';
 
 /** A `redis://` URL, or the options of ioredis, such as `{ host, port, password }`. */
@@ -24,8 +25,7 @@ export interface ServeOptions extends QueueOptions {
   onError?: (error: Error) => void;
 }
 
-// Timers overflow, and fire at once, past 2^31 ms.
-const LONGEST_SECONDS = 2e6;
+const LONGEST_SECONDS = Math.floor(LONGEST_TIMER / 1000);
 
 const refuse = (message: string) => new OptxError('invalid-argument', message);
 
@@ -34,10 +34,10 @@ export function settle<Options extends QueueOptions>(
   options: Options,
   defaults: Required<Omit<Options, 'connection' | 'name'>>,
 ): Required<Options> {
-  const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
   const known = ['connection', 'name', ...Object.keys(defaults)];
+  checkedRecord('options', options ?? {}, known);
+  const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
   for (const [key, value] of given) {
-    if (!known.includes(key)) throw refuse(`There is no option "${key}". There are ${known.join(', ')}.`);
     if (key.endsWith('Seconds') && !(value > 0 && value <= LONGEST_SECONDS)) {
       throw refuse(`${key} must be above 0 and at most ${LONGEST_SECONDS}, not ${value}.`);
     }

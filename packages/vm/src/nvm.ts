@@ -79,7 +79,7 @@ const declare = (name: string, own: Partial<SolverDefinition<NvmControl>>): Solv
   });
 
 /** Nash's variable metric method, with bounds: the first choice for a smooth function of up to some hundred parameters. */
-export const nvm: Solver<NvmControl> = /* @__PURE__ */ declare('nvm', { aliases: ['Rvmmin'] });
+export const nvm: Solver<NvmControl> = /* @__PURE__ */ declare('nvm', { aliases: ['Rvmmin', 'Rvmminb'] });
 
 /** An alias of {@link nvm}. */
 export const Rvmmin: Solver<NvmControl> = nvm;

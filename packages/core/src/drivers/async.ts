@@ -2,6 +2,7 @@
 // but awaits each, and runs the members of a batch side by side.
 import { conduct } from '../conduct.js';
 import { mustBe } from '../errors.js';
+import { refuseFillingExecutor } from '../executor.js';
 import { clamp, clone } from '../math/vectors.js';
 import type { Batch, Call, HasDefinition, Request, Routine } from '../protocol.js';
 import { createTask, definitionOf } from '../solver.js';
@@ -9,10 +10,10 @@ import { Arguments } from '../task/callbacks.js';
 import type { Task } from '../task/task.js';
 import type { Async, AsyncObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
 import { Cursor } from './cursor.js';
+import { LONGEST_TIMER } from './interruptible.js';
 
 // Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
 const MILLISECONDS_BETWEEN_TURNS = 8;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 function* only(request: () => Request): Routine {
   yield request();
@@ -140,8 +141,9 @@ class AsyncDriver {
   }
 }
 
-/** How many calls may be pending at once: as the options say, or else the objective. */
+/** How many calls may be pending at once: as the options say, or else the objective. It throws if they do not fit. */
 export function concurrencyOf(fn: unknown, options: Record<string, unknown>): number {
+  refuseFillingExecutor(fn, options.gr);
   const concurrency = (options.concurrency ?? (fn as AsyncObjectiveFunction).concurrency ?? 1) as number;
   if (!(concurrency >= 1 && Math.floor(concurrency) === concurrency)) {
     mustBe('invalid-argument', 'concurrency', 'a whole number of at least 1', concurrency);

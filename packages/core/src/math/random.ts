@@ -8,3 +8,12 @@ export function randomStream(seed: number): () => number {
     return (((bits ^ (bits >>> 16)) >>> 0) + 0.5) / 2 ** 32;
   };
 }
+
+/** Puts `items` in a random order, in place, by Fisher and Yates's method, and returns them. */
+export function shuffle<T>(items: T[], random: () => number): T[] {
+  for (let i = items.length - 1; i > 0; i--) {
+    const j = Math.floor(random() * (i + 1));
+    [items[i], items[j]] = [items[j], items[i]];
+  }
+  return items;
+}

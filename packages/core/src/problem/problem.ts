@@ -46,7 +46,11 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
   bdmsk: '',
 };
 
-function readOptions(options: unknown, { name, options: own = [] }: SolverDefinition): ReadOptions {
+function readOptions(
+  options: unknown,
+  { name, options: own = [] }: SolverDefinition,
+  controls: ControlReader,
+): ReadOptions {
   if (!isRecord(options))
     mustBe('invalid-argument', 'options', 'an object, as in (par, fn, { gr })', options);
   for (const key in options) {
@@ -56,8 +60,11 @@ function readOptions(options: unknown, { name, options: own = [] }: SolverDefini
       throw new OptxError('unsupported', `${name} cannot take ${key}; use a method for constraints.`);
     }
     const types = OPTION_TYPES[key];
-    if (typeof types !== 'string')
+    if (typeof types !== 'string') {
+      if (controls.find(key))
+        throw new OptxError('invalid-argument', `Unknown option "${key}". Put it in control.`);
       unknownName('invalid-argument', 'option', key, [...Object.keys(OPTION_TYPES), ...own]);
+    }
     if (types && !types.includes(typeof value) && !value?.approximate)
       mustBe('invalid-argument', key, `a ${types}`, value);
     if (key === 'signal' && !value?.addEventListener)
@@ -104,6 +111,7 @@ export class Problem {
     this.options = readOptions(
       (isRecord(options) && definition.renameOptions?.(options)) || (options ?? {}),
       definition,
+      controls,
     );
     this.control = controls.read(this.options.control);
     const { maximize, fnscale, parscale } = this.control;

@@ -1,12 +1,12 @@
 // Armijo's backtracking: Nocedal and Wright (2006), Numerical Optimization, Algorithm 3.1.
 // Departures: a value that is not finite rejects the step, and the trials are limited.
-import { mustBe, OptxError } from '../errors.js';
+import { checkedRecord, mustBe, OptxError } from '../errors.js';
 import { addScaled, dot, EPSILON, same, zeros } from '../math/vectors.js';
 import { type ControlRule, fraction, numeric, whole } from '../problem/controls.js';
 import { layoutOf, pack } from '../problem/layout.js';
 import { readValue } from '../task/callbacks.js';
 import type { Kind, Numbers, Par } from '../types.js';
-import { checkOptions, readVector } from './arguments.js';
+import { readVector } from './arguments.js';
 
 /** The settings of {@link backtracking}. */
 export interface BacktrackingOptions {
@@ -21,7 +21,7 @@ export interface BacktrackingOptions {
 }
 
 function readSettings(options: BacktrackingOptions): Required<BacktrackingOptions> {
-  checkOptions(options, ['alpha0', 'rho', 'c', 'maxTrials']);
+  checkedRecord('options', options, ['alpha0', 'rho', 'c', 'maxTrials']);
   const read = (key: keyof BacktrackingOptions, rule: ControlRule<number>): number => {
     const value = options[key] ?? rule.default;
     return rule.accepts(value) ? value : mustBe('invalid-argument', key, rule.expected, value);

@@ -1,9 +1,9 @@
 // Classifies a point against its bounds and masks, with the codes of R's optimx.
-import { mustBe } from '../errors.js';
+import { checkedRecord, mustBe } from '../errors.js';
 import { readMask, readPerParameter } from '../problem/box.js';
 import { flatten, layoutOf, nameAt, pack } from '../problem/layout.js';
 import type { Box, Kind, Par, Warning } from '../types.js';
-import { BOX_KEYS, checkOptions } from './arguments.js';
+import { BOX_KEYS } from './arguments.js';
 
 /** The options of {@link bmchk}. */
 export interface BmchkOptions<P = number[]> extends Box<P> {
@@ -58,7 +58,7 @@ const LETTERS: Readonly<Record<string, string>> = {
 export function bmchk<P extends Par<P>>(par: P, options: BmchkOptions<NoInfer<P>> = {}): BmchkResult<P> {
   const layout = layoutOf(par);
   const start = flatten(layout, par);
-  checkOptions(options, [...BOX_KEYS, 'offset', 'shift2bound']);
+  checkedRecord('options', options, [...BOX_KEYS, 'offset', 'shift2bound']);
   const { offset = 100, shift2bound = true } = options;
   if (!Number.isFinite(offset)) mustBe('invalid-argument', 'offset', 'a finite number', offset);
   if (typeof shift2bound !== 'boolean') mustBe('invalid-argument', 'shift2bound', 'a boolean', shift2bound);

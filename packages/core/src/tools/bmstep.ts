@@ -1,7 +1,8 @@
+import { checkedRecord } from '../errors.js';
 import { readBounds, readMask } from '../problem/box.js';
 import { layoutOf } from '../problem/layout.js';
 import type { Box, Kind, Numbers, Par } from '../types.js';
-import { BOX_KEYS, checkOptions, readVector } from './arguments.js';
+import { BOX_KEYS, readVector } from './arguments.js';
 
 /**
  * The largest t ≥ 0 that keeps par + t·direction inside the bounds; Infinity if nothing limits it.
@@ -15,7 +16,7 @@ export function bmstep<P extends Par<P>>(
   const layout = layoutOf(par);
   const x = readVector(layout, par, 'par');
   const rates = readVector(layout, direction, 'direction');
-  checkOptions(box, BOX_KEYS);
+  checkedRecord('options', box, BOX_KEYS);
   const { lower, upper } = readBounds(layout, box);
   const mask = readMask(layout, box);
   const limit = (rate: number, i: number): number =>
