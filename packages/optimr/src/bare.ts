@@ -9,12 +9,14 @@ import { makeCheckallsolvers, makeChecksolver, makeOptimr, makeOptimrAsync } fro
 import { Registry } from './registry.js';
 import { formatTable, proptimr } from './tables/format.js';
 import { planMultistart, planOpm, planOptimx, planPolyopt } from './tables/plan.js';
-import { makeAsyncTableCall, makeTableCall } from './tables/run.js';
-import { coef, opm2optimr, optimr2opm, summary } from './tables/views.js';
+import { makeTableCall } from './tables/run.js';
+import { makeAsyncTableCall } from './tables/run-async.js';
+import { summary } from './tables/summary.js';
+import { coef, opm2optimr, optimr2opm } from './tables/views.js';
 import type { Calls, MethodInfo } from './types.js';
 
 export type { ControlDefaults } from './defaults.js';
-export type { SortKey, SummaryOptions, SummaryRow } from './tables/views.js';
+export type { SortKey, SummaryOptions, SummaryRow } from './tables/summary.js';
 export type * from './types.js';
 
 /** All that `@optx/optimr` exports, over a chosen set of solvers. */

@@ -7,7 +7,8 @@ import { makeCheckallsolvers, makeChecksolver, makeOptimr, makeOptimrAsync } fro
 import { Registry } from './registry.js';
 import { type AllSolvers, PACKAGES } from './solvers.js';
 import { planMultistart, planOpm, planOptimx, planPolyopt } from './tables/plan.js';
-import { makeAsyncTableCall, makeTableCall } from './tables/run.js';
+import { makeTableCall } from './tables/run.js';
+import { makeAsyncTableCall } from './tables/run-async.js';
 import type { Calls, MethodInfo } from './types.js';
 
 export { type AutoFields, auto } from './auto/auto.js';
@@ -15,15 +16,8 @@ export type { AutoStage } from './auto/stages.js';
 export { type ControlDefaults, dispdefault } from './defaults.js';
 export type { AllSolvers } from './solvers.js';
 export { formatTable, proptimr } from './tables/format.js';
-export {
-  coef,
-  opm2optimr,
-  optimr2opm,
-  type SortKey,
-  type SummaryOptions,
-  type SummaryRow,
-  summary,
-} from './tables/views.js';
+export { type SortKey, type SummaryOptions, type SummaryRow, summary } from './tables/summary.js';
+export { coef, opm2optimr, optimr2opm } from './tables/views.js';
 export type * from './types.js';
 
 const registry = /* @__PURE__ */ new Registry(PACKAGES, 'auto');

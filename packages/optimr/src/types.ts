@@ -19,11 +19,13 @@ export type Method<S = Solvers> = (keyof S & string) | (string & {}) | HasDefini
 
 /** The solver that `M` stands for among `S`; `unknown` if its name is not known until run time. */
 export type SolverOf<S, M> = M extends string
-  ? { [K in keyof S & string as Lowercase<K>]: S[K] } extends infer Named
-    ? Lowercase<M> extends keyof Named
-      ? Named[Lowercase<M>]
-      : unknown
-    : never
+  ? string extends keyof S
+    ? unknown
+    : { [K in keyof S & string as Lowercase<K>]: S[K] } extends infer Named
+      ? Lowercase<M> extends keyof Named
+        ? Named[Lowercase<M>]
+        : unknown
+      : never
   : M;
 
 /** Controls that are not known until run time. */
@@ -165,14 +167,14 @@ export interface MethodInfo {
 }
 
 /** The type of `optimr`. `D` is the method when none is named. */
-export type OptimrCall<S, D> = <P extends Par<P>, const M extends Method<S> = D & Method<S>>(
+export type OptimrCall<S, D extends string> = <P extends Par<P>, const M extends Method<S> = D>(
   par: P,
   fn: ObjectiveFunction<P>,
   options?: OptimrOptions<NoInfer<P>, M, S>,
 ) => Result<P> & FieldsOf<SolverOf<S, M>>;
 
 /** The type of `optimrAsync`. */
-export type OptimrAsyncCall<S, D> = <P extends Par<P>, const M extends Method<S> = D & Method<S>>(
+export type OptimrAsyncCall<S, D extends string> = <P extends Par<P>, const M extends Method<S> = D>(
   par: P,
   fn: AsyncObjectiveFunction<P>,
   options?: Async<Omit<OptimrOptions<NoInfer<P>, NoInfer<M>, S>, 'method'>> & { method?: M },
@@ -182,7 +184,7 @@ export type OptimrAsyncCall<S, D> = <P extends Par<P>, const M extends Method<S>
 export type AsyncTableOptions<O extends { method?: unknown }> = Async<Omit<O, 'method'>> & Pick<O, 'method'>;
 
 /** The calls that solve, over the solvers `S`. */
-export interface Calls<S = Solvers, D = string> {
+export interface Calls<S = Solvers, D extends string = string> {
   /** Optimises with one method. */
   optimr: OptimrCall<S, D>;
   /** The async twin of `optimr`. */

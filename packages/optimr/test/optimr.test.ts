@@ -68,7 +68,7 @@ describe('methods by name', () => {
 
   test('methods describes each algorithm once, with its aliases', () => {
     expect(methods.find(({ name }) => name === 'nvm')).toMatchObject({
-      aliases: ['Rvmmin'],
+      aliases: ['Rvmmin', 'Rvmminb'],
       package: '@optx/vm',
       class: 'quasi-Newton',
       bounds: true,
@@ -209,4 +209,9 @@ describe('createOptimr', () => {
     expect(() => mine.optimr([0], q, { method: 'ncg' })).toThrow(/Unknown method/);
     expect(() => createOptimr([q])).toThrow(/an optx solver/);
   });
+});
+
+test('a name that resembles none gets a list, and a misplaced control is sent to control', () => {
+  expect(() => optimr([0], q, { method: 'annealing' })).toThrow(/Try auto, nvm/);
+  expect(() => optimr([0], q, { maximize: true })).toThrow(/"maximize". Put it in control/);
 });

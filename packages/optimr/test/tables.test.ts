@@ -267,3 +267,43 @@ describe('views of a table', () => {
     ).toBeLessThanOrEqual(80);
   });
 });
+
+describe.each([
+  ['the signal', () => ({ signal: AbortSignal.timeout(300) })],
+  ['maxSeconds', () => ({ control: { maxSeconds: 0.3 } })],
+])('%s ends a call that never returns', (_, limit) => {
+  const hangingAfter = (calls) => async (x) => (calls-- > 0 ? q(x) : new Promise(() => {}));
+
+  test('in the KKT tests, and the answer stands untested', async () => {
+    const { counts } = optimr([0], q, { method: 'nvm' });
+    const { best } = await opmAsync([0], hangingAfter(counts.fn), { method: 'nvm', ...limit() });
+    expect(best).toMatchObject({ converged: true, kkt1: null, kkt2: null });
+  });
+
+  test('in the tests of the start', async () => {
+    const { rows } = await optimxAsync([0], hangingAfter(0), { method: 'nvm', ...limit() });
+    expect(rows[0].reason).toMatch(/aborted|maxSeconds/);
+  });
+});
+
+test('runs side by side share the limit on calls of their constraints', async () => {
+  let [pending, most] = [0, 0];
+  const slow = (f) => async (x) => {
+    most = Math.max(most, ++pending);
+    await new Promise((resolve) => setImmediate(resolve));
+    pending--;
+    return f(x);
+  };
+  const starts = [0, 1].map((x) => [x, x]);
+  await multistartAsync(starts, slow(q), { eq: slow(([x, y]) => [x + y]), concurrency: 2 });
+  expect(most).toBe(2);
+});
+
+test('the views take a table that went through JSON, and refuse what is none', () => {
+  const fn = ([x]) => (x < 0 ? NaN : -1 - (x - 1) ** 2);
+  const table = JSON.parse(JSON.stringify(multistart([[-1], [2]], fn, { control: { maximize: true } })));
+  expect(summary(table, { order: 'value' }).map(({ conv }) => conv)).toEqual([0, 2]);
+  expect(formatTable(table)).toMatch(/^\* 1 auto/m);
+  expect(() => summary(table, { ordre: 'value' })).toThrow(/Did you mean "order"/);
+  expect(() => formatTable({ rows: [1] })).toThrow(/must be a table/);
+});

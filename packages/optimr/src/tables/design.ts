@@ -1,6 +1,7 @@
 // The starts of multistart: as given, or a Latin hypercube: McKay, Beckman and Conover (1979), Technometrics 21, 239.
 import { OptxError } from '@optx/core';
 import {
+  checkedRecord,
   clone,
   flatten,
   isRecord,
@@ -13,24 +14,11 @@ import {
   randomStream,
   readBounds,
   readMask,
-  unknownName,
+  shuffle,
 } from '@optx/core/kit';
 
-/** 0 to count - 1 in a random order. */
-function shuffled(count: number, random: () => number): number[] {
-  const order = Array.from({ length: count }, (_, k) => k);
-  for (let k = count - 1; k > 0; k--) {
-    const other = Math.floor(random() * (k + 1));
-    [order[k], order[other]] = [order[other], order[k]];
-  }
-  return order;
-}
-
 function latinHypercube(design: Record<string, unknown>, box: RawBox): unknown[] {
-  const keys = ['like', 'count', 'seed'];
-  for (const key in design)
-    if (!keys.includes(key)) unknownName('invalid-argument', 'key of the design:', key, keys);
-  const { like, count, seed = 1 } = design;
+  const { like, count, seed = 1 } = checkedRecord('the design', design, ['like', 'count', 'seed']);
   if (!Number.isInteger(count) || (count as number) < 1)
     mustBe('invalid-argument', 'count', 'a whole number of at least 1', count);
   if (!Number.isInteger(seed)) mustBe('invalid-argument', 'seed', 'a whole number', seed);
@@ -49,7 +37,7 @@ function latinHypercube(design: Record<string, unknown>, box: RawBox): unknown[]
         `A design fills a box, so ${nameAt(layout, i)} needs both bounds; give them, or list the starts.`,
       );
     }
-    shuffled(starts.length, random).forEach((stratum, k) => {
+    shuffle([...starts.keys()], random).forEach((stratum, k) => {
       starts[k][i] = lower[i] + (width * (stratum + random())) / starts.length;
     });
   }

@@ -3,7 +3,7 @@ import type { Result } from '@optx/core';
 import { mustBe } from '@optx/core/kit';
 import type { Row, Table } from '../types.js';
 import { formatNumber, grid, wrap } from './text.js';
-import { flatPar, headingsOf, markOf, rowsOf } from './views.js';
+import { flatPar, headingsOf, markOf, requireResult, rowsOf, tableOf } from './views.js';
 
 const VALUE_DIGITS = 8;
 const PARAMETER_DIGITS = 6;
@@ -15,9 +15,11 @@ const parameterCell = (value: number, code: number): string =>
 export function formatTable<P>(table: Table<P>): string {
   const rows = rowsOf(table as Table<unknown>);
   if (rows.length === 0) return 'No rows.';
+  // Found again, since after JSON `table.best` is no longer one of the rows.
+  const { best } = tableOf(rows, table.maximize);
   const isNumbered = new Set(rows.map(({ method }) => method)).size < rows.length;
   const names = rows.map(({ method }, k) => (isNumbered ? `${k} ${method}` : method));
-  const labels = ['  method', ...rows.map((row, k) => `${row === table.best ? '*' : ' '} ${names[k]}`)];
+  const labels = ['  method', ...rows.map((row, k) => `${row === best ? '*' : ' '} ${names[k]}`)];
   const column = (heading: string, cell: (row: Row<unknown>) => unknown): string[] => [
     heading,
     ...rows.map((row) => String(cell(row))),
@@ -41,7 +43,7 @@ export function formatTable<P>(table: Table<P>): string {
   ]);
   const isMarked = rows.some(({ bdmsk }) => bdmsk.some((code) => code !== 1));
   const key = [
-    ...(table.best ? ['* best'] : []),
+    ...(best ? ['* best'] : []),
     ...(isMarked ? ['L, U on the lower or upper bound', 'M fixed'] : []),
   ];
   const errors = rows.flatMap(({ status, message }, k) =>
@@ -55,8 +57,8 @@ export function formatTable<P>(table: Table<P>): string {
 /** A result as compact text, with its first `nlim` parameters. */
 export function proptimr<P>(given: Result<P>, nlim = 5): string {
   const result = given as Result<unknown>;
-  if (!Array.isArray(result?.names)) mustBe('invalid-argument', 'result', 'a result of optimr', result);
-  if (!(nlim >= 1)) mustBe('invalid-argument', 'nlim', 'at least 1', nlim);
+  requireResult(result);
+  if (!(typeof nlim === 'number' && nlim >= 1)) mustBe('invalid-argument', 'nlim', 'at least 1', nlim);
   const {
     method,
     status,

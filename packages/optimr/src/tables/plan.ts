@@ -1,6 +1,15 @@
 // Reads the arguments of the calls that make tables, and turns each into a list of runs.
 import { OptxError } from '@optx/core';
-import { ControlReader, flag, isRecord, mustBe, oneOf, positive, unknownName } from '@optx/core/kit';
+import {
+  ControlReader,
+  checkedRecord,
+  flag,
+  isRecord,
+  mustBe,
+  oneOf,
+  positive,
+  unknownName,
+} from '@optx/core/kit';
 import { defaultsFor, withoutDefaults } from '../defaults.js';
 import { taskFor } from '../optimr.js';
 import type { Entry, Registry } from '../registry.js';
@@ -41,32 +50,28 @@ interface Split {
 }
 
 /** Whether an error says only that this method cannot take this problem. */
-export const isRefusal = (error: unknown): boolean =>
+const isRefusal = (error: unknown): boolean =>
   ['unsupported', 'too-large'].includes((error as OptxError)?.code);
 
 function tableReader(): ControlReader {
   const either = oneOf(undefined, [true, false]);
   const controls = {
-    ...{
-      kkt: either,
-      kkttol: positive(undefined),
-      kkt2tol: positive(undefined),
-      kkt2chol: either,
-      starttests: either,
-    },
-    ...{
-      allMethods: flag(false),
-      saveFailures: flag(true),
-      stoponerror: flag(false),
-      followOn: flag(false),
-      usenumDeriv: flag(false),
-    },
+    kkt: either,
+    kkttol: positive(undefined),
+    kkt2tol: positive(undefined),
+    kkt2chol: either,
+    starttests: either,
+    allMethods: flag(false),
+    saveFailures: flag(true),
+    stoponerror: flag(false),
+    followOn: flag(false),
+    usenumDeriv: flag(false),
   };
   return new ControlReader({ name: 'a table', controls });
 }
 
 /** A reader of just the controls that every method takes. */
-const sharedReader = (): ControlReader => new ControlReader({ name: '', controls: {} });
+export const sharedReader = (): ControlReader => new ControlReader({ name: '', controls: {} });
 
 const pick = (control: AnyControl, keep: (key: string) => unknown): AnyControl =>
   Object.fromEntries(Object.entries(control).filter(([key]) => keep(key)));
@@ -89,9 +94,7 @@ function chooseEach(registry: Registry, stages: unknown): Chosen[] {
   if (list.length === 0) mustBe('invalid-argument', 'method', 'at least one method', list);
   return list.map((stage) => {
     if (!isRecord(stage)) return { entry: registry.resolve(stage) };
-    for (const key in stage)
-      if (key !== 'method' && key !== 'control')
-        unknownName('invalid-argument', 'key of a stage:', key, ['method', 'control']);
+    checkedRecord('a stage', stage, ['method', 'control']);
     if (!isRecord(stage.control ?? {}))
       mustBe('invalid-control', 'The control of a stage', 'an object', stage.control);
     return { entry: registry.resolve(stage.method), control: stage.control };
@@ -140,7 +143,7 @@ function canRun({ entry, start, options }: Run, fn: unknown): boolean {
 
 /** The methods that `'ALL'` or `'MOST'` stands for, if that is what was asked. */
 function collection(registry: Registry, { method, own }: Split): string[] | undefined {
-  const word = own.allMethods ? 'ALL' : String([method].flat()).toUpperCase();
+  const word = own.allMethods ? 'ALL' : [method].flat().map(String).join().toUpperCase();
   if (word !== 'ALL' && word !== 'MOST') return undefined;
   const { allmeth, weakmeth, mostmeth } = defaultsFor(registry, 1);
   return word === 'MOST' && mostmeth.length ? mostmeth : allmeth.filter((name) => !weakmeth.includes(name));

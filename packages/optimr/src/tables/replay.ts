@@ -13,10 +13,11 @@ export async function replay<T>(
   par: unknown,
   fn: unknown,
   options: Record<string, unknown>,
+  signal: AbortSignal,
 ): Promise<T> {
   const layout = layoutOf(par);
   const { size } = layout;
-  const context = { signal: options.signal ?? new AbortController().signal };
+  const context = { signal };
   let missing: (() => Promise<void>)[] = [];
 
   function recorded(user: unknown, fills: boolean, blank: () => unknown): unknown {

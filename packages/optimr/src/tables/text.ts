@@ -1,11 +1,11 @@
 // Laying out text for a terminal.
 
 /** The columns of a terminal. */
-export const WIDTH = 80;
+const WIDTH = 80;
 const LONGEST_CELL = 24;
 
 /** Text with no control characters, which could move a terminal's cursor. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
+const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
 
 /** A number to so many significant digits, as briefly as possible. */
 export function formatNumber(value: number, digits: number): string {

@@ -1,0 +1,48 @@
+// The tests that a table makes: of the start before its runs, and of each answer after.
+import { type CheckOptions, kktchk, type OptchkResult, optchk } from '@optx/checks';
+import { type ObjectiveFunction, OptxError, type Warning } from '@optx/core';
+import type { Row } from '../types.js';
+import type { Plan } from './plan.js';
+import type { Check } from './replay.js';
+
+/** The options of a table that a check takes too. */
+export function checkOptions({ shared }: Plan): Record<string, unknown> {
+  const { gr, hess, lower, upper, fixed, bdmsk } = shared;
+  const { maximize, fnscale, parscale } = shared.control as Record<string, unknown>;
+  return { gr, hess, lower, upper, fixed, bdmsk, control: { maximize, fnscale, parscale } };
+}
+
+const withControl = (options: Record<string, unknown>, more: object): CheckOptions =>
+  ({ ...options, control: { ...(options.control as object), ...more } }) as CheckOptions;
+
+/** The tests of the start and the derivatives. */
+export const startTests =
+  (start: unknown): Check<OptchkResult> =>
+  (fn, options) =>
+    optchk(start as number[], fn as ObjectiveFunction, withControl(options, { keepinputpar: true }));
+
+/** The warnings of the start's tests, if they were made. It throws if one failed. */
+export function passed(tests: OptchkResult | undefined): Warning[] {
+  if (tests && !tests.ok)
+    throw new OptxError('invalid-return', `${tests.message} Correct it, or set control.starttests to false.`);
+  return tests?.warnings ?? [];
+}
+
+/** The KKT tests of a row, if they are wanted and apply: they know bounds, but no other constraints. */
+export function kktTests(
+  { control, shared }: Plan,
+  row: Row<unknown>,
+): Check<Pick<Row, 'kkt1' | 'kkt2'>> | undefined {
+  const { kkt, kkttol, kkt2tol, kkt2chol } = control;
+  const interrupted = row.status === 'stopped' || row.reason === 'maxSeconds';
+  if (!kkt || row.status === 'error' || interrupted || !Number.isFinite(row.value)) return undefined;
+  if (shared.eq || shared.ineq || shared.project) return undefined;
+  return (fn, options) => {
+    const { kkt1, kkt2 } = kktchk(
+      row.par as number[],
+      fn as ObjectiveFunction,
+      withControl(options, { kkttol, kkt2tol, kkt2chol }),
+    );
+    return { kkt1, kkt2 };
+  };
+}
