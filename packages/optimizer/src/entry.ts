@@ -1,8 +1,8 @@
 // Validates and describes the two things that an Optimizer can run.
 import type { HasDefinition } from '@optx/core';
-import { definitionOf } from '@optx/core/kit';
+import { checkedRecord, definitionOf } from '@optx/core/kit';
 import type { Definition, Entry, OptimizerSummary, SolverEntry, Support } from './optimizer-types.js';
-import { checked, checkedDirection, checkedNames, checkedRecord } from './validate.js';
+import { checked, checkedDirection, checkedNames } from './validate.js';
 
 const DEFINITION_FIELDS = [
   'algorithm',

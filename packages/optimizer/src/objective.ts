@@ -2,6 +2,7 @@
 import { grnd, type Numbers, OptxError, type Rows, type Warning } from '@optx/core';
 import {
   answer,
+  checkedRecord,
   hessianToUser,
   type Layout,
   measureHessian,
@@ -24,7 +25,7 @@ import type {
 } from './objective-types.js';
 import { Settings } from './settings.js';
 import { layoutOfTarget, negated, readGradient, readHessian, readPoint, readValue } from './targets.js';
-import { checked, checkedRecord, messageOf } from './validate.js';
+import { checked, messageOf } from './validate.js';
 
 const OPTIONS = ['target', 'fixed', 'objectiveName', 'seconds', 'hideWarnings', 'verbose', 'log'];
 const EVALUATE_OPTIONS = ['negate', 'fixed'];

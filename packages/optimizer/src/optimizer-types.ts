@@ -1,4 +1,14 @@
-import type { Awaitable, Box, CallContext, HasDefinition, Warning } from '@optx/core';
+import type {
+  Async,
+  Awaitable,
+  Box,
+  CallContext,
+  ConstraintOption,
+  HasDefinition,
+  Options,
+  OwnOptions,
+  Warning,
+} from '@optx/core';
 
 /** Which optimum is sought. */
 export type Direction = 'min' | 'max';
@@ -84,11 +94,18 @@ export interface OptimizerOptions {
 /** A plain function of the flat vector. Under an async call it may return a promise, and gets a context. */
 export type PlainObjective = (x: number[], context: CallContext) => Awaitable<number>;
 
-/** The options of one run: a box, flat or by the targets `P`. */
-export type RunOptions<P = number[]> = { [K in keyof Box]?: Box[K] | Box<P>[K] } & {
-  /** Fixed arguments of an Objective, for this run only. */
-  extra?: Record<string, unknown>;
-};
+/**
+ * The options of one run: a box, flat or by the targets `P`. An optx solver also takes `signal`, `onIteration` and
+ * constraints on the flat vector, which win over those in `arguments`.
+ */
+export type RunOptions<P = number[]> = { [K in keyof Box]?: Box[K] | Box<P>[K] } & Pick<
+  Options,
+  'signal' | 'onIteration'
+> &
+  Pick<Async<OwnOptions>, ConstraintOption> & {
+    /** Fixed arguments of an Objective, for this run only. */
+    extra?: Record<string, unknown>;
+  };
 
 /** The outcome of a run. */
 export interface OptimizerResult {

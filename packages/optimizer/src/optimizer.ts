@@ -1,9 +1,9 @@
 // One interface for any algorithm.
 import { type HasDefinition, type Numbers, OptxError } from '@optx/core';
+import { checkedRecord } from '@optx/core/kit';
 import { CustomRun } from './custom-run.js';
 import { Deadline, isTimeOut } from './deadline.js';
 import { describe, isSolverEntry, readDefinition, readEntry } from './entry.js';
-
 import type {
   Definition,
   Direction,
@@ -17,7 +17,7 @@ import type {
 import { type Finding, type Job, type Run, readJob } from './run.js';
 import { Settings } from './settings.js';
 import { solverRun } from './solver-run.js';
-import { checked, checkedNames, checkedRecord, messageOf } from './validate.js';
+import { checked, checkedNames, messageOf } from './validate.js';
 
 const OPTIONS = ['arguments', 'label', 'seconds', 'outputIgnore', 'hideWarnings', 'verbose', 'log'];
 
@@ -181,6 +181,12 @@ export class Optimizer extends Settings {
       args: this.passed,
       deadline: new Deadline(this.seconds, 'The run'),
     };
+    const [solverOnly] = Object.keys(job.forSolver);
+    if (solverOnly && !isSolverEntry(entry))
+      throw new OptxError(
+        'unsupported',
+        `A custom algorithm cannot take ${solverOnly}; hand it over in arguments, or use an optx solver.`,
+      );
     const run = isSolverEntry(entry)
       ? solverRun(entry, job, isAsync)
       : new CustomRun(entry as Required<Definition>, job);

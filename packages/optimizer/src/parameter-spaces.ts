@@ -1,7 +1,7 @@
 // The way between the flat vector that an optimizer moves and the named values that a person reads.
 import { type Numbers, OptxError } from '@optx/core';
-import { isList, isRecord, mustBe } from '@optx/core/kit';
-import { checked, checkedRecord } from './validate.js';
+import { checkedRecord, isList, isRecord, mustBe } from '@optx/core/kit';
+import { checked } from './validate.js';
 
 /** For some of the parameters `L`, a function from its slice of the vector to its value. */
 export type ToInterpretation<L> = { [K in keyof L]?: (slice: number[]) => unknown };

@@ -1,12 +1,15 @@
 // What the two kinds of run share: the validated call, and the form of the answer.
 import type { Warning } from '@optx/core';
 import { OptxError } from '@optx/core';
-import { isList, layoutOf, mustBe, type RawBox, readBounds, readMask } from '@optx/core/kit';
+import { checkedRecord, isList, layoutOf, mustBe, type RawBox, readBounds, readMask } from '@optx/core/kit';
 import type { Deadline } from './deadline.js';
 import { FLAT, type FlatObjective, whenReady } from './flat.js';
 import type { Direction, PlainObjective, RunOptions } from './optimizer-types.js';
 import { readPoint, readValue } from './targets.js';
-import { checkedDirection, checkedRecord } from './validate.js';
+import { checkedDirection } from './validate.js';
+
+/** The options of a solve that may be given for one run, as well as in `arguments`. */
+export const PER_RUN = ['signal', 'onIteration', 'eq', 'ineq', 'eqJacobian', 'ineqJacobian'];
 
 /** A call of `optimize`, validated and flat. */
 export interface Job {
@@ -17,6 +20,8 @@ export interface Job {
   /** 0 for each parameter that is held. */
   mask: number[];
   direction: Direction;
+  /** The options of this run that only an optx solver takes. */
+  forSolver: Record<string, unknown>;
   args: Record<string, unknown>;
   deadline: Deadline;
 }
@@ -60,7 +65,7 @@ export function readJob(
   initial: unknown,
   options: RunOptions<never> & { direction?: Direction },
 ): Omit<Job, 'args' | 'deadline'> {
-  checkedRecord('options', options, ['lower', 'upper', 'fixed', 'bdmsk', 'extra', 'direction']);
+  checkedRecord('options', options, ['lower', 'upper', 'fixed', 'bdmsk', 'extra', 'direction', ...PER_RUN]);
   const objective = flatViewOf(given, initial, options.extra);
   const { layout } = objective;
   const start = [...readPoint(layout, initial)];
@@ -87,6 +92,9 @@ export function readJob(
     lower: [...lower],
     upper: [...upper],
     mask: Array.from(readMask(layout, box), (code, i) => (code === 0 || lower[i] === upper[i] ? 0 : 1)),
+    forSolver: Object.fromEntries(
+      Object.entries(options).filter(([key, value]) => value && PER_RUN.includes(key)),
+    ),
     direction: checkedDirection(options.direction ?? 'min'),
   };
 }

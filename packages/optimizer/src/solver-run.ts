@@ -2,6 +2,7 @@
 import { type CallContext, type HasDefinition, OptxError, type Result } from '@optx/core';
 import {
   buildResult,
+  checkedRecord,
   createTask,
   definitionOf,
   solveTask,
@@ -10,21 +11,10 @@ import {
 } from '@optx/core/kit';
 import type { FlatFunction } from './flat.js';
 import type { SolverEntry } from './optimizer-types.js';
-import { type Finding, isBounded, type Job, type Run } from './run.js';
-import { checkedRecord } from './validate.js';
+import { type Finding, isBounded, type Job, PER_RUN, type Run } from './run.js';
 
 /** The arguments that are options of a solve. Any other is a control, as those of R's nlm are. */
-const SOLVE_OPTIONS = [
-  'hessian',
-  'onIteration',
-  'signal',
-  'log',
-  'concurrency',
-  'eq',
-  'ineq',
-  'eqJacobian',
-  'ineqJacobian',
-];
+const SOLVE_OPTIONS = ['hessian', 'log', 'concurrency', ...PER_RUN];
 
 function chooseSolver(
   { label, solver, boundedSolver, methods }: SolverEntry,
@@ -67,6 +57,7 @@ export function solverRun(entry: SolverEntry, job: Job, isAsync: boolean): Run {
   const derivatives = { gr: adapt(objective.gr), hess: adapt(objective.hess) };
   const task = createTask(definition, initial, fn, {
     ...options,
+    ...job.forSolver,
     ...derivatives,
     lower,
     upper,

@@ -1,5 +1,6 @@
 // The way between an Objective's targets and the flat vector that an optimizer sees.
 import {
+  checkedRecord,
   flatten,
   isList,
   isRecord,
@@ -11,7 +12,6 @@ import {
   zeros,
 } from '@optx/core/kit';
 import type { Target } from './objective-types.js';
-import { checkedRecord } from './validate.js';
 
 /** The layout of the record of targets. */
 export function layoutOfTarget(target: Target): Layout {

@@ -1,5 +1,5 @@
 // The checks that the classes' options and setters share.
-import { isRecord, mustBe, unknownName } from '@optx/core/kit';
+import { mustBe, unknownName } from '@optx/core/kit';
 
 interface Types {
   boolean: boolean;
@@ -16,14 +16,6 @@ export function checked<V>(what: string, type: keyof Types, value: V): V {
 export function checkedSeconds(value: number): number {
   const isLimit = typeof value === 'number' && value >= 0;
   return isLimit ? value : mustBe('invalid-argument', 'seconds', 'a number of at least 0', value);
-}
-
-/** `value`, if it is a record, with no key outside `known` when that is given. */
-export function checkedRecord<V>(what: string, value: V, known?: readonly string[]): V {
-  if (!isRecord(value)) mustBe('invalid-argument', what, 'a record', value);
-  for (const key of Object.keys(value))
-    if (known && !known.includes(key)) unknownName('invalid-argument', `key in ${what}:`, key, known);
-  return value;
 }
 
 /** A copy of `value`, if it is an array of names, all among `known` when that is given. */

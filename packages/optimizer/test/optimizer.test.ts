@@ -284,3 +284,12 @@ describe('the dictionary', () => {
     expect(optimizerDictionary.keys()).not.toContain('fmin');
   });
 });
+
+test('a run of an optx solver takes constraints and a signal, which a custom algorithm refuses', async () => {
+  const bowl = ([x, y]) => x * x + y * y;
+  const eq = ([x, y]) => [x + y - 2];
+  expect(new Optimizer('slsqp').minimize(bowl, [3, 0], { eq }).parameter).toEqual(near([1, 1], 6));
+  const stopped = await new Optimizer('nvm').minimizeAsync(bowl, [3, 0], { signal: AbortSignal.abort() });
+  expect(stopped.output.status).toBe('stopped');
+  expect(() => custom().minimize(bowl, [3, 0], { eq })).toThrow(/cannot take eq/);
+});
