@@ -4,7 +4,7 @@ import { readChoice, readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { profileEnd } from './profile.js';
 import { criticalValue } from './quantiles.js';
-import { requireFit, sourceOf } from './source.js';
+import { readFit, sourceOf } from './source.js';
 import { run, runAsync, type Steps } from './steps.js';
 import type { Fit, FitOf, Interval, Intervals } from './types.js';
 
@@ -16,8 +16,8 @@ export interface ConfintOptions {
   method?: 'wald' | 'profile';
 }
 
-function* intervalsOf(fit: Fit<unknown>, given: unknown, canWait: boolean): Steps<unknown> {
-  requireFit(fit);
+function* intervalsOf(unread: Fit<unknown>, given: unknown, canWait: boolean): Steps<unknown> {
+  const fit = readFit(unread);
   const options = readOptions(given, ['level', 'method']);
   const critical = criticalValue(fit, readLevel(options.level));
   const source =

@@ -62,7 +62,7 @@ export function invert(
 
 /** What a kind of fit knows beyond the solver's result. */
 export interface Findings extends Pick<Fit, 'nobs' | 'logLik' | 'distribution'> {
-  /** Absent if the run did not converge. */
+  /** Absent if the run did not converge, or was cut short after it did. */
   uncertainty: Uncertainty | undefined;
   /** Whether to add warnings. */
   warns: boolean;
@@ -105,6 +105,8 @@ export function buildFit(
       (j) => bdmsk[j] === 1 && !isKnown[j],
       'not determined by the data. Fix a parameter, or simplify the model',
     );
+  else if (result.converged)
+    warn('interrupted', (j) => bdmsk[j] === 1, 'a limit or the signal ended the run first');
   else warn('not-converged', (j) => bdmsk[j] === 1, 'the fit did not converge');
 
   const rank = rankOf(result, uncertainty);

@@ -4,7 +4,7 @@ import { clamp, clone, mustBe, pack } from '@optx/core/kit';
 import { readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';
-import { requireFit } from './source.js';
+import { readFit } from './source.js';
 import { run, type Steps, wait } from './steps.js';
 import type { Estimate, Fit, FitOf } from './types.js';
 
@@ -67,14 +67,14 @@ export function estimateOf(value: number, variance: number, critical: number): E
 
 /** A function of the parameters, such as a half-life, with its standard error and interval. `level` defaults to 0.95. */
 export function derive<P>(fit: FitOf<P>, quantity: (p: P) => number, options?: { level?: number }): Estimate {
-  requireFit(fit);
+  const fitted = readFit(fit as Fit<unknown>);
   if (typeof quantity !== 'function')
     mustBe('invalid-argument', 'quantity', 'a function of the parameters', quantity);
-  const critical = criticalValue(fit, readLevel(readOptions(options, ['level']).level));
+  const critical = criticalValue(fitted, readLevel(readOptions(options, ['level']).level));
   const read = (par: unknown): number[] => {
     const value = quantity(par as P);
     return typeof value === 'number' ? [value] : mustBe('invalid-return', 'quantity(p)', 'a number', value);
   };
-  const { values, variances } = run(propagate(fit, read));
+  const { values, variances } = run(propagate(fitted, read));
   return estimateOf(values[0], variances[0], critical);
 }

@@ -1,7 +1,7 @@
 // A fit as text.
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';
-import { requireFit } from './source.js';
+import { readFit } from './source.js';
 import type { CurveFit, Fit } from './types.js';
 
 const WIDTH = 80;
@@ -49,8 +49,8 @@ function table(fit: Fit<unknown>): string[] {
 
 /** A summary within 80 columns: the estimates with 95% Wald intervals, the criteria and the warnings. */
 export function formatFit(fit: Fit<unknown>): string {
-  requireFit(fit);
-  const { scatter, nobs, df, logLik, aic, bic } = fit as CurveFit<unknown>;
+  const read = readFit(fit);
+  const { scatter, nobs, df, logLik, aic, bic } = read as CurveFit<unknown>;
   const kind = scatter === undefined ? 'Maximum likelihood' : 'Curve fit';
   const criteria = Object.entries({ 'Log-likelihood': logLik, AIC: aic, BIC: bic }).filter(
     ([, value]) => !Number.isNaN(value),
@@ -62,5 +62,5 @@ export function formatFit(fit: Fit<unknown>): string {
     ...fit.warnings.map(({ message }) => `Warning: ${message}`),
   ];
   const heading = `${kind}${nobs > 0 ? `, ${nobs} observations` : ''}: ${fit.status}`;
-  return [heading, '', ...table(fit), '', ...notes.flatMap(wrap)].join('\n');
+  return [heading, '', ...table(read), '', ...notes.flatMap(wrap)].join('\n');
 }

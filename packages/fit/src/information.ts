@@ -17,10 +17,14 @@ interface Probe {
 
 // The second difference over a tenth of a standard error.
 const AIMED_BEND = 0.01;
+// A step that falls so many times further says nothing of the top: two such differences may agree by chance.
+const MOST_OVERSHOOT = 100;
 // The least second difference that counts. On a bent ridge, a smaller one may come of not being quite at the top.
 const LEAST_BEND = 1e-7;
 // It must also be this many times the noise, to have three digits.
 const READABLE = 1e4;
+// The step across a ridge would show this many least differences, if there were information.
+const RIDGE_BEND = 100;
 // How far the differences over a step and its half disagree. The extrapolation's error is about the square of it.
 const AGREEMENT = 1e-3;
 const WORST_AGREEMENT = 0.05;
@@ -66,7 +70,8 @@ export function* likelihoodUncertainty(
       const room = Math.min(point[at] - lower[at], upper[at] - point[at]);
       longest = Math.min(longest, room / 2 / Math.abs(unit[at]));
     });
-    const short = Math.min(Math.sqrt(aim), longest);
+    // Short enough that a ridge's own bending does not pass for a tilt.
+    const short = Math.min(Math.sqrt(RIDGE_BEND * leastBend), longest);
     let length = Math.min(Math.sqrt(aim / Math.abs(expected)), longest);
     let best: Probe | undefined;
     let leastDisagreement = WORST_AGREEMENT;
@@ -76,7 +81,7 @@ export function* likelihoodUncertainty(
       const size = Number.isFinite(bend) ? Math.abs(whole) : Infinity;
       if (size <= leastBend && length >= longest) break;
       const disagreement = Math.abs(bend - whole) / size;
-      if (size > leastBend && disagreement < leastDisagreement) {
+      if (size > leastBend && size < MOST_OVERSHOOT * aim && disagreement < leastDisagreement) {
         leastDisagreement = disagreement;
         best = { move, length, bend, isParabola: true };
       }

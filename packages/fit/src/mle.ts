@@ -11,10 +11,12 @@ import {
   solveAsync,
 } from '@optx/core';
 import {
+  ControlReader,
   createTask,
   definitionOf,
   EPSILON,
   flatten,
+  interruptible,
   isList,
   isRecord,
   mustBe,
@@ -64,6 +66,12 @@ interface Engine {
     context: unknown,
     read: (returned: unknown) => number,
   ): Awaitable<number>;
+  /** The value of `work`, or nothing if the signal fires or the seconds pass first. */
+  within(
+    work: (signal?: AbortSignal) => Awaitable<number>,
+    signal: AbortSignal | undefined,
+    seconds: number,
+  ): Awaitable<number | undefined>;
 }
 
 // The open ends of the domains. The square of the first, and its reciprocal, are still ordinary numbers.
@@ -168,20 +176,28 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
     result.message = `${terms.fault} at the start. Check its data, or start elsewhere.`;
 
   const signal = shared.signal as AbortSignal | undefined;
+  const { maxSeconds, noise } = new ControlReader(definitionOf(solver)).read(control);
+  const deadline = performance.now() + 1000 * (maxSeconds - result.seconds);
+  let interrupted = false;
   function* totalAt(point: Float64Array): Steps<number> {
-    if (signal?.aborted) return NaN;
-    result.counts.fn++;
-    result.counts.differences++;
-    return yield* wait(total(pack(layout, point), signal && { signal }) as Awaitable<number>);
+    const evaluate = (inner?: AbortSignal): Awaitable<number> => {
+      result.counts.fn++;
+      result.counts.differences++;
+      return total(pack(layout, point), { signal: inner }) as Awaitable<number>;
+    };
+    const seconds = (deadline - performance.now()) / 1000;
+    const value = interrupted ? undefined : yield* wait(engine.within(evaluate, signal, seconds));
+    interrupted = value === undefined;
+    return value ?? NaN;
   }
   const estimate = { ...parameters, point: flatten(layout, result.par) };
   const uncertainty =
     result.converged && result.hessian
-      ? yield* likelihoodUncertainty(result, estimate, totalAt, Number(control.noise ?? 0))
+      ? yield* likelihoodUncertainty(result, estimate, totalAt, noise)
       : undefined;
   if (!shared.hessian) delete result.hessian;
   const fit = buildFit(result, parameters, {
-    uncertainty: signal?.aborted ? undefined : uncertainty,
+    uncertainty: interrupted ? undefined : uncertainty,
     nobs: Number(nobs ?? terms.count),
     logLik: result.value,
     distribution: 'normal',
@@ -204,6 +220,7 @@ export function mle<P extends Par<P>>(
     isAsync: false,
     solve: (solver, start, fn, settings) => solveTask(createTask(definitionOf(solver), start, fn, settings)),
     call: (user, p, _, read) => read(user(p)),
+    within: (work, signal, seconds) => (signal?.aborted || seconds <= 0 ? undefined : work()),
   };
   return run(maximize(engine, par, logLik as Callback, options)) as Fit<P>;
 }
@@ -214,11 +231,11 @@ export function mleAsync<P extends Par<P>>(
   logLik: (p: Kind<P>, context: CallContext) => Awaitable<number | ArrayLike<number>>,
   options?: Async<Omit<MleOptions<NoInfer<P>>, 'method'>> & Pick<MleOptions, 'method'>,
 ): Promise<Fit<P>> {
-  const idle = { signal: new AbortController().signal };
   const engine: Engine = {
     isAsync: true,
     solve: solveAsync,
-    call: async (user, p, context, read) => read(await user(p, context ?? idle)),
+    call: async (user, p, context, read) => read(await user(p, context)),
+    within: interruptible,
   };
   return runAsync(maximize(engine, par, logLik as Callback, options)) as Promise<Fit<P>>;
 }

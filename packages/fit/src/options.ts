@@ -1,5 +1,5 @@
 // Reading the options that the calls of this package share.
-import { isRecord, mustBe, unknownName } from '@optx/core/kit';
+import { checkedRecord, isRecord, mustBe } from '@optx/core/kit';
 
 /** The options that go on to a solver. */
 export const SOLVER_OPTIONS: readonly string[] = [
@@ -18,9 +18,7 @@ export const SOLVER_OPTIONS: readonly string[] = [
 
 /** The options as a record, which may hold only `known` keys. */
 export function readOptions(options: unknown, known: readonly string[]): Record<string, unknown> {
-  const given = options ?? {};
-  if (!isRecord(given)) mustBe('invalid-argument', 'options', 'an object', options);
-  for (const key in given) if (!known.includes(key)) unknownName('invalid-argument', 'option', key, known);
+  const given = checkedRecord('options', options ?? {}, known);
   if (!isRecord(given.control ?? {})) mustBe('invalid-control', 'control', 'an object', given.control);
   return given;
 }

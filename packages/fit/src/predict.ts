@@ -5,7 +5,7 @@ import { factorReader, readPredictor, refuseMissing } from './data.js';
 import { estimateOf, propagate } from './derive.js';
 import { readChoice, readLevel, readOptions } from './options.js';
 import { criticalValue } from './quantiles.js';
-import { requireFit, type Source, sourceOf } from './source.js';
+import { readFit, type Source, sourceOf } from './source.js';
 import { run, runAsync, type Steps, wait } from './steps.js';
 import type { CurveFit, Estimate } from './types.js';
 
@@ -51,8 +51,7 @@ function* predictions(
   given: unknown,
   canWait: boolean,
 ): Steps<number[] | Estimate[]> {
-  requireFit(fit);
-  const { curve } = sourceOf(fit, 'predict', canWait);
+  const { curve } = sourceOf(readFit(fit), 'predict', canWait);
   if (!curve)
     throw new OptxError('unsupported', 'predict needs a result of curveFit; for a likelihood, use derive.');
   if (!isList(xs)) mustBe('invalid-data', 'xs', 'an array', xs);
@@ -79,7 +78,13 @@ export function predict<P, X>(
 ): Estimate[];
 /** The height of the fitted curve at each of `xs`. */
 export function predict<P, X>(fit: CurveFit<P, X>, xs: ArrayLike<NoInfer<X>>): number[];
-export function predict(fit: AnyCurveFit, xs: unknown, options?: BandOptions): number[] | Estimate[] {
+/** Heights or bands, as `options.interval` turns out to be absent or given. */
+export function predict<P, X>(
+  fit: CurveFit<P, X>,
+  xs: ArrayLike<NoInfer<X>>,
+  options?: Partial<BandOptions>,
+): number[] | Estimate[];
+export function predict(fit: AnyCurveFit, xs: unknown, options?: unknown): number[] | Estimate[] {
   return run(predictions(fit, xs, options, false));
 }
 
@@ -91,10 +96,16 @@ export function predictAsync<P, X>(
 ): Promise<Estimate[]>;
 /** The async twin of {@link predict}, for a fit with an async model. */
 export function predictAsync<P, X>(fit: CurveFit<P, X>, xs: ArrayLike<NoInfer<X>>): Promise<number[]>;
+/** The async twin of {@link predict}, where `options.interval` may be absent. */
+export function predictAsync<P, X>(
+  fit: CurveFit<P, X>,
+  xs: ArrayLike<NoInfer<X>>,
+  options?: Partial<BandOptions>,
+): Promise<number[] | Estimate[]>;
 export function predictAsync(
   fit: AnyCurveFit,
   xs: unknown,
-  options?: BandOptions,
+  options?: unknown,
 ): Promise<number[] | Estimate[]> {
   return runAsync(predictions(fit, xs, options, true));
 }

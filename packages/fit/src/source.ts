@@ -29,10 +29,20 @@ const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit');
 export const withSource = <F extends object>(fit: F, source: Source): F =>
   Object.defineProperty(fit, SOURCE, { value: source });
 
-/** Throws unless this is a fit, or a copy of one. */
-export function requireFit(fit: unknown): void {
-  if (!isRecord(fit) || !Array.isArray(fit.covariance))
+/** The fit, or a copy of one, with the NaN and Infinity that JSON turns into null put back. It throws for anything else. */
+export function readFit<F extends Fit<unknown>>(fit: F): F {
+  if (!isRecord(fit) || !Array.isArray(fit.covariance) || !isRecord(fit.bounds))
     mustBe('invalid-argument', 'fit', 'a result of curveFit or mle', fit);
+  if (SOURCE in fit) return fit;
+  const { covariance, bounds } = fit as Fit<unknown>;
+  const revived = (numbers: number[], was: number): number[] => numbers.map((value) => value ?? was);
+  const lost = Object.entries(fit).filter(([, value]) => value === null);
+  return {
+    ...fit,
+    ...Object.fromEntries(lost.map(([key]) => [key, NaN])),
+    covariance: covariance.map((row) => revived(row, NaN)),
+    bounds: { lower: revived(bounds.lower, -Infinity), upper: revived(bounds.upper, Infinity) },
+  };
 }
 
 /** The source of a fit, for the public function `call`. It throws if that cannot use it. */

@@ -149,3 +149,40 @@ test('names the row of a bad term', () => {
   expect(() => mle([0], () => [1, '2'])).toThrow(/logLik\(p\)\[1\]/);
   expect(() => predict(mle([0, 0], logistic), [1])).toThrow(/derive/);
 });
+
+test.each([
+  ['a circle', Math.hypot],
+  ['an S', (a, b) => a + Math.tanh(b)],
+])('a ridge bent like %s is undetermined wherever the fit ends, and spoils no other error', (_, join) => {
+  const normal = normals(3);
+  for (let run = 0; run < 60; run++) {
+    const xs = Array.from({ length: 30 }, normal);
+    const ys = xs.map((x) => 0.2 + 0.6 * x > normal());
+    const plain = mle([0, 0], bernoulli(xs, ys));
+    if (plain.par[1] < 0.1) continue;
+    const { standardErrors } = mle({ a: 1, b: 0.5, c: 0 }, ({ a, b, c }) =>
+      bernoulli(xs, ys)([c, join(a, b)]),
+    );
+    expect(standardErrors).toMatchObject({ a: NaN, b: NaN });
+    expectNear(standardErrors.c, plain.standardErrors[0], 1e-3);
+  }
+});
+
+test.each([
+  ['the signal', () => ({ signal: AbortSignal.timeout(300) })],
+  ['maxSeconds', () => ({ control: { maxSeconds: 0.3 } })],
+])('%s ends a call that never returns while the errors are measured', async (_, limit) => {
+  const logLik = ([x]) => -((x - 1) ** 2);
+  let calls = mle([0], logLik).counts.fn - 1;
+  const result = await mleAsync([0], async (p) => (calls-- > 0 ? logLik(p) : new Promise(() => {})), limit());
+  expect(result).toMatchObject({ converged: true, standardErrors: [NaN] });
+  expect(codesOf(result)).toEqual(['interrupted']);
+});
+
+test('a fit that went through JSON gives the same intervals and text', () => {
+  const result = mle({ a: 0, b: 0 }, ({ a, b }) => -((a - 3) ** 2) - (b - 2) ** 2, { upper: { b: 1 } });
+  const copy = JSON.parse(JSON.stringify(result));
+  expect(confint(copy)).toEqual(confint(result));
+  expect(derive(copy, ({ a }) => a * a)).toEqual(derive(result, ({ a }) => a * a));
+  expect(formatFit(copy)).toBe(formatFit(result));
+});
