@@ -1,17 +1,15 @@
 // The user's functions at one point, in the user's units and sign and in the flat order of `par`.
-import { type Approximation, bmchk, type Options, type Rows, type Warning } from '@optx/core';
+import { type Approximation, bmchk, type Options, type Warning } from '@optx/core';
 import {
   answer,
   gradientToUser,
   hessianToUser,
-  isList,
   type Measured,
   measureGradient,
   measureHessian,
-  mustBe,
   nameAt,
   pack,
-  readNumbers,
+  readRows,
   type Settings,
   symmetrize,
   type Task,
@@ -134,7 +132,7 @@ export class Subject<C = unknown> {
   givenHessian(): Float64Array | undefined {
     const { hess } = this.task.problem.options;
     return typeof hess === 'function'
-      ? readRows(hess(this.pack(this.x)) as Rows, this.size, 'invalid-return', 'hess(x)')
+      ? readRows(hess(this.pack(this.x)), this.size, 'invalid-return', 'hess(x)')
       : undefined;
   }
 
@@ -154,14 +152,6 @@ export class Subject<C = unknown> {
   private get scaledValue(): number {
     return this.value / this.task.problem.fnscale;
   }
-}
-
-/** A square matrix, given as rows, as a row-major vector. */
-export function readRows(rows: Rows, size: number, code: string, what: string): Float64Array {
-  if (!isList(rows) || rows.length !== size) mustBe(code, what, `${size} rows of ${size} numbers`, rows);
-  const matrix = zeros(size * size);
-  for (let i = 0; i < size; i++) readNumbers(rows[i], matrix, i * size, size, code, `${what}[${i}]`);
-  return matrix;
 }
 
 /** The index of the largest number, where NaN is larger than any. */

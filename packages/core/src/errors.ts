@@ -61,8 +61,8 @@ function editDistance(a: string, b: string): number {
 /** Throws for a name that is not among `known`. It suggests one that is close, or else lists the first few dozen. */
 export function unknownName(code: ErrorCode, what: string, name: string, known: readonly string[]): never {
   let advice = known.length ? ` Try ${known.slice(0, 40).join(', ')}.` : '';
-  // With more than half of its letters to change, a name is no misspelling of the other.
-  let least = name.length / 2 + 1;
+  // With much more than a third of its letters to change, a name is no misspelling of the other.
+  let least = name.length / 3 + 1;
   for (const other of known) {
     const distance = editDistance(name.toLowerCase(), other.toLowerCase());
     if (distance < least) [least, advice] = [distance, ` Did you mean "${other}"?`];

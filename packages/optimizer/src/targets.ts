@@ -7,7 +7,7 @@ import {
   type Layout,
   layoutOf,
   mustBe,
-  readNumbers,
+  readRows,
   unpack,
   zeros,
 } from '@optx/core/kit';
@@ -54,13 +54,8 @@ export const readGradient = (layout: Layout, returned: unknown): number[] => [
 /** What a Hessian returned, as rows. */
 export function readHessian({ size }: Layout, returned: unknown): number[][] {
   const rows = typeof returned === 'number' ? [[returned]] : returned;
-  if (!isList(rows) || rows.length !== size)
-    mustBe('invalid-return', 'The Hessian', `${size} rows`, returned);
-  return Array.from(rows, (row, i) => {
-    const numbers = zeros(size);
-    readNumbers(row, numbers, 0, size, 'invalid-return', `Row ${i} of the Hessian`);
-    return [...numbers];
-  });
+  const matrix = readRows(rows, size, 'invalid-return', 'The Hessian');
+  return Array.from({ length: size }, (_, i) => [...matrix.subarray(i * size, (i + 1) * size)]);
 }
 
 /** A number, or arrays of numbers, with the sign reversed. Anything else stays as it is. */

@@ -307,3 +307,12 @@ test('the views take a table that went through JSON, and refuse what is none', (
   expect(() => summary(table, { ordre: 'value' })).toThrow(/Did you mean "order"/);
   expect(() => formatTable({ rows: [1] })).toThrow(/must be a table/);
 });
+
+test('a blanked row survives JSON', () => {
+  const table = opm([5, 5], q, { method: 'hjn', control: { maxfeval: 2, saveFailures: false } });
+  expect(coef(JSON.parse(JSON.stringify(table)))).toEqual([[NaN, NaN]]);
+});
+
+test('optimx names the control that refuses a start outside the bounds', () => {
+  expect(() => optimx([0, -1], q, { lower: 0 })).toThrow(/par\[1\] is outside.*starttests/);
+});

@@ -8,4 +8,5 @@ export {
   symmetrize,
   withApproximations,
 } from './approximations.js';
+export { readRows } from './arguments.js';
 export { answer, type Tool, toolTask } from './tool.js';

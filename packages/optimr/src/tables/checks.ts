@@ -1,6 +1,7 @@
 // The tests that a table makes: of the start before its runs, and of each answer after.
 import { type CheckOptions, kktchk, type OptchkResult, optchk } from '@optx/checks';
 import { type ObjectiveFunction, OptxError, type Warning } from '@optx/core';
+import { flatten, layoutOf, nameAt, readBounds } from '@optx/core/kit';
 import type { Row } from '../types.js';
 import type { Plan } from './plan.js';
 import type { Check } from './replay.js';
@@ -15,11 +16,19 @@ export function checkOptions({ shared }: Plan): Record<string, unknown> {
 const withControl = (options: Record<string, unknown>, more: object): CheckOptions =>
   ({ ...options, control: { ...(options.control as object), ...more } }) as CheckOptions;
 
-/** The tests of the start and the derivatives. */
+/** The tests of the start and the derivatives. As in R, a start outside the bounds fails them. */
 export const startTests =
   (start: unknown): Check<OptchkResult> =>
-  (fn, options) =>
-    optchk(start as number[], fn as ObjectiveFunction, withControl(options, { keepinputpar: true }));
+  (fn, options) => {
+    const layout = layoutOf(start);
+    const { lower, upper } = readBounds(layout, options);
+    const outside = flatten(layout, start).findIndex((x, i) => x < lower[i] || x > upper[i]);
+    if (outside >= 0) {
+      const fault = `The start of ${nameAt(layout, outside)} is outside its bounds`;
+      throw new OptxError('invalid-par', `${fault}; move it, or set control.starttests to false.`);
+    }
+    return optchk(start as number[], fn as ObjectiveFunction, options as CheckOptions);
+  };
 
 /** The warnings of the start's tests, if they were made. It throws if one failed. */
 export function passed(tests: OptchkResult | undefined): Warning[] {

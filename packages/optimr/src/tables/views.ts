@@ -40,7 +40,8 @@ export function tableOf<P>(rows: Row<P>[], maximize: boolean): Table<P> {
 export function flatPar({ par }: Result<unknown>): number[] {
   if (typeof par === 'number') return [par];
   const layout = layoutOf(par);
-  return Array.from(unpack(layout, par, zeros(layout.size), 'invalid-par', 'par'));
+  // JSON turns the NaN of a blanked row into null.
+  return Array.from(unpack(layout, par, zeros(layout.size).fill(NaN), 'invalid-par', 'par', true));
 }
 
 /** The headings of a result's parameters: their names, or R's p1, p2, … for an array. */
