@@ -7,7 +7,9 @@ export const title = 'From 100,000 parameters to a million, on extended Rosenbro
 export async function* measure() {
   for (const [name, specifier] of Object.entries(METHODS)) {
     const solver = (await load(specifier))[name];
-    const [small, large] = [1e5, 1e6].map((n) => leastOf(2, () => timedSolve(solver, n).overhead));
+    // The first runs are slow until the code is compiled, which would flatter the ratio.
+    const small = leastOf(10, () => timedSolve(solver, 1e5).overhead);
+    const large = leastOf(3, () => timedSolve(solver, 1e6).overhead);
     const what = `${name}, an iteration: ${large.toFixed(0)} µs over ${small.toFixed(0)} µs`;
     yield { what, value: large / small, unit: 'times', atMost: 20 };
     const [few, many] = [1e5, 1e6].map((n) => peakBytes(solver, n) / 2 ** 20);

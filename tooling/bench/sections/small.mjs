@@ -53,7 +53,7 @@ export async function* measure() {
     value: times[name] / time,
   });
   yield { ...over('nvm', "fmin's", times.fmin), atMost: 1 };
-  yield over('unchecked', "fmin's", times.fmin);
+  yield { what: 'nvm without the check', value: times.unchecked, unit: 'µs' };
   yield { ...over('auto', "fmin's", times.fmin), atMost: 2 };
 
   const { RSCRIPT = 'Rscript' } = process.env;

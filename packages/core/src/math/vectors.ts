@@ -29,6 +29,12 @@ export function same(a: Float64Array, b: Float64Array): boolean {
   return true;
 }
 
+/** Whether any element is NaN. On a long vector this is several times faster than `some`. */
+export function hasNaN(vector: Float64Array): boolean {
+  for (let i = 0; i < vector.length; i++) if (Number.isNaN(vector[i])) return true;
+  return false;
+}
+
 /** The inner product. */
 export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;

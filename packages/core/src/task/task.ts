@@ -3,7 +3,7 @@ import { watchForEndlessSlope } from '../check/endless-slope.js';
 import { differenceGradient } from '../differences/gradient.js';
 import { differenceHessian } from '../differences/hessian.js';
 import type { Workspace } from '../linalg/workspace.js';
-import { clone, copy, EPSILON, same, zeros } from '../math/vectors.js';
+import { clone, copy, EPSILON, hasNaN, same, zeros } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 import type { Call, Callback, Differences, Request, Routine } from '../protocol.js';
 import type { CheckKind } from '../types.js';
@@ -323,7 +323,7 @@ export class Task {
     const { ledger } = this;
     readGradient(this.problem, given, out);
     const isFirst = (this.gr ? ledger.counts.gr : ledger.counts.fn) === 1;
-    if (isFirst && ledger.best.value < Infinity && same(x, this.start) && out.some(Number.isNaN)) {
+    if (isFirst && ledger.best.value < Infinity && same(x, this.start) && hasNaN(out)) {
       ledger.stop(
         'bad-start',
         'gradient-not-finite',
