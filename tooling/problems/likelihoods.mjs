@@ -12,8 +12,9 @@ function draws(seed) {
   };
   const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
   const poisson = (mean) => {
+    const wait = () => -Math.log(uniform());
     let count = 0;
-    for (let time = -Math.log(uniform()); time < mean; time += -Math.log(uniform())) count++;
+    for (let time = wait(); time < mean; time += wait()) count++;
     return count;
   };
   return { uniform, normal, poisson };

@@ -2,7 +2,16 @@
 // Departures: the tolerance tightens until the values at both ends agree with the best one, so that neither the
 // origin nor the unit of x matters; and a bound that the search keeps running towards is tried itself.
 import type { Solver } from '@optx/core';
-import { defineSolver, EPSILON, type Outcome, positive, type Routine, type Task } from '@optx/core/kit';
+import {
+  defineSolver,
+  EPSILON,
+  type Outcome,
+  positive,
+  type Routine,
+  SMALL_STEP,
+  type Task,
+  VALUE_SETTLED,
+} from '@optx/core/kit';
 import { type Bracket, findBracket, type Probe, probeAt } from './bracket.js';
 
 /** The controls of Brent's method. */
@@ -111,10 +120,8 @@ function* solve(task: Task, x: Float64Array, value: number, control: BrentContro
     // On a bound the slope need not vanish, so the values need not agree.
     const onBound = best.x === left.x || best.x === right.x;
     const rise = Math.max(left.value, right.value) - best.value;
-    if (task.negligible(rise, best.value, x, Float64Array.of(reach)))
-      return { status: 'converged', reason: 'value-settled' };
-    if (tol === finest || (onBound && share < FIRST_TOLERANCE))
-      return { status: 'converged', reason: 'step-small' };
+    if (task.negligible(rise, best.value, x, Float64Array.of(reach))) return VALUE_SETTLED;
+    if (tol === finest || (onBound && share < FIRST_TOLERANCE)) return SMALL_STEP;
     share *= TIGHTENING;
   }
 }

@@ -4,12 +4,14 @@
 // - A small problem that proves ill-conditioned goes on with a diagonal preconditioner, and fewer restarts.
 import {
   inStretches,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
   type Stretch,
   type StretchOutcome,
   steepness,
   type Task,
+  VALUE_SETTLED,
 } from '@optx/core/kit';
 import { parabolicSearch, type SearchControl } from './search.js';
 import { type Products, State } from './state.js';
@@ -64,7 +66,7 @@ function* iterate(
     const firstStep = STEP_GROWTH * step || FIRST_STEP / steepness(task, x, state.scaled);
     const found = yield* parabolicSearch(state.valueAt, value, state.slope, firstStep, control);
     if (found.step === 0 && !task.refineGradient()) {
-      if (step === 0) return { status: 'stalled', reason: 'no-progress' };
+      if (step === 0) return NO_PROGRESS;
       // Nothing moved, so only the fall that was hoped for is in question.
       if (task.negligible(-state.slope * step, value, x, trial.fill(0))) break;
     }
@@ -79,7 +81,7 @@ function* iterate(
     yield task.iteration();
     if (task.ledger.iterations >= until) return { status: 'stalled', reason: 'slow-progress' };
   }
-  return { status: 'converged', reason: 'value-settled' };
+  return VALUE_SETTLED;
 }
 
 /** Minimises from `x`. */

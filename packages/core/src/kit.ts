@@ -4,6 +4,7 @@
  */
 export { callsForMore, checkAnswer, outcomeOf } from './check/check.js';
 export { findWrongGradient } from './check/wrong-gradient.js';
+export { NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './claims.js';
 export { runSolver } from './conduct.js';
 export { forwardStep } from './differences/gradient.js';
 export { hessianTimes } from './differences/hessian.js';
@@ -11,12 +12,14 @@ export { Line } from './differences/line.js';
 export { refreshNoise } from './differences/noise.js';
 export { concurrencyOf, solveTaskAsync } from './drivers/async.js';
 export { interruptible, LONGEST_TIMER } from './drivers/interruptible.js';
+export { Slots } from './drivers/slots.js';
 export { solveTask } from './drivers/sync.js';
 export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
 export { type ExecutorBackend, executorOf } from './executor.js';
 export { diagonalize } from './math/eigen.js';
 export { type HalfSpace, nearestPoint } from './math/least-distance.js';
 export { randomStream, shuffle } from './math/random.js';
+export { symmetrize } from './math/symmetrize.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
 export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
 export {
@@ -72,6 +75,7 @@ export {
 export { inStretches, type Stretch, type StretchOutcome } from './search/stretches.js';
 export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
 export { createTask, defineSolver, definitionOf } from './solver.js';
+export type { Gauge } from './task/gauge.js';
 export type { Best, Ledger } from './task/ledger.js';
 export { buildResult, gradientToUser } from './task/result.js';
 export { Task } from './task/task.js';

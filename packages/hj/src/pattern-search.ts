@@ -2,7 +2,16 @@
 // Bell and Pike (1966), Comm. ACM 9, 684-685.
 // Departures: each parameter has its own step, which starts from its size and is balanced against the others
 // whenever they shrink, so that the units do not matter; and every trial is clipped to the box.
-import { addScaled, clone, copy, type Outcome, type Routine, type Task, zeros } from '@optx/core/kit';
+import {
+  addScaled,
+  clone,
+  copy,
+  type Outcome,
+  type Routine,
+  SMALL_STEP,
+  type Task,
+  zeros,
+} from '@optx/core/kit';
 import { Mesh } from './mesh.js';
 
 /** What tells the variants apart. */
@@ -55,7 +64,7 @@ export function* patternSearch(
       value = explored;
     } else if (hasPattern) hasPattern = false;
     else if (mesh.isExhausted(base, value) || steps.every((step) => Math.abs(step) <= variant.leastStep)) {
-      return { status: 'converged', reason: 'step-small' };
+      return SMALL_STEP;
     } else mesh.shrink(variant.reduction);
   }
 }

@@ -6,14 +6,17 @@
 import {
   inStretches,
   longestStep,
+  NO_PROGRESS,
   type Outcome,
   type Request,
   type Routine,
   type SearchLine,
+  SMALL_GRADIENT,
   type Stretch,
   type StretchOutcome,
   steepness,
   type Task,
+  VALUE_SETTLED,
   type WolfeConditions,
   wolfeSearch,
   workspaceFor,
@@ -22,8 +25,6 @@ import {
 import { fusedKernels, LimitedMemory, vectorKernels } from '@optx/core/linalg';
 import type { BoxDirection } from './box-direction.js';
 import type { Kernels } from './kernels.js';
-
-const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
 
 /** What sets one method apart from the other. */
 export interface Variant {
@@ -114,10 +115,10 @@ function* iterate(task: Task, stretch: Stretch, variant: Variant): Routine<Stret
     const reason = variant.stop(state, before);
     if (reason) return { status: 'converged', reason, final: true };
     const slope = state.chooseDirection();
-    if (slope === 0 && memory.count === 0) return { status: 'converged', reason: 'gradient-small' };
+    if (slope === 0 && memory.count === 0) return SMALL_GRADIENT;
     // Both the last fall and the next must be negligible, as either alone often is in a curved valley.
     const fall = Math.max(before - state.value, -slope);
-    if (slope < 0 && task.negligible(fall, state.value, state.x, direction)) return SETTLED;
+    if (slope < 0 && task.negligible(fall, state.value, state.x, direction)) return VALUE_SETTLED;
 
     const origin = { step: 0, value: state.value, slope };
     const longest = Math.max(longestStep(task, state.x, direction), 1);
@@ -130,8 +131,8 @@ function* iterate(task: Task, stretch: Stretch, variant: Variant): Routine<Stret
       continue;
     }
     if (task.refineGradient()) yield state.measureGradient();
-    else if (slope < 0 && task.negligible(-slope, state.value, state.x, direction)) return SETTLED;
-    else if (memory.count === 0) return { status: 'stalled', reason: 'no-progress' };
+    else if (slope < 0 && task.negligible(-slope, state.value, state.x, direction)) return VALUE_SETTLED;
+    else if (memory.count === 0) return NO_PROGRESS;
     memory.forget();
   }
 }

@@ -7,8 +7,11 @@ import {
   clone,
   copy,
   EPSILON,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
+  SMALL_GRADIENT,
+  SMALL_STEP,
   same,
   type Task,
   zeros,
@@ -125,16 +128,14 @@ export function* levenbergMarquardt(
       if (isDoubtful && task.refineGradient()) continue;
       // The last step costs one call, and often doubles the digits.
       if (model.propose(search.radius, trial.x) > 0) yield task.value(trial.x);
-      return { status: 'converged', reason: 'gradient-small' };
+      return SMALL_GRADIENT;
     }
     if (yield* search.advance()) yield task.iteration();
     else if (task.refineGradient()) search.radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
       const isLevel = model.axisPromise <= task.tolerance * value || task.isAllButZero(value);
-      return isLevel
-        ? { status: 'converged', reason: 'step-small' }
-        : { status: 'stalled', reason: 'no-progress' };
+      return isLevel ? SMALL_STEP : NO_PROGRESS;
     }
   }
   return { status: 'converged', reason: 'zero-residual' };

@@ -6,15 +6,16 @@ import {
   defineSolver,
   dot,
   EPSILON,
+  NO_PROGRESS,
   type Outcome,
   positive,
   type Routine,
   type Task,
+  VALUE_SETTLED,
   zeros,
 } from '@optx/core/kit';
 import { LineSearch } from './backtrack.js';
 import { NewtonSystem } from './newton-system.js';
-import { SETTLED, STALLED } from './outcomes.js';
 
 /** The controls of mla. If any is given, the run also ends when all three tests hold, the others at 1e-4. */
 export interface MlaControl {
@@ -68,16 +69,16 @@ function* solve(task: Task, x: Float64Array, value: number, control: MlaControl)
   for (;;) {
     yield* system.moveTo(x, search.value);
     if (barelyMoved && system.solve(newtonStep, 0) && -dot(gradient, newtonStep) / task.n < epsd)
-      return SETTLED;
+      return VALUE_SETTLED;
     damping = inflate(task, system, x, step, damping);
     if (search.isSettled(gradient)) {
       // The damping may be what hides the fall, so the least damped step decides.
       damping = inflate(task, system, x, step, EPSILON ** 2);
-      if (search.isSettled(gradient)) return SETTLED;
+      if (search.isSettled(gradient)) return VALUE_SETTLED;
     }
     const before = search.value;
     const share = yield* search.advance(gradient);
-    if (share === 0) return STALLED;
+    if (share === 0) return NO_PROGRESS;
     damping = share === 1 ? Math.max(damping / DAMPING_FACTOR, EPSILON ** 2) : damping * DAMPING_FACTOR;
     barelyMoved = testsGiven && dot(step, step) < epsa && before - search.value < epsb;
     yield task.iteration();

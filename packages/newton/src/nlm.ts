@@ -8,15 +8,18 @@ import {
   dot,
   findWrongGradient,
   flag,
+  NO_PROGRESS,
   nonNegative,
   type Outcome,
   positive,
   type Routine,
+  SMALL_GRADIENT,
+  SMALL_STEP,
   type Task,
+  VALUE_SETTLED,
 } from '@optx/core/kit';
 import { LineSearch } from './backtrack.js';
 import { type Directions, FactoredSecant, PerturbedNewton } from './nlm-directions.js';
-import { SETTLED, SMALL_GRADIENT, SMALL_STEP, STALLED } from './outcomes.js';
 
 /** The controls of nlm. R's `typsize` is another name for `parscale`, in whose units x is meant here. */
 export interface NlmControl {
@@ -61,12 +64,12 @@ function* solve(task: Task, x: Float64Array, value: number, control: NlmControl)
     }
 
     const gained = !task.negligible(valueWhenFresh - search.value, search.value, x, step.fill(0));
-    if (confirming && !gained) return SETTLED;
+    if (confirming && !gained) return VALUE_SETTLED;
     // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
     confirming = settled && task.problem.control.check === 'none';
     const mayGainAfresh = model.remembers && gained;
-    if (settled && !(confirming && mayGainAfresh)) return SETTLED;
-    if (!task.refineGradient() && !mayGainAfresh) return STALLED;
+    if (settled && !(confirming && mayGainAfresh)) return VALUE_SETTLED;
+    if (!task.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
     valueWhenFresh = search.value;
     yield* model.moveTo(x, search.value);
   }

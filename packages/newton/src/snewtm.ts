@@ -9,16 +9,17 @@ import {
   EPSILON,
   fraction,
   isBlocked,
+  NO_PROGRESS,
   numeric,
   type Outcome,
   type Routine,
   type Task,
   takeStep,
+  VALUE_SETTLED,
   zeros,
 } from '@optx/core/kit';
 import { longestShare } from './backtrack.js';
 import { NewtonSystem } from './newton-system.js';
-import { SETTLED, STALLED } from './outcomes.js';
 
 /** The controls of snewtm. */
 export interface SnewtmControl {
@@ -61,11 +62,11 @@ function* solve(task: Task, x: Float64Array, startValue: number, control: Snewtm
   while (damping < Infinity) {
     if (dampedStep(task, system, x, step, damping)) {
       if (promisesNothing()) {
-        if (failed) return STALLED;
+        if (failed) return NO_PROGRESS;
         // The damping may be what hides the fall, so the least damped step decides.
         let least = EPSILON;
         while (least < damping && !dampedStep(task, system, x, step, least)) least *= control.stepinc;
-        if (least >= damping || promisesNothing()) return SETTLED;
+        if (least >= damping || promisesNothing()) return VALUE_SETTLED;
         damping = least;
       }
       takeStep(task, trial, x, 1, step);
@@ -82,7 +83,7 @@ function* solve(task: Task, x: Float64Array, startValue: number, control: Snewtm
     }
     damping *= control.stepinc;
   }
-  return STALLED;
+  return NO_PROGRESS;
 }
 
 /** Newton's method with Marquardt's damping, and bounds. */

@@ -7,16 +7,18 @@ import {
   defineSolver,
   dot,
   fraction,
+  NO_PROGRESS,
   nonNegative,
   type Outcome,
   positive,
   type Routine,
+  SMALL_GRADIENT,
   type Task,
+  VALUE_SETTLED,
 } from '@optx/core/kit';
 import { CAUTIOUS_MOVE, LineSearch, longestShare } from './backtrack.js';
 import { eliminate } from './elimination.js';
 import { NewtonSystem } from './newton-system.js';
-import { SETTLED, SMALL_GRADIENT, STALLED } from './outcomes.js';
 
 /** The controls of snewton. */
 export interface SnewtonControl {
@@ -54,8 +56,8 @@ function* solve(task: Task, x: Float64Array, value: number, control: SnewtonCont
     } else tookIndefinite = false;
     if (!tookIndefinite) {
       if (!definite) system.solvePerturbed(step);
-      if (search.isSettled(gradient)) return definite ? SETTLED : STALLED;
-      if (!(yield* search.advance(gradient, control.defstep))) return STALLED;
+      if (search.isSettled(gradient)) return definite ? VALUE_SETTLED : NO_PROGRESS;
+      if (!(yield* search.advance(gradient, control.defstep))) return NO_PROGRESS;
     }
     yield task.iteration();
   }

@@ -9,11 +9,13 @@ import {
   defineSolver,
   isBlocked,
   longestStep,
+  NO_PROGRESS,
   type Outcome,
   oneOf,
   type Routine,
   type Task,
   takeStep,
+  VALUE_SETTLED,
   zeroNonFinite,
   zeros,
 } from '@optx/core/kit';
@@ -177,9 +179,7 @@ function* solve(task: Task, x: Float64Array, value: number, control: TrustNewton
     const tooSmallToJudge = task.negligible(2 * predicted, region.value, x, region.step);
     // A bound that is a mere rounding away is reached all the same, as it may block a longer step.
     if (!(predicted > 0) || (tooSmallToJudge && (rejected || !region.reachesBound()))) {
-      return rejected
-        ? { status: 'stalled', reason: 'no-progress' }
-        : { status: 'converged', reason: 'value-settled' };
+      return rejected ? NO_PROGRESS : VALUE_SETTLED;
     }
     const trialValue = yield* region.correct(yield task.value(region.trial), predicted);
     const share = (region.value - trialValue) / predicted;

@@ -1,14 +1,13 @@
 // The adaptive Nelder-Mead simplex: Gao and Han (2012), Comput. Optim. Appl. 51, 259.
 // Departure: the first simplex is regular in units of each parameter's size.
 import type { Solver } from '@optx/core';
-import { clamp, defineSolver, nonNegative } from '@optx/core/kit';
+import { clamp, defineSolver, nonNegative, SMALL_STEP } from '@optx/core/kit';
 import {
   adaptiveCoefficients,
   INSTEAD,
   isWithin,
   LARGEST,
   PATIENCE,
-  STEP_SMALL,
   type StopTest,
   search,
   valuesAgree,
@@ -42,7 +41,7 @@ export const anms: Solver<AnmsControl> = /* @__PURE__ */ defineSolver<AnmsContro
     const test: StopTest =
       tol === undefined
         ? valuesAgree(task)
-        : () => (isWithin(simplex, () => c * tol) ? STEP_SMALL : undefined);
+        : () => (isWithin(simplex, () => c * tol) ? SMALL_STEP : undefined);
     return yield* search(task, simplex, adaptiveCoefficients(task.n), test);
   },
 });

@@ -7,6 +7,7 @@ import {
   type SimplexSpace,
   simplexStep,
   type Task,
+  VALUE_SETTLED,
   type Vertex,
   zeros,
 } from '@optx/core/kit';
@@ -17,8 +18,6 @@ export type StopTest = (simplex: Vertex[]) => Outcome | undefined;
 /** The coordinates in which a simplex moves, each with its size at a point. */
 export type Space = SimplexSpace & Pick<Task, 'size'>;
 
-export const VALUE_SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
-export const STEP_SMALL: Outcome = { status: 'converged', reason: 'step-small' };
 const COLLAPSED: Outcome = { status: 'stalled', reason: 'no-progress' };
 
 /** A simplex of n + 1 vertices takes 8 MB at this n, and is hopelessly slow long before. */

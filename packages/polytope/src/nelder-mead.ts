@@ -2,8 +2,8 @@
 // Methods, Algorithm 19. Departures: the first simplex follows each parameter's size, not the largest,
 // and a simplex that ends flat is rebuilt.
 import type { Solver } from '@optx/core';
-import { defineSolver, fraction, nonNegative, numeric, positive } from '@optx/core/kit';
-import { INSTEAD, LARGEST, PATIENCE, type StopTest, spread, VALUE_SETTLED, valuesAgree } from './engine.js';
+import { defineSolver, fraction, nonNegative, numeric, positive, VALUE_SETTLED } from '@optx/core/kit';
+import { INSTEAD, LARGEST, PATIENCE, type StopTest, spread, valuesAgree } from './engine.js';
 import { searchWithRestarts } from './restarts.js';
 
 // Nash's share of a parameter's size.

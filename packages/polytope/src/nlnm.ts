@@ -1,17 +1,15 @@
 // Nelder-Mead with trial points clipped to the bounds: Box (1965), Comput. J. 8, 42.
 // Departure: clipping can flatten the simplex against a bound for good, so a simplex that ends flat is rebuilt.
 import type { Solver } from '@optx/core';
-import { defineSolver, nonNegative, STANDARD_COEFFICIENTS, type Task } from '@optx/core/kit';
 import {
-  isWithin,
-  LARGEST,
-  PATIENCE,
-  STEP_SMALL,
-  type StopTest,
-  spread,
+  defineSolver,
+  nonNegative,
+  SMALL_STEP,
+  STANDARD_COEFFICIENTS,
+  type Task,
   VALUE_SETTLED,
-  valuesAgree,
-} from './engine.js';
+} from '@optx/core/kit';
+import { isWithin, LARGEST, PATIENCE, type StopTest, spread, valuesAgree } from './engine.js';
 import { searchWithRestarts } from './restarts.js';
 
 // In sizes.
@@ -33,7 +31,7 @@ function stopTest(task: Task, { xtolRel, ftolRel, ftolAbs }: NlnmControl): StopT
   return (simplex) => {
     const [{ x, value }] = simplex;
     if (spread(simplex) < Math.max(ftolAbs ?? 0, (ftolRel ?? 0) * Math.abs(value))) return VALUE_SETTLED;
-    return isWithin(simplex, (i) => (xtolRel ?? 0) * Math.abs(x[i])) ? STEP_SMALL : undefined;
+    return isWithin(simplex, (i) => (xtolRel ?? 0) * Math.abs(x[i])) ? SMALL_STEP : undefined;
   };
 }
 

@@ -1,8 +1,16 @@
 // Nelder-Mead with Kelley's restarts after stagnation, in coordinates that have no bounds.
 // Departures: when those restarts are used up the search goes on, and a simplex that ends flat is rebuilt.
 import type { Solver } from '@optx/core';
-import { defineSolver, flag, nonNegative, STANDARD_COEFFICIENTS, whole, zeros } from '@optx/core/kit';
-import { LARGEST, PATIENCE, type StopTest, search, spread, VALUE_SETTLED, valuesAgree } from './engine.js';
+import {
+  defineSolver,
+  flag,
+  nonNegative,
+  STANDARD_COEFFICIENTS,
+  VALUE_SETTLED,
+  whole,
+  zeros,
+} from '@optx/core/kit';
+import { LARGEST, PATIENCE, type StopTest, search, spread, valuesAgree } from './engine.js';
 import { axialOffsets, regularOffsets, resumedShare, simplexAround } from './first-simplex.js';
 import { orientedOffsets, STAGNATED, stagnationTest } from './kelley.js';
 import { endedFlat, RESTART_STEP } from './restarts.js';

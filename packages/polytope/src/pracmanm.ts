@@ -8,6 +8,7 @@ import {
   nonNegative,
   positive,
   STANDARD_COEFFICIENTS,
+  VALUE_SETTLED,
   type Vertex,
 } from '@optx/core/kit';
 import {
@@ -17,7 +18,6 @@ import {
   PATIENCE,
   type StopTest,
   search,
-  VALUE_SETTLED,
   valuesAgree,
 } from './engine.js';
 import { resumedShare } from './first-simplex.js';

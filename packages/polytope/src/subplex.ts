@@ -11,11 +11,13 @@ import {
   nonNegative,
   type Outcome,
   type Routine,
+  SMALL_STEP,
   STANDARD_COEFFICIENTS,
   type Task,
+  VALUE_SETTLED,
   type Vertex,
 } from '@optx/core/kit';
-import { PATIENCE, type Space, STEP_SMALL, search, VALUE_SETTLED } from './engine.js';
+import { PATIENCE, type Space, search } from './engine.js';
 import { axialOffsets, resumedShare, simplexAround } from './first-simplex.js';
 
 // Rowan's ψ: an inner search ends when its simplex has shrunk by this factor.
@@ -92,7 +94,7 @@ function* searchGroup(
   const width = () =>
     simplex[0].x.reduce((sum, v, k) => sum + Math.abs(v - simplex[group.length].x[k]) / units[k], 0);
   const goal = SIMPLEX_REDUCTION * width();
-  yield* search(task, simplex, STANDARD_COEFFICIENTS, () => (width() > goal ? undefined : STEP_SMALL), space);
+  yield* search(task, simplex, STANDARD_COEFFICIENTS, () => (width() > goal ? undefined : SMALL_STEP), space);
   for (const [k, i] of group.entries()) point.x[i] = simplex[0].x[k];
   point.value = simplex[0].value;
   return simplex[group.length].value - point.value;
@@ -118,7 +120,7 @@ function* solve(task: Task, x: Float64Array, value: number, { reltol }: SubplexC
     const gap = Math.max(spread, before.value - point.value);
     if (reltol === undefined && task.negligible(gap, point.value, x, reach)) return VALUE_SETTLED;
     const floor = (i: number) => (reltol ? reltol * Math.max(Math.abs(x[i]), 1) : 0);
-    if (reach.every((far, i) => far <= Math.max(floor(i), EPSILON * task.size(x, i)))) return STEP_SMALL;
+    if (reach.every((far, i) => far <= Math.max(floor(i), EPSILON * task.size(x, i)))) return SMALL_STEP;
 
     const progress = sumOfSizes(moves) / sumOfSizes(steps);
     const factor =

@@ -2,7 +2,7 @@
 // routines", Computing Science Technical Report 153, AT&T Bell Laboratories.
 // Departures: a fall is judged by core's test, which does not depend on the units or on a constant in f; and a
 // secant model that fails is started afresh before false convergence is declared.
-import { clamp, copy, dot, type Outcome, type Routine } from '@optx/core/kit';
+import { clamp, copy, dot, NO_PROGRESS, type Outcome, type Routine } from '@optx/core/kit';
 import { BoxStep } from './box-step.js';
 import { type Model, scaledLength } from './model.js';
 import { NewtonModel } from './newton-model.js';
@@ -137,7 +137,7 @@ class Search {
 function outcomeOf(code: number): Outcome {
   // The user has said that this value is good enough, so there is nothing to check.
   if (code === CODE.absolute) return { status: 'converged', reason: 'target', checked: true };
-  if (code === CODE.singular || code === CODE.false) return { status: 'stalled', reason: 'no-progress' };
+  if (code === CODE.singular || code === CODE.false) return NO_PROGRESS;
   return { status: 'converged', reason: code === CODE.x ? 'step-small' : 'value-settled' };
 }
 

@@ -8,12 +8,15 @@ import {
   clamp,
   EPSILON,
   inStretches,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
+  SMALL_GRADIENT,
   type Stretch,
   type StretchOutcome,
   steepness,
   type Task,
+  VALUE_SETTLED,
   workspaceFor,
   zeroNonFinite,
 } from '@optx/core/kit';
@@ -174,13 +177,13 @@ function* iterate(
         return { status: 'converged', reason: 'gradient-small', final: true };
     }
     const slope = yield* state.aim(lambda);
-    if (slope === 0) return { status: 'converged', reason: 'gradient-small' };
+    if (slope === 0) return SMALL_GRADIENT;
     const ceiling = recent.reduce((a, b) => Math.max(a, b));
     const reached = slope < 0 ? yield* state.search(slope, ceiling) : NaN;
     if (Number.isNaN(reached)) {
       if (task.refineGradient()) yield* state.measureGradient();
       else if (task.negligible(Math.abs(slope), state.value, state.x, state.direction)) break;
-      else if (fresh) return { status: 'stalled', reason: 'no-progress' };
+      else if (fresh) return NO_PROGRESS;
       lambda = state.freshStep();
       fresh = true;
       continue;
@@ -195,7 +198,7 @@ function* iterate(
     if (change < ftol) return { status: 'converged', reason: 'value-settled', final: true };
     if (task.ledger.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
   }
-  return { status: 'converged', reason: 'value-settled' };
+  return VALUE_SETTLED;
 }
 
 /** Minimises from `x`. */

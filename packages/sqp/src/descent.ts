@@ -8,9 +8,12 @@ import {
   clamp,
   clone,
   dot,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
+  SMALL_STEP,
   takeStep,
+  VALUE_SETTLED,
   zeroNonFinite,
   zeros,
 } from '@optx/core/kit';
@@ -218,7 +221,7 @@ export function* descend(task: ConstrainedTask, start: Trial, control: SlsqpCont
       descent.advance(yield* linearize(task, found[0]), found[1], step);
       yield task.iteration();
       if (feasible && task.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control)) {
-        return { status: 'converged', reason: 'step-small' };
+        return SMALL_STEP;
       }
       continue;
     }
@@ -226,9 +229,7 @@ export function* descend(task: ConstrainedTask, start: Trial, control: SlsqpCont
     const unchanged = task.negligible(Math.abs(lastSettled - at.value) / 100, at.value, at.x, zeros(task.n));
     if (task.refineGradient()) descent.at = yield* linearize(task, { ...at, x: clone(at.x) });
     else if (descent.updates === 0 || unchanged) {
-      return feasible && (settled || unchanged)
-        ? { status: 'converged', reason: 'value-settled' }
-        : { status: 'stalled', reason: 'no-progress' };
+      return feasible && (settled || unchanged) ? VALUE_SETTLED : NO_PROGRESS;
     } else {
       lastSettled = at.value;
       descent.reset();

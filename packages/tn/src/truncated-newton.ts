@@ -5,9 +5,12 @@
 import {
   isBlocked,
   Line,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
+  SMALL_GRADIENT,
   type Task,
+  VALUE_SETTLED,
   type WolfeConditions,
   wolfeSearch,
 } from '@optx/core/kit';
@@ -68,7 +71,7 @@ export function* truncatedNewton(
     yield* solveNewtonEquations(state, preconditioner, restarting ? 0 : variant.innerSteps, enough);
     stepAtBounds(state, preconditioner);
     const slope = kernels.dot(state.gradient, direction);
-    if (slope === 0) return { status: 'converged', reason: 'gradient-small' };
+    if (slope === 0) return SMALL_GRADIENT;
     const settled = slope < 0 && task.negligible(-slope, state.value, state.x, direction);
     if (settled && task.negligible(fall, state.value, state.x, direction)) break;
 
@@ -78,7 +81,7 @@ export function* truncatedNewton(
     if (found === origin) {
       if (task.refineGradient()) yield state.measureGradient();
       else if (settled) break;
-      else if (restarting || !variant.restart) return { status: 'stalled', reason: 'no-progress' };
+      else if (restarting || !variant.restart) return NO_PROGRESS;
       else {
         restarting = true;
         preconditioner.reset();
@@ -95,5 +98,5 @@ export function* truncatedNewton(
     const reason = variant.stop?.(state, fall);
     if (reason) return { status: 'converged', reason };
   }
-  return { status: 'converged', reason: 'value-settled' };
+  return VALUE_SETTLED;
 }

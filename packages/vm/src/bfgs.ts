@@ -9,6 +9,7 @@ import {
   positive,
   type Routine,
   type Task,
+  VALUE_SETTLED,
 } from '@optx/core/kit';
 import { DENSE } from './nvm.js';
 import { type Descent, variableMetric } from './variable-metric.js';
@@ -31,7 +32,6 @@ const GOOD_ENOUGH: Outcome = {
   checked: true,
 };
 
-const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
 const RELTOL_IN_R = 2 ** -26;
 
 const isSmall = (fall: number, value: number, reltol: number): boolean =>
@@ -49,7 +49,7 @@ function* solve(
     if (descent.value <= abstol) return GOOD_ENOUGH;
     lastFall = fall;
     const small = isSmall(fall, descent.value, reltol);
-    if (small && confirming) return SETTLED;
+    if (small && confirming) return VALUE_SETTLED;
     confirming = small;
     if (small) descent.reset();
     return undefined;
@@ -64,7 +64,9 @@ function* solve(
     stop,
   });
   // With so short a memory a run usually ends in a failed search, which R's rule judges by the step before it.
-  return outcome.status === 'stalled' && isSmall(lastFall, task.best.value, RELTOL_IN_R) ? SETTLED : outcome;
+  return outcome.status === 'stalled' && isSmall(lastFall, task.best.value, RELTOL_IN_R)
+    ? VALUE_SETTLED
+    : outcome;
 }
 
 const declare = (): Solver<BfgsControl> =>

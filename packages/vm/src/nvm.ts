@@ -6,9 +6,12 @@ import {
   findWrongGradient,
   flag,
   fraction,
+  NO_PROGRESS,
   nonNegative,
   type Outcome,
   type Routine,
+  SMALL_GRADIENT,
+  SMALL_STEP,
   type SolverDefinition,
   type Task,
 } from '@optx/core/kit';
@@ -40,12 +43,12 @@ function solve(task: Task, x: Float64Array, value: number, control: NvmControl):
   const { acctol, stepredn, eps, reltest, stopbadupdate, checkgrad, confirm } = control;
   const stop = ({ gradient, direction: step, value, updates }: Descent): Outcome | undefined => {
     if (eps && Math.sqrt(dot(gradient, gradient)) < eps * eps * (1 + Math.abs(value))) {
-      return { status: 'converged', reason: 'gradient-small' };
+      return SMALL_GRADIENT;
     }
     if (reltest && step.every((move, i) => reltest + x[i] === reltest + (x[i] - move))) {
-      return { status: 'converged', reason: 'step-small' };
+      return SMALL_STEP;
     }
-    return stopbadupdate && updates === 0 ? { status: 'stalled', reason: 'no-progress' } : undefined;
+    return stopbadupdate && updates === 0 ? NO_PROGRESS : undefined;
   };
   const descent = variableMetric(task, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop });
   return checkgrad ? afterGradientTest(task, descent) : descent;

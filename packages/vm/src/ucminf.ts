@@ -10,6 +10,7 @@ import {
   dot,
   isList,
   mustBe,
+  NO_PROGRESS,
   nonNegative,
   type Outcome,
   oneOf,
@@ -18,7 +19,10 @@ import {
   type Routine,
   type SearchLine,
   type Settings,
+  SMALL_GRADIENT,
+  SMALL_STEP,
   Task,
+  VALUE_SETTLED,
   wolfeSearch,
   zeroNonFinite,
   zeros,
@@ -43,7 +47,6 @@ export interface UcminfControl {
   invhessianLt: ArrayLike<number> | undefined;
 }
 
-const SETTLED: Outcome = { status: 'converged', reason: 'value-settled' };
 const SOFT_SEARCH = { decrease: 0.05, curvature: 0.995, maxTrials: 20 };
 // The search may go this many times beyond the step that it tries first.
 const LONGEST_SHARE = 4;
@@ -190,24 +193,22 @@ function* solve(task: Task, x: Float64Array, value: number, control: UcminfContr
   let confirming = false;
   yield* descent.start(stepmax, (task as UcminfTask).firstMetric);
   for (;;) {
-    if (gradient.every((slope) => Math.abs(slope) <= grtol))
-      return { status: 'converged', reason: 'gradient-small' };
+    if (gradient.every((slope) => Math.abs(slope) <= grtol)) return SMALL_GRADIENT;
     const slope = descent.chooseDirection();
     const settled = slope <= 0 && task.negligible(-slope, descent.value, x, direction);
     if (!settled && slope < 0 && slope > -Infinity && (yield* descent.advance(slope))) {
       yield task.iteration();
-      if (Math.sqrt(dot(direction, direction)) <= xtol * (xtol + Math.sqrt(dot(x, x))))
-        return { status: 'converged', reason: 'step-small' };
+      if (Math.sqrt(dot(direction, direction)) <= xtol * (xtol + Math.sqrt(dot(x, x)))) return SMALL_STEP;
       continue;
     }
 
     const gained = !task.negligible(valueWhenFresh - descent.value, descent.value, x, direction.fill(0));
-    if (confirming && !gained) return SETTLED;
+    if (confirming && !gained) return VALUE_SETTLED;
     // A metric can overrate a curvature. When no check follows, a fresh one must agree.
     confirming = settled && task.problem.control.check === 'none';
     const mayGainAfresh = !descent.fresh && gained;
-    if (settled && !(confirming && mayGainAfresh)) return SETTLED;
-    if (!task.refineGradient() && !mayGainAfresh) return { status: 'stalled', reason: 'no-progress' };
+    if (settled && !(confirming && mayGainAfresh)) return VALUE_SETTLED;
+    if (!task.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
     valueWhenFresh = descent.value;
     yield* descent.start(stepmax);
   }

@@ -10,10 +10,13 @@ import {
   copy,
   isBlocked,
   longestStep,
+  NO_PROGRESS,
   type Outcome,
   type Routine,
+  SMALL_GRADIENT,
   type Task,
   takeStep,
+  VALUE_SETTLED,
   zeros,
 } from '@optx/core/kit';
 import { InverseHessian } from './inverse-hessian.js';
@@ -157,7 +160,7 @@ export function* variableMetric(task: Task, x: Float64Array, value: number, rule
   descent.reset();
   for (;;) {
     const slope = descent.chooseDirection();
-    if (slope === 0 && descent.updates === 0) return { status: 'converged', reason: 'gradient-small' };
+    if (slope === 0 && descent.updates === 0) return SMALL_GRADIENT;
 
     const before = descent.value;
     const settled =
@@ -174,10 +177,10 @@ export function* variableMetric(task: Task, x: Float64Array, value: number, rule
     }
 
     const confirmed = task.negligible(lastSettled - before, before, x, descent.direction.fill(0));
-    if (confirmed || (settled && !rules.confirm)) return { status: 'converged', reason: 'value-settled' };
+    if (confirmed || (settled && !rules.confirm)) return VALUE_SETTLED;
     if (settled) lastSettled = before;
     if (!settled && task.refineGradient()) yield descent.differentiate();
-    else if (descent.updates === 0) return { status: 'stalled', reason: 'no-progress' };
+    else if (descent.updates === 0) return NO_PROGRESS;
     else descent.updates = 0;
     if (descent.updates === 0) descent.reset();
   }

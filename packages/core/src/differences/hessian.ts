@@ -1,5 +1,6 @@
 // Hessians by differences, of the user's gradient or of values. They are taken along the principal
 // axes of the last Hessian, where a narrow valley's weak curvature is not lost beside its strong one.
+import { symmetrize } from '../math/symmetrize.js';
 import { addScaled, clamp, clone, copy, dot, EPSILON, zeroNonFinite, zeros } from '../math/vectors.js';
 import type { Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
@@ -128,13 +129,6 @@ function* crossEntry(
   hessian[k * task.n + l] = hessian[l * task.n + k] = Number.isFinite(twist)
     ? twist / a.step / b.step || 0
     : 0;
-}
-
-function symmetrize(matrix: Float64Array, n: number): void {
-  for (let k = 0; k < n; k++) {
-    for (let l = 0; l < k; l++)
-      matrix[k * n + l] = matrix[l * n + k] = (matrix[k * n + l] + matrix[l * n + k]) / 2;
-  }
 }
 
 /** Fills the gradient and the Hessian at `x`. `precise` doubles the calls, for a Hessian that the user will see. */

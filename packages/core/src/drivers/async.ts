@@ -11,6 +11,7 @@ import type { Task } from '../task/task.js';
 import type { Async, AsyncObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
 import { Cursor } from './cursor.js';
 import { LONGEST_TIMER } from './interruptible.js';
+import { Slots } from './slots.js';
 
 // Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
 const MILLISECONDS_BETWEEN_TURNS = 8;
@@ -24,16 +25,16 @@ class AsyncDriver {
   private readonly controller = new AbortController();
   /** Wakes each pending wait when the run is interrupted. */
   private readonly waits = new Set<() => void>();
-  /** Calls that wait for one of the pending ones to end. */
-  private readonly queue: (() => void)[] = [];
-  private pending = 0;
-  private lastTurn = performance.now();
+  private readonly slots: Slots;
+  /** A timer that has not fired yet, and when it was set. */
+  private turn: { fired: Promise<void>; since: number } | undefined = undefined;
 
   constructor(
     private readonly task: Task,
     private readonly concurrency: number,
   ) {
     this.args = new Arguments(task.problem, true);
+    this.slots = new Slots(concurrency);
   }
 
   async solve(): Promise<Result<unknown>> {
@@ -77,17 +78,17 @@ class AsyncDriver {
     const { ledger, problem } = this.task;
     for (let errand = cursor.advance(0); errand; ) {
       let reply = 0;
-      if (errand.kind === 'call') reply = await this.call({ ...errand, x: clone(errand.x) });
-      else if (errand.kind === 'batch') await this.sideBySide(errand);
+      if (errand.kind === 'call') {
+        const call = { ...errand, x: clone(errand.x) };
+        reply = await this.slots.use(() => this.call(call));
+      } else if (errand.kind === 'batch') await this.sideBySide(errand);
       else {
         ledger.countIteration();
         const said = await this.unlessInterrupted(problem.options.onIteration?.(ledger.progress()));
         if (ledger.closeIteration(said)) cursor.abandon();
       }
-      if (performance.now() - this.lastTurn > MILLISECONDS_BETWEEN_TURNS) {
-        await new Promise((resolve) => setTimeout(resolve));
-        this.lastTurn = performance.now();
-      }
+      const overdue = this.overdueTurn();
+      if (overdue) await overdue;
       errand = cursor.advance(reply);
     }
     return cursor.returned;
@@ -98,22 +99,25 @@ class AsyncDriver {
     const { signal } = this.controller;
     const { callback, x, out } = call;
     const { user } = callback;
-    if (this.pending === this.concurrency) await new Promise<void>((resolve) => this.queue.push(resolve));
-    else this.pending++;
-    try {
-      ledger.halted ||= signal.aborted;
-      if (ledger.halted || !ledger.admit(call)) return 0;
-      const lent = callback.fills ? this.args.outFor(out) : undefined;
-      const point = this.args.pointFor(x);
-      const returned = await this.unlessInterrupted(
-        lent ? user(point, lent, { signal }) : user(point, { signal }),
-      );
-      return signal.aborted ? 0 : callback.read(returned, x, out, lent);
-    } finally {
-      const next = this.queue.shift();
-      if (next) next();
-      else this.pending--;
-    }
+    ledger.halted ||= signal.aborted;
+    if (ledger.halted || !ledger.admit(call)) return 0;
+    const lent = callback.fills ? this.args.outFor(out) : undefined;
+    const point = this.args.pointFor(x);
+    const returned = await this.unlessInterrupted(
+      lent ? user(point, lent, { signal }) : user(point, { signal }),
+    );
+    return signal.aborted ? 0 : callback.read(returned, x, out, lent);
+  }
+
+  /** The event loop's next turn, if it has had none for a while. Callbacks that really wait give it turns anyway. */
+  private overdueTurn(): Promise<void> | undefined {
+    this.turn ??= {
+      since: performance.now(),
+      fired: new Promise<void>((resolve) => setTimeout(resolve)).then(() => {
+        this.turn = undefined;
+      }),
+    };
+    return performance.now() - this.turn.since > MILLISECONDS_BETWEEN_TURNS ? this.turn.fired : undefined;
   }
 
   private async sideBySide({ count, callsEach, member }: Batch): Promise<void> {

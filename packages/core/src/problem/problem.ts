@@ -104,6 +104,8 @@ export class Problem {
     fn: unknown,
     options: unknown,
   ) {
+    if (typeof par === 'function')
+      mustBe('invalid-par', 'par', 'the start, which comes first, as in (par, fn)', par);
     this.layout = layoutOf(par);
     const start = flatten(this.layout, par);
     if (typeof fn !== 'function') mustBe('invalid-argument', 'fn', 'a function', fn);

@@ -3,12 +3,13 @@ import { watchForEndlessSlope } from '../check/endless-slope.js';
 import { differenceGradient } from '../differences/gradient.js';
 import { differenceHessian } from '../differences/hessian.js';
 import type { Workspace } from '../linalg/workspace.js';
-import { clone, copy, EPSILON, hasNaN, same, zeros } from '../math/vectors.js';
+import { clone, copy, hasNaN, same, zeros } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 import type { Call, Callback, Differences, Request, Routine } from '../protocol.js';
 import type { CheckKind } from '../types.js';
 import { gradientGiven, readGradient, readHessian, readValue } from './callbacks.js';
-import { type Best, Ledger } from './ledger.js';
+import { Gauge } from './gauge.js';
+import type { Best } from './ledger.js';
 
 /** The derivatives at a point. */
 export interface Derivatives {
@@ -30,21 +31,15 @@ const FIRST_WATCH = 8;
  * A solver's view of one solve: minimise over `n` numbers between `lower` and `upper`.
  * Yield each request as soon as it is made. A point is first moved into the box, in place.
  */
-export class Task {
+export class Task extends Gauge {
   /** How many parameters are free. */
   readonly n: number;
   /** The lower bounds, in the solver's units. */
   readonly lower: Float64Array;
   /** The upper bounds, in the solver's units. */
   readonly upper: Float64Array;
-  /** The user's start, which gives each parameter its size. Solvers must not change it. */
-  readonly start: Float64Array;
   /** Whether any bound is finite. */
   readonly bounded: boolean;
-  /** The relative accuracy wanted in the value. */
-  readonly tolerance: number;
-  /** The counts, the limits and the best point. */
-  readonly ledger: Ledger;
   /** Whether gradients come from the user rather than from differences. */
   exactGradient: boolean;
   /** Whether difference gradients are central. */
@@ -55,14 +50,8 @@ export class Task {
   workspace: Workspace | undefined = undefined;
   /** Whether a solver that has ended ran on the WebAssembly kernels. */
   simd = false;
-  /** The height of the function around the point that was last checked. */
-  depth = Infinity;
-  /** If the best point is known to lie on a kink, how much its sides rise over the parameters' sizes; else 0. */
-  kinkHeight = 0;
   /** Which check ran last. */
   checked: CheckKind = 'none';
-  /** The last measured error in the value, and the size of the value then. */
-  measuredNoise: { error: number; level: number } | undefined = undefined;
   /** The last second derivative measured along each axis, from which difference steps start. */
   axisCurvature: Float64Array | undefined = undefined;
   /** The last Hessian asked for. The next is differenced along its eigenvectors. */
@@ -78,19 +67,14 @@ export class Task {
   private readonly fn: Callback;
   private readonly gr: Callback | undefined;
 
-  constructor(
-    /** The validated arguments. */
-    readonly problem: Problem,
-  ) {
+  constructor(problem: Problem) {
+    super(problem);
     const { scaled, options, control, fn } = problem;
     const { gr } = options;
-    this.start = scaled.start;
     this.lower = scaled.lower;
     this.upper = scaled.upper;
     this.n = scaled.start.length;
     this.bounded = problem.bounded;
-    this.tolerance = control.tolerance;
-    this.ledger = new Ledger(problem);
     // A direct search is chosen where derivatives are not to be trusted, so its check does without them too.
     this.exactGradient = problem.definition.uses !== 'values' && (gr === true || typeof gr === 'function');
     this.approximation = typeof gr === 'object' ? gr : undefined;
@@ -128,63 +112,9 @@ export class Task {
     return this.scratchPoint;
   }
 
-  /** The size of parameter `i` at `x`: the larger of its magnitude there and at the start, with 1 for a start of 0. */
-  size(x: Float64Array, i: number): number {
-    return Math.max(Math.abs(x[i]), Math.abs(this.start[i]) || 1);
-  }
-
   /** How far `x` is from feasible. A subclass with more constraints than the box overrides it. */
   violation(_x: Float64Array): number {
     return 0;
-  }
-
-  /** The error to expect in a value of this size. */
-  noise(value: number): number {
-    const { control, fnscale } = this.problem;
-    const level = Math.abs(value);
-    const last = this.measuredNoise;
-    const measured = last ? last.error * (level < last.level ? level / last.level : 1) : 0;
-    return Math.max(EPSILON * level, measured, control.noise / Math.abs(fnscale));
-  }
-
-  /**
-   * The least change that matters at `value`, noise apart. Taking the smaller of the value and its fall from the
-   * start guards against a large constant in `fn`. A minimum of 0 is never reached in relative terms, so there is
-   * also a floor: a tiny share of `depth`, the height of the function around the point.
-   */
-  resolution(value: number, depth: number, tolerance: number = this.tolerance): number {
-    const level = Math.abs(value);
-    const fall = Math.abs(this.ledger.startValue - value);
-    // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
-    const share = depth > 0 ? tolerance ** (5 / 3) : 0;
-    const floor = Math.max(
-      share * Math.min(fall, depth),
-      share && (tolerance / 100) * Math.min(fall, this.kinkHeight),
-    );
-    // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
-    return Math.max(
-      tolerance * Math.min(level, fall),
-      level < 100 * floor ? floor : Math.min(floor, 100 * tolerance * level),
-    );
-  }
-
-  /** Whether a value is so small, beside its fall from the start, that the minimum is evidently 0. */
-  isAllButZero(value: number): boolean {
-    return Math.abs(value) <= 1e4 * this.resolution(value, this.depth, 1e-12);
-  }
-
-  /**
-   * Whether a decrease, achieved or predicted, is too small to matter at `value`.
-   * Give `x` and the `step` from it as well, or a run towards a minimum of 0 may never end.
-   */
-  negligible(decrease: number, value: number, x?: Float64Array, step?: Float64Array): boolean {
-    if (decrease <= this.noise(value) || decrease <= this.resolution(value, 0)) return true;
-    const { tolerance, ledger } = this;
-    if (!x || !step || !(decrease <= tolerance * Math.abs(ledger.startValue - value))) return false;
-    if (!(decrease <= this.resolution(value, this.depth))) return false;
-    const share = Math.sqrt(tolerance);
-    for (let i = 0; i < step.length; i++) if (!(Math.abs(step[i]) <= share * this.size(x, i))) return false;
-    return true;
   }
 
   /** Asks for the value at `x`. The reply is Infinity where `fn` is not finite. */

@@ -1,5 +1,7 @@
 // R's named gradient approximations and the Richardson Hessian, as routines: any driver can run and count them.
+
 import { unknownName } from '../errors.js';
+import { symmetrize } from '../math/symmetrize.js';
 import { copy, zeros } from '../math/vectors.js';
 import type { Differences, Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
@@ -122,19 +124,6 @@ function* hessianFromValues(task: Task, x: Float64Array, value: number): Routine
     return j < i && first && second ? crossTerm(i, j, first, second) : 0;
   });
   return { values, errors };
-}
-
-/** Replaces an n × n matrix by its symmetric part, and returns its asymmetry, Σ|H − Hᵀ| / Σ|H|. */
-export function symmetrize(matrix: Float64Array, n: number): number {
-  const total = matrix.reduce((sum, entry) => sum + Math.abs(entry), 0);
-  let skew = 0;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < i; j++) {
-      skew += 2 * Math.abs(matrix[i * n + j] - matrix[j * n + i]);
-      matrix[i * n + j] = matrix[j * n + i] = (matrix[i * n + j] + matrix[j * n + i]) / 2;
-    }
-  }
-  return skew && skew / total;
 }
 
 /** The Hessian by Richardson's method: from values, or from the user's gradient, when it is not quite symmetric. */

@@ -5,7 +5,6 @@ export {
   type Measured,
   measureGradient,
   measureHessian,
-  symmetrize,
   withApproximations,
 } from './approximations.js';
 export { readRows } from './arguments.js';

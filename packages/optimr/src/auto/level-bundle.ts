@@ -1,7 +1,15 @@
 // The level bundle method of Brännlund, Kiwiel and Lindberg (1995), Oper. Res. Lett. 17, 121, for kinks.
 // Its step is core's, which the check uses too.
 import type { Solver } from '@optx/core';
-import { Bundle, defineSolver, type Outcome, type Routine, type Task, zeros } from '@optx/core/kit';
+import {
+  Bundle,
+  defineSolver,
+  type Outcome,
+  type Routine,
+  type Task,
+  VALUE_SETTLED,
+  zeros,
+} from '@optx/core/kit';
 
 function* solve(task: Task): Routine<Outcome> {
   const bundle = new Bundle(task);
@@ -10,7 +18,7 @@ function* solve(task: Task): Routine<Outcome> {
     yield* bundle.step();
     yield task.iteration();
   } while (bundle.depth > 0 && !task.negligible(4 * bundle.depth, task.best.value, task.best.x, noStep));
-  return { status: 'converged', reason: 'value-settled' };
+  return VALUE_SETTLED;
 }
 
 export const levelBundle: Solver = /* @__PURE__ */ defineSolver({

@@ -1,4 +1,4 @@
-import { concurrencyOf, interruptible, solveTaskAsync } from '@optx/core/kit';
+import { concurrencyOf, interruptible, Slots, solveTaskAsync } from '@optx/core/kit';
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
@@ -10,22 +10,14 @@ const CALLBACKS = ['gr', 'hess', 'eq', 'ineq', 'eqJacobian', 'ineqJacobian'];
 
 /** Wraps functions so that, between them all, at most `concurrency` calls are pending. */
 function sharedSlots(concurrency: number): (user: unknown) => unknown {
-  const waiting: (() => void)[] = [];
-  let free = concurrency;
+  const slots = new Slots(concurrency);
   return (user) => {
     if (typeof user !== 'function') return user;
-    const limited = async (...args: unknown[]): Promise<unknown> => {
-      if (free > 0) free--;
-      else await new Promise<void>((resolve) => waiting.push(resolve));
-      try {
+    const limited = (...args: unknown[]): Promise<unknown> =>
+      slots.use(() => {
         (args.at(-1) as { signal: AbortSignal }).signal.throwIfAborted();
-        return await user(...args);
-      } finally {
-        const next = waiting.shift();
-        if (next) next();
-        else free++;
-      }
-    };
+        return user(...args);
+      });
     // A gradient's number of arguments says whether it may fill `out`.
     return Object.defineProperty(limited, 'length', { value: user.length });
   };
