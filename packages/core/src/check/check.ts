@@ -33,8 +33,7 @@ function pointToCheck(task: Task): { x: Float64Array; value: number } {
 
 function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
   const { task } = site;
-  if (promised > task.noise(site.value))
-    yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
+  if (promised > 0) yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
   if (!foundLower(site)) yield task.batch(walks.length, WALK_CALLS, (k) => walk(site, walks[k]));
 }
 

@@ -9,8 +9,9 @@ const ESCAPED = 1e9;
 const OVERFLOWING = 1e100;
 // A valley that is level over this share of a parameter is wide.
 const WIDE = 1e-4;
-// More relative noise than a plain sum has.
+// More relative noise than a plain sum has, and more than the residuals of real data have.
 const CANCELLATION = 1e-14;
+const HEAVY_CANCELLATION = 1e-11;
 // What doubling a parameter must add to the value, as a share of it: this much for each time that the parameter
 // has grown, but no more than LEAST_GRIP.
 const GRIP_PER_GROWTH = 1e-9;
@@ -42,7 +43,10 @@ export function hasLostGrip(site: Site, walks: Walk[]): boolean {
   return walks.some((path) => {
     const growth = growthAlong(site, path);
     // A level line may be a true redundancy, which deserves more benefit of the doubt.
-    if (path.sides.some(({ end }) => end === 'level')) return growth > ESCAPED;
+    if (path.sides.some(({ end }) => end === 'level')) {
+      const cancels = task.noise(value) > HEAVY_CANCELLATION * Math.abs(value) && !task.isAllButZero(value);
+      return growth > (cancels ? RUNAWAY ** 2 : ESCAPED);
+    }
     const needed =
       Math.min(GRIP_PER_GROWTH * growth, LEAST_GRIP) *
       Math.min(Math.abs(value), task.ledger.startValue - value);
@@ -59,6 +63,8 @@ export const leadsAway = (site: Site, valley: Walk, isLevel: boolean): boolean =
 export function isLostInRounding(site: Site, path: Walk): boolean {
   const { task, x, value } = site;
   const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
-  const growth = task.noise(value) > CANCELLATION * Math.abs(value) ? RUNAWAY : ESCAPED;
+  // A fall that only the widened tolerance of a late round excuses is no less suspect than noise.
+  const stillFalls = !task.negligible((value - task.best.value) / 10, value);
+  const growth = stillFalls || task.noise(value) > CANCELLATION * Math.abs(value) ? RUNAWAY : ESCAPED;
   return isSurprise && !task.isAllButZero(value) && x.some((_, i) => growthOf(site, i) > growth);
 }
