@@ -9,7 +9,7 @@ import { followPole } from './endless-slope.js';
 import { hasLostGrip, overflows } from './runaway.js';
 import { examineShape } from './shape.js';
 import { fullSurvey, lightSurvey, type Survey } from './survey.js';
-import { foundLower, type Site, tryNewtonStep, WALK_CALLS, type Walk, walk } from './walk.js';
+import { foundLower, type Site, tryNewtonStep, type Walk, walk, walkCalls } from './walk.js';
 
 // The full check takes time in n³, and from values n²/2 calls.
 const LARGEST_FULL_CHECK = 100;
@@ -34,7 +34,7 @@ function pointToCheck(task: Task): { x: Float64Array; value: number } {
 function* probe(site: Site, { newtonStep, promised, walks }: Survey): Routine {
   const { task } = site;
   if (promised > 0) yield* tryNewtonStep(site, new Line(task, site.x, newtonStep), promised);
-  if (!foundLower(site)) yield task.batch(walks.length, WALK_CALLS, (k) => walk(site, walks[k]));
+  if (!foundLower(site)) yield task.batch(walks.length, walkCalls(), (k) => walk(site, walks[k]));
 }
 
 const wentAsModelled = ({ sides }: Walk): boolean => sides.every(({ expected }) => expected);

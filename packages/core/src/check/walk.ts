@@ -49,8 +49,8 @@ const WEAK_CURVATURE = 1e-6;
 const MOST_SHORTENINGS = 4;
 const MOST_STEPS = 60;
 
-/** The most calls that `walk` makes. */
-export const WALK_CALLS = 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
+/** The most calls that `walk` makes. As a function, it is left out of bundles that do not walk. */
+export const walkCalls = (): number => 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
 
 /** Whether a point that fails the check has been found. */
 export const foundLower = ({ task, value, tolerance }: Site): boolean => task.best.value < value - tolerance;

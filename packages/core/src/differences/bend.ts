@@ -19,9 +19,8 @@ export interface Bend {
   riseBehind: number;
 }
 
-const MOST_TRIES = 12;
-/** The most calls that `measureBend` makes. */
-export const BEND_CALLS = 2 * MOST_TRIES;
+/** The most calls that `measureBend` makes, two for each step that it tries. */
+export const BEND_CALLS = 24;
 
 /** The second difference to aim at: far enough above the noise to be read, and no further. */
 export function differenceAim(task: Task, value: number): number {
@@ -42,7 +41,7 @@ export function* measureBend(
   let longest = 0.1 * line.unit;
   let length = clamp(Math.sqrt(aim / Math.abs(expected)) || 1e-5 * line.unit, shortest, longest);
   let bend: Bend = { slope: 0, curvature: 0, step: 0, rise: 0, riseBehind: NaN };
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
+  for (let calls = 0; calls < BEND_CALLS; calls += 2) {
     const central = 2 * length <= Math.min(ahead, behind);
     const step = line.exact(
       central ? length : ahead >= behind ? Math.min(length, ahead / 4) : -Math.min(length, behind / 4),

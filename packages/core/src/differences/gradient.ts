@@ -7,7 +7,7 @@ import { Line } from './line.js';
 import { refreshNoise } from './noise.js';
 
 // A forward difference of fewer roundings of the value than this says nothing about the slope.
-const LEAST_READABLE = 8 * EPSILON;
+const LEAST_READABLE = 8;
 
 /** The usual forward step along a line: √ε of x, but not much less than that of its size. */
 export const forwardStep = ({ task, grain, unit }: Line): number =>
@@ -30,7 +30,7 @@ function* forward(line: Line, value: number, curvature: number, out: Float64Arra
     step = -step;
     rise = (yield task.value(line.at(step), true)) - value;
   }
-  out[i] = Math.abs(rise) > LEAST_READABLE * Math.abs(value) && rise < Infinity ? rise / step : NaN;
+  out[i] = Math.abs(rise) > LEAST_READABLE * EPSILON * Math.abs(value) && rise < Infinity ? rise / step : NaN;
 }
 
 function* central(line: Line, value: number, remembers: boolean, out: Float64Array, i: number): Routine {

@@ -1,7 +1,7 @@
 // Lets a signal and a time limit bind work that is awaited outside a solve, such as the tests of its answer.
 
 /** Timers overflow, and fire at once, past this many milliseconds. */
-export const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 0x7fffffff;
 
 /**
  * Awaits `work`, but gives `undefined` as soon as `signal` fires or `seconds` pass. The signal that `work` gets
