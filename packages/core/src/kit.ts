@@ -18,7 +18,7 @@ export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.j
 export { type ExecutorBackend, executorOf } from './executor.js';
 export { diagonalize } from './math/eigen.js';
 export { type HalfSpace, nearestPoint } from './math/least-distance.js';
-export { randomStream, shuffle } from './math/random.js';
+export { randomStream, shuffle, unevenShare } from './math/random.js';
 export { symmetrize } from './math/symmetrize.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
 export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';

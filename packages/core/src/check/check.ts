@@ -9,7 +9,7 @@ import { followPole } from './endless-slope.js';
 import { hasLostGrip, overflows } from './runaway.js';
 import { examineShape } from './shape.js';
 import { fullSurvey, lightSurvey, type Survey } from './survey.js';
-import { foundLower, type Site, tryNewtonStep, type Walk, walk, walkCalls } from './walk.js';
+import { foundLower, isSurprise, type Site, tryNewtonStep, type Walk, walk, walkCalls } from './walk.js';
 
 // The full check takes time in n³, and from values n²/2 calls.
 const LARGEST_FULL_CHECK = 100;
@@ -49,7 +49,7 @@ function verdictOfWalks(walks: Walk[]): Verdict {
 /** Measures the noise along the first walk that rose other than as modelled, and says whether that changed the picture. */
 function* noiseExplainsSurprise({ value }: Site, walks: Walk[]): Routine<boolean> {
   for (const { line, sides } of walks) {
-    const side = sides.find(({ end, expected, rise }) => end === 'rise' && !expected && rise < Infinity);
+    const side = sides.find((candidate) => isSurprise(candidate) && candidate.rise < Infinity);
     if (side) return yield* reviseNoise(line, side.step, value);
   }
   return false;

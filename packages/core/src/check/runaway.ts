@@ -1,6 +1,6 @@
 // Signs that parameters have run away along a valley to infinity, which levels out and so can pass for a minimum.
 import type { Task } from '../task/task.js';
-import { isWeak, observedCurvature, type Site, type Walk } from './walk.js';
+import { isSurprise, isWeak, observedCurvature, type Site, type Walk } from './walk.js';
 
 // In multiples of a parameter's size at the start.
 const SUSPECT = 100;
@@ -62,9 +62,9 @@ export const leadsAway = (site: Site, valley: Walk, isLevel: boolean): boolean =
 /** Whether a walk surprised where parameters have run so far out that they cancel, and rounding may hide a fall. */
 export function isLostInRounding(site: Site, path: Walk): boolean {
   const { task, x, value } = site;
-  const isSurprise = path.sides.some(({ end, expected }) => end === 'rise' && !expected);
+  if (!path.sides.some(isSurprise)) return false;
   // A fall that only the widened tolerance of a late round excuses is no less suspect than noise.
   const stillFalls = !task.negligible((value - task.best.value) / 10, value);
   const growth = stillFalls || task.noise(value) > CANCELLATION * Math.abs(value) ? RUNAWAY : ESCAPED;
-  return isSurprise && !task.isAllButZero(value) && x.some((_, i) => growthOf(site, i) > growth);
+  return !task.isAllButZero(value) && x.some((_, i) => growthOf(site, i) > growth);
 }

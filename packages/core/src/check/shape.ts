@@ -9,6 +9,7 @@ import { isLostInRounding, leadsAway } from './runaway.js';
 import {
   CLEAR_RISE,
   foundLower,
+  isSurprise,
   isWeak,
   observedCurvature,
   risesBothWays,
@@ -108,7 +109,7 @@ export function* examineShape(site: Site, walks: Walk[]): Routine<Verdict> {
   if (walks.some((path) => isLostInRounding(site, path))) return 'unclear';
   const valleys: Walk[] = [];
   for (const path of walks) {
-    const side = path.sides.find(({ end, expected }) => end === 'rise' && !expected);
+    const side = path.sides.find(isSurprise);
     if (!side) continue;
     const power = yield* powerOfRise(site, path, side);
     if (power < KINK_POWER) {

@@ -52,6 +52,9 @@ const MOST_STEPS = 60;
 /** The most calls that `walk` makes. As a function, it is left out of bundles that do not walk. */
 export const walkCalls = (): number => 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
 
+/** Whether a side rose other than as the model said. */
+export const isSurprise = ({ end, expected }: Side): boolean => end === 'rise' && !expected;
+
 /** Whether a point that fails the check has been found. */
 export const foundLower = ({ task, value, tolerance }: Site): boolean => task.best.value < value - tolerance;
 

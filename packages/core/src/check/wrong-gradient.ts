@@ -1,6 +1,7 @@
 // Finds a component of the user's gradient that the values contradict.
 import { Line } from '../differences/line.js';
 import { refreshNoise } from '../differences/noise.js';
+import { unevenShare } from '../math/random.js';
 import { clone, zeros } from '../math/vectors.js';
 import type { Outcome, Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
@@ -24,7 +25,7 @@ export function* findWrongGradient(task: Task): Routine<Outcome | undefined> {
     let claimed = 0;
     direction.fill(0);
     for (let i = from; i < to; i++) {
-      const length = STEP * Math.max(Math.abs(x[i]), 0.01 * task.size(x, i)) * (1 + ((i * 0.618) % 1));
+      const length = STEP * Math.max(Math.abs(x[i]), 0.01 * task.size(x, i)) * (1 + unevenShare(i));
       const room = Math.max(upper[i] - x[i], x[i] - lower[i]);
       direction[i] = Math.min(length, room / 2) * (room === upper[i] - x[i] ? 1 : -1);
       claimed += gradient[i] * direction[i];

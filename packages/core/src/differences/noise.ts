@@ -1,6 +1,7 @@
 // The error in the objective's values, from a difference table along a short line:
 // after Moré and Wild (2011), SIAM J. Sci. Comput. 33, 1292.
 
+import { unevenShare } from '../math/random.js';
 import type { Request, Routine } from '../protocol.js';
 import type { Task } from '../task/task.js';
 import { Line } from './line.js';
@@ -42,9 +43,9 @@ export function* reviseNoise(line: Line, length: number, value: number): Routine
 
 /** Measures the noise at `x`, and leaves it where `task.noise` finds it. */
 export function* measureNoise(task: Task, x: Float64Array, value: number): Routine {
-  // Uneven rates keep the line off any symmetry of the problem; each points to its roomier side.
+  // Each rate points to its parameter's roomier side.
   const direction = x.map((element, i) => {
-    const rate = (Math.abs(element) || task.size(x, i)) * (1 - 0.4 * ((i * 0.618) % 1));
+    const rate = (Math.abs(element) || task.size(x, i)) * (1 - 0.4 * unevenShare(i));
     return task.upper[i] - element >= element - task.lower[i] ? rate : -rate;
   });
   const line = new Line(task, x, direction);

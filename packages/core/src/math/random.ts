@@ -17,3 +17,6 @@ export function shuffle<T>(items: T[], random: () => number): T[] {
   }
   return items;
 }
+
+/** A share in [0, 1) for index `i`, by the golden ratio. Rates made with it keep a line off any symmetry of a problem. */
+export const unevenShare = (i: number): number => (i * 0.618) % 1;

@@ -1,5 +1,5 @@
 // What the automatic method looks for at a point that has failed the check.
-import { clone, Line, type Routine, type Task } from '@optx/core/kit';
+import { clone, Line, type Routine, type Task, unevenShare } from '@optx/core/kit';
 
 // In sizes of the parameters. The shortest that shows a bend is used, as a smooth function is a parabola there.
 const STEPS = [1e-6, 1e-5, 1e-4, 1e-3];
@@ -18,7 +18,7 @@ export function* isKinked(task: Task): Routine<boolean> {
   const x = clone(task.best.x);
   const { value } = task.best;
   const direction = x.map((element, i) => {
-    const reach = task.size(x, i) * (1 + ((i * 0.618) % 1));
+    const reach = task.size(x, i) * (1 + unevenShare(i));
     return Math.min(element - task.lower[i], task.upper[i] - element) > 4 * Math.max(...STEPS) * reach
       ? reach
       : 0;
