@@ -12,7 +12,10 @@ const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 // An example that leaves a worker or a connection open never exits.
 const PATIENCE_MS = 50_000;
 
-const examples = findExamples();
+// `pnpm packaging release` names a past release's files, to run its manual against today's packages.
+// biome-ignore lint/suspicious/noUndeclaredEnvVars: turbo does not run this check.
+const releasedFiles = process.env.OPTX_RELEASED_FILES;
+const examples = findExamples(releasedFiles ?? ROOT);
 const redisProgram = findProgram(['redis-server']);
 const project = mkdtempSync(join(tmpdir(), 'optx-examples-'));
 let redis: Awaited<ReturnType<typeof startRedis>> | undefined;
@@ -45,7 +48,7 @@ test('the examples are type-correct', () => {
   expect(typeErrors).toBe('');
 });
 
-test('the playground is type-correct', async () => {
+test.skipIf(releasedFiles)('the playground is type-correct', async () => {
   expect(await failureOf(TSC, '-p', join(ROOT, 'docs/playground'))).toBe('');
 });
 

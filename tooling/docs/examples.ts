@@ -1,7 +1,7 @@
 // Finds the examples in the manual and the READMEs, and lays them out as a project that uses the built packages.
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { packageNames, ROOT } from '../entries.mjs';
+import { linkPackages } from '../entries.mjs';
 
 /** A ```ts block. */
 export interface Example {
@@ -17,16 +17,16 @@ export interface Example {
 const BLOCK = /^ *```(?:ts|typescript)\b.*\n([\s\S]*?)^ *```/gm;
 const FILE_NAME = /^\/\/ ([\w-]+)\.ts\s/;
 
-function pages(): string[] {
-  const within = (folder: string) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`);
+function pages(root: string): string[] {
+  const within = (folder: string) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`);
   const readmes = [...within('packages'), ...within('tooling')].map((folder) => `${folder}/README.md`);
   return ['README.md', ...readmes, ...within('docs'), ...within('docs/playground')].filter(
-    (file) => file.endsWith('.md') && existsSync(join(ROOT, file)),
+    (file) => file.endsWith('.md') && existsSync(join(root, file)),
   );
 }
 
-function examplesOf(page: string): Example[] {
-  const text = readFileSync(join(ROOT, page), 'utf8');
+function examplesOf(root: string, page: string): Example[] {
+  const text = readFileSync(join(root, page), 'utf8');
   return [...text.matchAll(BLOCK)].map(({ 1: code, index }) => {
     const line = text.slice(0, index).split('\n').length;
     const name = code.match(FILE_NAME)?.[1];
@@ -34,8 +34,9 @@ function examplesOf(page: string): Example[] {
   });
 }
 
-/** Every example. */
-export const findExamples = (): Example[] => pages().flatMap(examplesOf);
+/** Every example in the checkout at `root`. */
+export const findExamples = (root: string): Example[] =>
+  pages(root).flatMap((page) => examplesOf(root, page));
 
 /** Writes the project into an empty folder. */
 export function writeProject(folder: string, examples: Example[]): void {
@@ -43,10 +44,7 @@ export function writeProject(folder: string, examples: Example[]): void {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
     return join(folder, file);
   };
-  const link = (from: string, name: string) =>
-    symlinkSync(join(ROOT, from), place(`node_modules/${name}`), 'junction');
-  for (const name of packageNames()) link(`packages/${name}`, `@optx/${name}`);
-  link('node_modules/@types/node', '@types/node');
+  linkPackages(folder);
   for (const { stem, code } of examples) writeFileSync(place(`${stem}.ts`), code);
   const compilerOptions = {
     strict: true,

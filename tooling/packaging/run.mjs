@@ -6,6 +6,7 @@ import { checkShaking, checkSizes } from './bundles.mjs';
 import { checkGitInstall, checkTarballInstalls } from './installs.mjs';
 import { checkLayers } from './layers.mjs';
 import { checkManifests } from './manifests.mjs';
+import { checkReleases } from './release.mjs';
 import { Scratch } from './scratch.mjs';
 import { checkVersions } from './versions.mjs';
 
@@ -17,6 +18,7 @@ const CHECKS = {
   sizes: checkSizes,
   shaking: checkShaking,
   manifests: checkManifests,
+  release: checkReleases,
   tarballs: checkTarballInstalls,
   browser: checkBrowser,
   git: checkGitInstall,
