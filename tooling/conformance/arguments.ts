@@ -72,7 +72,7 @@ export function argumentTests({ solve, name, maxSize }: Subject): void {
     const result = solve(Kind.from(bowl.start), noting(bowl.fn), options);
     expectSolved(result, bowl.par);
     expect([...kinds.add(result.par.constructor)]).toEqual([Kind]);
-    if (result.gradient) expect(result.gradient).toBeInstanceOf(Kind);
+    expect(result.gradient).toBeInstanceOf(Kind);
   });
 
   test('takes a record of numbers and arrays, and a gradient with its keys in another order', () => {
@@ -82,7 +82,7 @@ export function argumentTests({ solve, name, maxSize }: Subject): void {
     expectStatus(result, 'converged');
     expectClose([result.par.level, result.par.pair], [2, bowl.par]);
     expect(result.names).toEqual(['level', 'pair[0]', 'pair[1]']);
-    if (result.gradient) expect(result.gradient).toEqual(gr(result.par));
+    expect(result.gradient).toEqual(gr(result.par));
   });
 
   test.each([Float32Array, Int32Array])('solves from a start of type %o in double precision', (Kind) => {

@@ -1,24 +1,18 @@
 // Fixed parameters, for every method, and bounds, for those that take them.
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {
-  between,
   bowl,
   expectClose,
   expectRefusal,
   expectSolved,
   expectStatus,
-  forAll,
   OFFERS,
+  outside,
   pointsOf,
-  quadratics,
   type Subject,
   spy,
   spyOn,
 } from './support.js';
-
-const outside = (points, lower, upper) =>
-  points.filter((x) => x.some((value, i) => !(value >= lower[i] && value <= upper[i])));
 
 // Each holds y at 2, where the bowl is least at x = 3 − (y + 1)/2.
 const WAYS_TO_HOLD = [
@@ -51,32 +45,6 @@ function maskTests({ solve }: Subject): void {
 }
 
 function boxTests({ solve }: Subject): void {
-  const side = fc.tuple(between(-4, 2), between(0.1, 5), between(-2, 2));
-
-  test.each(OFFERS)('finds the minimum in any box and never calls outside it, given %s', (_, offer) => {
-    forAll(fc.tuple(quadratics(0), fc.tuple(side, side, side, side)), ([problem, sides]) => {
-      const column = (entry) => problem.start.map((_, i) => entry(...sides[i]));
-      const lower = column((low) => low);
-      const upper = column((low, width) => low + width);
-      // Scales that are not powers of two make the bounds round.
-      const control = { parscale: column((_low, _width, power) => 3 ** power) };
-      const calls = spyOn(problem);
-      const result = solve(problem.start, calls.fn, {
-        ...offer(calls),
-        lower,
-        upper,
-        control,
-        hessian: true,
-      });
-      expect(outside([...pointsOf(calls), result.par], lower, upper)).toEqual([]);
-      // Without coupling, the minimum in a box is the centre moved into it.
-      expectSolved(
-        result,
-        problem.centre.map((c, i) => Math.min(Math.max(c, lower[i]), upper[i])),
-      );
-    });
-  });
-
   test('marks the bounds that the answer lies on', () => {
     const fn = ([x, y, z]) => (x + 1) ** 2 + (y - 0.5) ** 2 + (z - 2) ** 2;
     const result = solve([0.4, 0.4, 0.4], fn, { lower: 0, upper: 1 });

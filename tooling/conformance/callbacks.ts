@@ -1,16 +1,6 @@
 // The contract between a solver and the user's callbacks.
 import { expect, test } from 'vitest';
-import {
-  bowl,
-  expectRefusal,
-  expectSolved,
-  expectStatus,
-  OFFERS,
-  type Subject,
-  spy,
-  spyOn,
-  timeless,
-} from './support.js';
+import { bowl, expectRefusal, expectSolved, OFFERS, type Subject, spy, spyOn, timeless } from './support.js';
 
 const WRONG_RETURNS = [
   ['nothing', () => {}, /undefined|nothing/],
@@ -47,18 +37,6 @@ export function callbackTests({ solve }: Subject): void {
     const result = solve([1, 1], () => value);
     expect(result).toMatchObject({ status: 'bad-start', convergence: 2, converged: false, par: [1, 1] });
     expect(result.message).toContain(String(value));
-  });
-
-  test('reports a missing datum as a bad start, and says NaN', () => {
-    const result = solve([0], ([mean]) => [1, undefined, 3].reduce((total, y) => total + (y - mean) ** 2, 0));
-    expectStatus(result, 'bad-start');
-    expect(result.message).toContain('NaN');
-  });
-
-  test.each([Number.NaN, Infinity])('steps back from a region where fn is %d', (value) => {
-    const fn = (x) => (x[0] > 3.1 || x[1] < -1.1 || x[1] > 2.1 ? value : bowl.fn(x));
-    expectSolved(solve(bowl.start, fn), bowl.par);
-    expectSolved(solve(bowl.start, fn, { gr: bowl.gr }), bowl.par);
   });
 
   test.each(OFFERS)('counts every real call, given %s', (_, offer) => {

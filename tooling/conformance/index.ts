@@ -1,5 +1,6 @@
 // The one suite that every solver passes. README.md says how to join it.
 import { describe } from 'vitest';
+import { accuracyTests } from './accuracy.js';
 import { argumentTests } from './arguments.js';
 import { boundsTests } from './bounds.js';
 import { callbackTests } from './callbacks.js';
@@ -20,6 +21,7 @@ export function conformance(solver, { automatic = false } = {}): void {
     describe('callbacks', () => callbackTests(subject));
     describe('bounds and masks', () => boundsTests(subject));
     describe('limits and progress', () => limitTests(subject));
+    describe('accuracy', () => accuracyTests(subject));
     describe('outcomes', () => outcomeTests(subject));
     describe('results', () => resultTests(subject));
     describe('drivers', () => driverTests(subject));

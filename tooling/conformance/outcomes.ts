@@ -5,28 +5,12 @@ import {
   expectClose,
   expectSolved,
   expectStatus,
-  forAll,
   hobbs,
   OFFERS,
-  quadratics,
   ROSENBROCK_START,
   rosenbrock,
   type Subject,
 } from './support.js';
-
-const distance = ([x, y]) => (x - 3) ** 2 + (y + 1) ** 2;
-
-// Every method must solve these from values alone. Each is [name, start, fn, minimum, tolerance?].
-const SOLVABLE = [
-  ['tiny values', [0, 0], (x) => 1e-12 * distance(x), [3, -1]],
-  // One rounding of 1e7 is 2e-9, so values cannot place the minimum better than about 1e-4.
-  ['a large constant', [0, 0], (x) => 1e7 + distance(x), [3, -1], 1e-3],
-  ['a domain edge', [5], ([x]) => x - 0.01 * Math.log(x), [0.01], 1e-6],
-  ['overflow', [3], ([x]) => Math.exp(50 * x) - 50 * x, [0]],
-  ['a tied simplex', [10], ([x]) => (x - 10.25) ** 2, [10.25]],
-  ['a start at the minimum', [1, 1], rosenbrock.fn, [1, 1]],
-  ['one parameter', [0], ([x]) => (x - 2) ** 2, [2]],
-] as const;
 
 // A method may fail on these if it says so. Each is [name, start, fn, least value, tolerance].
 const HARD = [
@@ -54,28 +38,6 @@ const slope = {
 };
 
 export function outcomeTests({ solve, automatic, uses }: Subject): void {
-  test.each(OFFERS)('solves any convex quadratic, given %s', (_, offer) => {
-    forAll(quadratics(0.5), (problem) =>
-      expectSolved(solve(problem.start, problem.fn, offer(problem)), problem.centre),
-    );
-  });
-
-  for (const [name, start, fn, par, tolerance] of SOLVABLE) {
-    test(`copes with ${name}`, () => expectSolved(solve(start, fn), par, tolerance));
-  }
-
-  test('copes with mixed units', () => {
-    const result = solve([1e-6, 1e4], ([a, b]) => (a / 1e-6 - 2) ** 2 + (b / 1e4 - 3) ** 2);
-    expectStatus(result, 'converged');
-    expectClose([result.par[0] / 1e-6, result.par[1] / 1e4], [2, 3]);
-  });
-
-  test('copes with a large offset in x', () => {
-    const result = solve([1.6e9], ([t]) => ((t - 1.6e9) / 60 - 5) ** 2);
-    expectStatus(result, 'converged');
-    expectClose([result.par[0] - 1.6e9], [300]);
-  });
-
   test.each(HARD)(`${automatic ? 'solves' : 'is honest about'} %s`, (_, start, fn, least, tolerance) => {
     const result = solve(start, fn);
     expect(result.value).toBeLessThanOrEqual(fn(start));

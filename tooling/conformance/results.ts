@@ -58,10 +58,6 @@ export function resultTests({ solve, name, bounds }: Subject): void {
     expectSolved(solve(bowl.start, noisy, { gr: bowl.gr, control: { noise: 1e-6 } }), bowl.par, 1e-2);
   });
 
-  test('maximises for a negative fnscale', () => {
-    expectSolved(solve(bowl.start, hill.fn, { control: { fnscale: -3 } }), bowl.par);
-  });
-
   test.each(OFFERS)("reports in the user's units and sign whatever the scaling, given %s", (_, offer) => {
     const control = { maximize: true, fnscale: -5, parscale: [3, 0.7] };
     // With x held at 2 the top is at y = −1 − (x − 3)/4, and the slope in x is not zero.
@@ -71,6 +67,6 @@ export function resultTests({ solve, name, bounds }: Subject): void {
     expect(result.value).toBe(hill.fn(result.par));
     expectClose(result.hessian, hill.hess());
     expect(result.hessian[0][1]).toBe(result.hessian[1][0]);
-    if (result.gradient) expectClose(result.gradient, hill.gr(result.par));
+    expectClose(result.gradient, hill.gr(result.par));
   });
 }

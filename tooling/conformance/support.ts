@@ -49,6 +49,9 @@ export const spyOn = ({ fn, gr, hess }) => ({ fn: spy(fn), gr: spy(gr), hess: sp
 
 export const pointsOf = ({ fn, gr, hess }) => [...fn.points, ...gr.points, ...hess.points];
 
+export const outside = (points, lower, upper) =>
+  points.filter((x) => x.some((value, i) => !(value >= lower[i] && value <= upper[i])));
+
 export const lowest = (values) => Math.min(...values.filter(Number.isFinite));
 
 /** A result without its timing, which is the one field that may differ between equal runs. */
@@ -77,6 +80,20 @@ export function expectSolved(result, par, tolerance?: number): void {
   expectStatus(result, 'converged');
   expectClose(result.par, par, tolerance);
 }
+
+/** The solver with its default check, or with none. Its calls expect the run to end as one that got there does. */
+export const finishing =
+  (solve, checked: boolean) =>
+  (par, fn, options = {}) => {
+    const result = solve(
+      par,
+      fn,
+      checked ? options : { ...options, control: { ...options.control, check: 'none' } },
+    );
+    // A search that fails at the minimum is honestly 'stalled': only the check can tell that nothing is lower.
+    if (checked || result.status !== 'stalled') expectStatus(result, 'converged');
+    return result;
+  };
 
 /** Expects an OptxError that has a code and whose message matches. */
 export function expectRefusal(call: () => unknown, message: RegExp): void {
