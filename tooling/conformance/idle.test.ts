@@ -1,19 +1,19 @@
 // Tests the tests: a solver that takes no step must fail every case that claims to measure a method by itself.
-import { defineSolver, SMALL_GRADIENT } from '@optx/core/kit';
+import { defineMethod, SMALL_GRADIENT } from '@optx/core/toolkit';
 import { expect, test } from 'vitest';
 import { accuracyCases } from './accuracy.js';
 import { optimumCases } from './examples.js';
 import { subjectOf } from './support.js';
 
 const idle = subjectOf(
-  defineSolver({
+  defineMethod({
     name: 'idle',
     family: 'gradient',
     uses: 'gradient',
     bounds: true,
     controls: {},
-    *solve(task) {
-      yield task.iteration();
+    *solve(context) {
+      yield context.iteration();
       return SMALL_GRADIENT;
     },
   }),

@@ -15,7 +15,8 @@ const isDescribedByItsOwner = (reflection) =>
 
 /** Writes docs/api. Returns false if an export or a member has no doc comment, or a `{@link}` is dead. */
 export async function writeApiPages() {
-  const sources = sourceAliases();
+  // The kit of protocol 1 is kept for old programs only, and stays out of the manual.
+  const { '@optx/core/kit': _, ...sources } = sourceAliases();
   const app = await Application.bootstrapWithPlugins({
     name: 'API',
     entryPoints: Object.values(sources).map((source) => source.replaceAll('\\', '/')),

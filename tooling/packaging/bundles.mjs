@@ -43,10 +43,11 @@ const importing = (name, specifier) => `export { ${name} } from '${specifier}';`
 const kilobytesOf = async (contents, alias) =>
   gzipSync(await bundle(contents, { alias, minify: true }), { level: 9 }).length / 1000;
 
-/** [{ specifier, names }] for each distinct solver of the solver packages; an alias is a further name. */
+/** [{ specifier, names }] for each distinct checked solver of the solver packages; an alias is a further name. */
 async function findSolvers() {
   const found = new Map();
   for (const [specifier, file] of Object.entries(builtAliases())) {
+    if (specifier.endsWith('/lean')) continue;
     for (const [name, value] of Object.entries(await import(pathToFileURL(file)))) {
       if (!value?.[Symbol.for('optx.solver')] || specifier === '@optx/optimr') continue;
       found.set(value, { specifier, names: [...(found.get(value)?.names ?? []), name] });
@@ -69,8 +70,9 @@ export async function checkSizes({ update }) {
     else faults.push(`${names[0]} has no budget: run "pnpm packaging sizes --update".`);
   }
   for (const [name, budget] of Object.entries(budgets)) {
-    const size = await kilobytesOf(importing(name, budget.from));
-    const fromSource = await kilobytesOf(importing(name, budget.from), sourceAliases());
+    const exported = importing(name.replace('lean ', ''), budget.from);
+    const size = await kilobytesOf(exported);
+    const fromSource = await kilobytesOf(exported, sourceAliases());
     const shown = `${size.toFixed(1)} kB`;
     if (update) budget.ceiling = Math.ceil(size * HEADROOM * 10) / 10;
     if (!(size <= budget.ceiling))
@@ -107,6 +109,12 @@ export async function checkShaking() {
       faults.push(`${contents} holds ${held.map(({ names }) => names[0]).join(', ') || 'no solver'}.`);
   }
   for (const solver of solvers) await expectAlone(solver);
+  for (const { names, specifier } of solvers) {
+    if (/^function\* verify\d*\(/m.test(await bundle(importing(names[0], `${specifier}/lean`))))
+      faults.push(`${names[0]} from ${specifier}/lean holds the verifier.`);
+    if (/^var Task\d* = /m.test(await bundle(importing(names[0], specifier))))
+      faults.push(`${names[0]} from ${specifier} holds the Task of protocol 1.`);
+  }
   const bareEntries = Object.keys(builtAliases()).filter((specifier) => specifier.endsWith('/bare'));
   for (const bare of bareEntries)
     await expectAlone(

@@ -5,8 +5,16 @@ import ts from 'typescript';
 import { manifestOf, packageNames, ROOT, sourceAliases } from '../entries.mjs';
 import { refuse, run } from './scratch.mjs';
 
-/** A front end may import those after it, and any other package. The rest import core alone. */
-const FRONT_ENDS = ['fit', 'optimizer', 'optimr'];
+/** A front end may import those after it, and any other package. The rest import the base packages alone. */
+const FRONT_ENDS = ['models', 'fit', 'optimizer', 'optimr'];
+/** A base package may import those after it. */
+const BASE = ['sparse', 'core'];
+
+/** Within core, a file may import from its own folder and from those before it. Entry points come last. */
+const CORE_LAYERS = [
+  ...['errors.ts', 'types.ts', 'math', 'linalg', 'problem', 'contract', 'evaluate', 'derivatives', 'search'],
+  ...['verify', 'run', 'tools', 'compat'],
+];
 
 const TOP_LEVEL = [
   'packages',
@@ -22,11 +30,33 @@ const TOP_LEVEL = [
 ];
 
 function mayImport(from, to) {
-  if (!FRONT_ENDS.includes(from)) return to === 'core' && from !== 'core';
+  if (!FRONT_ENDS.includes(from)) return BASE.indexOf(to) > BASE.indexOf(from);
   return !FRONT_ENDS.includes(to) || FRONT_ENDS.indexOf(to) > FRONT_ENDS.indexOf(from);
 }
 
 const packageOf = (specifier) => specifier.match(/^(@[^/]+\/)?[^/]+/)[0];
+
+function layerOf(source, file) {
+  const layer = CORE_LAYERS.indexOf(relative(source, file).split(sep)[0]);
+  return layer < 0 ? CORE_LAYERS.length : layer;
+}
+
+/** One circle of imports, types included, as a list of files; or nothing. */
+function findCircle(imports) {
+  const cleared = new Set();
+  const visit = (path) => {
+    const file = path.at(-1);
+    if (path.indexOf(file) < path.length - 1) return path.slice(path.indexOf(file));
+    if (cleared.has(file)) return undefined;
+    for (const next of imports.get(file) ?? []) {
+      const circle = visit([...path, next]);
+      if (circle) return circle;
+    }
+    cleared.add(file);
+    return undefined;
+  };
+  return [...imports.keys()].map((file) => visit([file])).find(Boolean);
+}
 
 function faultsOf(name) {
   const source = join(ROOT, 'packages', name, 'src');
@@ -37,18 +67,29 @@ function faultsOf(name) {
     .filter((other) => other.startsWith('@optx/') && !mayImport(name, other.replace('@optx/', '')))
     .map((other) => `${name} depends on ${other}, which is not below it.`);
   const files = readdirSync(source, { recursive: true }).filter((file) => file.endsWith('.ts'));
+  const imports = new Map();
   for (const file of files.map((each) => join(source, each))) {
+    imports.set(file, []);
     for (const { fileName: specifier } of ts.preProcessFile(readFileSync(file, 'utf8')).importedFiles) {
       const blame = (why) => faults.push(`${relative(ROOT, file)} imports ${specifier}, ${why}.`);
       used.add(packageOf(specifier));
       if (specifier.startsWith('.')) {
-        if (!resolve(dirname(file), specifier).startsWith(source + sep)) blame('from outside its package');
+        const target = resolve(dirname(file), specifier.replace(/\.js$/, '.ts'));
+        imports.get(file).push(target);
+        if (!target.startsWith(source + sep)) blame('from outside its package');
+        if (name === 'core' && layerOf(source, target) > layerOf(source, file))
+          blame('which is in a later layer');
+      } else if (specifier === '@optx/core/kit') {
+        blame('which is kept for old programs only');
       } else if (!declared.includes(packageOf(specifier))) {
         if (!specifier.startsWith('node:') || !['parallel', 'queue'].includes(name))
           blame('which is not a dependency');
       } else if (specifier.startsWith('@optx/') && !entries[specifier]) blame('which is not an entry point');
     }
   }
+  const circle = findCircle(imports);
+  if (circle)
+    faults.push(`These import one another: ${circle.map((file) => relative(ROOT, file)).join(' → ')}.`);
   const unused = declared.filter((other) => other.startsWith('@optx/') && !used.has(other));
   return [...faults, ...unused.map((other) => `${name} depends on ${other}, but never imports it.`)];
 }

@@ -1,5 +1,5 @@
 // Finds an interval that holds a minimum, by steps downhill that grow.
-import { clamp, type Routine, type Task } from '@optx/core/kit';
+import { type Context, clamp, type Routine } from '@optx/core/toolkit';
 
 /** A point and its value, which is NaN if it has not been evaluated. */
 export interface Probe {
@@ -22,35 +22,35 @@ const GROWTH = 2.618;
 const FURTHEST_LEVEL = 1000;
 
 /** Evaluates the nearest point to `x` in the box. */
-export function* probeAt(task: Task, x: number): Routine<Probe> {
-  const inside = clamp(x, task.lower[0], task.upper[0]);
-  return { x: inside, value: yield task.value(task.scratch.fill(inside)) };
+export function* probeAt(context: Context, x: number): Routine<Probe> {
+  const inside = clamp(x, context.lower[0], context.upper[0]);
+  return { x: inside, value: yield context.value(context.scratch.fill(inside)) };
 }
 
 /** Walks from `start` until the value rises or a bound is met. `behind` is the point before `best`, if it moved. */
 function* walk(
-  task: Task,
+  context: Context,
   start: Probe,
   firstStep: number,
 ): Routine<{ behind: Probe; best: Probe; ahead: Probe }> {
-  const bound = firstStep > 0 ? task.upper[0] : task.lower[0];
+  const bound = firstStep > 0 ? context.upper[0] : context.lower[0];
   let [behind, best, ahead] = [start, start, start];
   for (let step = firstStep; ahead.x !== bound; step *= GROWTH) {
     const previous = ahead;
-    ahead = yield* probeAt(task, previous.x + step);
+    ahead = yield* probeAt(context, previous.x + step);
     if (ahead.value > best.value) break;
     if (ahead.value < best.value) [behind, best] = [previous, ahead];
     else if ((FIRST_STEP * (ahead.x - best.x)) / firstStep > FURTHEST_LEVEL) break;
-    yield task.iteration();
+    yield context.iteration();
   }
   return { behind, best, ahead };
 }
 
 /** Brackets a minimum near `start`. */
-export function* findBracket(task: Task, start: Probe): Routine<Bracket> {
-  const step = FIRST_STEP * task.size(Float64Array.of(start.x), 0);
-  const up = yield* walk(task, start, step);
+export function* findBracket(context: Context, start: Probe): Routine<Bracket> {
+  const step = FIRST_STEP * context.size(Float64Array.of(start.x), 0);
+  const up = yield* walk(context, start, step);
   if (up.best !== start) return { left: up.behind, best: up.best, right: up.ahead };
-  const down = yield* walk(task, start, -step);
+  const down = yield* walk(context, start, -step);
   return { left: down.ahead, best: down.best, right: down.best === start ? up.ahead : down.behind };
 }

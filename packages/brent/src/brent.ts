@@ -1,17 +1,16 @@
 // Golden sections and parabolas: Brent (1973), Algorithms for Minimization without Derivatives, chapter 5.
 // Departures: the tolerance tightens until the values at both ends agree with the best one, so that neither the
 // origin nor the unit of x matters; and a bound that the search keeps running towards is tried itself.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
   EPSILON,
+  type Method,
   type Outcome,
   positive,
   type Routine,
   SMALL_STEP,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { type Bracket, findBracket, type Probe, probeAt } from './bracket.js';
 
 /** The controls of Brent's method. */
@@ -99,35 +98,36 @@ class Search implements Bracket {
 }
 
 /** The user's interval if it is finite, and otherwise a bracket near the start. */
-function* firstBracket(task: Task, best: Probe): Routine<Bracket> {
-  const [left, right] = [task.lower[0], task.upper[0]].map((x) => (x === best.x ? best : { x, value: NaN }));
-  return right.x - left.x < Infinity ? { left, best, right } : yield* findBracket(task, best);
+function* firstBracket(context: Context, best: Probe): Routine<Bracket> {
+  const [left, right] = [context.lower[0], context.upper[0]].map((x) =>
+    x === best.x ? best : { x, value: NaN },
+  );
+  return right.x - left.x < Infinity ? { left, best, right } : yield* findBracket(context, best);
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: BrentControl): Routine<Outcome> {
-  const search = new Search(yield* firstBracket(task, { x: x[0], value }));
+function* solve(context: Context, x: Float64Array, value: number, control: BrentControl): Routine<Outcome> {
+  const search = new Search(yield* firstBracket(context, { x: x[0], value }));
   for (let share = FIRST_TOLERANCE; ; ) {
     const { left, best, right, reach } = search;
-    const size = task.size(x.fill(best.x), 0);
+    const size = context.size(x.fill(best.x), 0);
     const finest = Math.max(2 * EPSILON * Math.max(Math.abs(best.x), EPSILON * size), (control.tol ?? 0) / 2);
     const tol = Math.max(share * size, finest);
     const untried = [left, right].find((end) => Number.isNaN(end.value));
     if (reach > 2 * tol || untried) {
-      search.take(yield* probeAt(task, untried && reach <= 2 * tol ? untried.x : search.next(tol)));
-      yield task.iteration();
+      search.take(yield* probeAt(context, untried && reach <= 2 * tol ? untried.x : search.next(tol)));
+      yield context.iteration();
       continue;
     }
     // On a bound the slope need not vanish, so the values need not agree.
     const onBound = best.x === left.x || best.x === right.x;
     const rise = Math.max(left.value, right.value) - best.value;
-    if (task.negligible(rise, best.value, x, Float64Array.of(reach))) return VALUE_SETTLED;
+    if (context.negligible(rise, best.value, x, Float64Array.of(reach))) return VALUE_SETTLED;
     if (tol === finest || (onBound && share < FIRST_TOLERANCE)) return SMALL_STEP;
     share *= TIGHTENING;
   }
 }
 
-/** Brent's method as a solver of one free parameter, for `iterate`, `optimr` and a `par` of any kind. */
-export const brent: Solver<BrentControl> = /* @__PURE__ */ defineSolver({
+export const brentMethod: Method<BrentControl> = {
   name: 'Brent',
   family: 'direct search',
   uses: 'values',
@@ -136,4 +136,4 @@ export const brent: Solver<BrentControl> = /* @__PURE__ */ defineSolver({
   instead: { size: 'optimr, or a direct search such as hjn' },
   controls: { tol: /* @__PURE__ */ positive(undefined) },
   solve,
-});
+};

@@ -7,10 +7,10 @@ import {
   OptxError,
   type Progress,
   type Result,
-  solveAsync,
+  type Solver,
 } from '@optx/core';
-import { isRecord, mustBe } from '@optx/core/kit';
-import { type BrentControl, brent, GOLDEN } from './brent.js';
+import { createRunner, isRecord, mustBe, runAsync, SOLVER } from '@optx/core/toolkit';
+import { type BrentControl, GOLDEN } from './brent.js';
 
 /** The options of {@link minimizeScalar}. Give at least one of `start`, `lower` and `upper`. */
 export interface ScalarOptions
@@ -57,19 +57,23 @@ const unwrap = ({ par, gradient, ...rest }: Result<Wrapped>): Result<number> => 
   ...(gradient && { gradient: gradient.par }),
 });
 
-/** Minimises a function of one number by Brent's method: on an interval, or by bracketing from a start. */
-export function minimizeScalar(fn: (x: number) => number, options: ScalarOptions): Result<number> {
+/** Runs a solver that was made of Brent's method. */
+export function solveWith(
+  brent: Solver<BrentControl>,
+  fn: (x: number) => number,
+  options: ScalarOptions,
+): Result<number> {
   const [start, wrapped] = wrap(fn, options);
   return unwrap(brent(start, ({ par }) => fn(par), wrapped));
 }
 
-/** {@link minimizeScalar} for a function that may return a promise. */
-export async function minimizeScalarAsync(
+/** The same, awaiting the function. */
+export async function solveAsyncWith(
+  brent: Solver<BrentControl>,
   fn: (x: number, context: CallContext) => Awaitable<number>,
   options: Async<ScalarOptions>,
 ): Promise<Result<number>> {
   const [start, wrapped] = wrap(fn, options as ScalarOptions);
-  return unwrap(
-    await solveAsync(brent, start, ({ par }, context) => fn(par, context), wrapped as Async<typeof wrapped>),
-  );
+  const objective = ({ par }: Wrapped, context: CallContext): Awaitable<number> => fn(par, context);
+  return unwrap((await runAsync(createRunner(brent[SOLVER], start, objective, wrapped))) as Result<Wrapped>);
 }

@@ -1,7 +1,6 @@
 // Classical conjugate gradients, restarted every n steps: Nash (1979), Compact Numerical Methods for
 // Computers, Algorithm 22.
-import type { Solver } from '@optx/core';
-import { defineSolver, fraction, nonNegative, numeric, oneOf, positive } from '@optx/core/kit';
+import { fraction, type Method, nonNegative, numeric, oneOf, positive } from '@optx/core/toolkit';
 import { descend, type Variant } from './descent.js';
 import type { SearchControl } from './search.js';
 
@@ -23,8 +22,7 @@ const BETA: Record<CgControl['type'], Variant['beta']> = {
   3: ({ gy, dy }) => gy / dy,
 };
 
-/** The conjugate gradient method of R's `optim`, without bounds. `ncg` is nearly always better. */
-export const CG: Solver<CgControl> = /* @__PURE__ */ defineSolver<CgControl>({
+export const cgMethod: Method<CgControl> = {
   name: 'CG',
   family: 'gradient',
   uses: 'gradient',
@@ -39,14 +37,14 @@ export const CG: Solver<CgControl> = /* @__PURE__ */ defineSolver<CgControl>({
     abstol: /* @__PURE__ */ numeric(-Infinity),
     ndeps: /* @__PURE__ */ positive(undefined),
   },
-  solve(task, x, start, control) {
-    const { type, reltol, abstol, ndeps } = control;
-    task.differenceStep = ndeps;
-    return descend(task, x, start, control, {
+  differenceStep: ({ ndeps }) => ndeps,
+  solve(context, x, start, control) {
+    const { type, reltol, abstol } = control;
+    return descend(context, x, start, control, {
       beta: BETA[type],
-      cycle: task.n,
+      cycle: context.n,
       stop: (_gradient, value, fall) =>
         (value <= abstol || fall <= reltol * (Math.abs(value) + reltol)) && 'value-settled',
     });
   },
-});
+};

@@ -3,6 +3,7 @@
 // - A step that meets a bound is projected, where they cut it short, so that one iteration can reach many.
 // - A small problem that proves ill-conditioned goes on with a diagonal preconditioner, and fewer restarts.
 import {
+  type Context,
   inStretches,
   NO_PROGRESS,
   type Outcome,
@@ -10,9 +11,8 @@ import {
   type Stretch,
   type StretchOutcome,
   steepness,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { parabolicSearch, type SearchControl } from './search.js';
 import { type Products, State } from './state.js';
 
@@ -36,13 +36,13 @@ export interface Variant {
 }
 
 function* iterate(
-  task: Task,
+  context: Context,
   stretch: Stretch,
   control: SearchControl,
   variant: Variant,
 ): Routine<StretchOutcome> {
   const { metric, until } = stretch;
-  const state = new State(task, stretch.x, metric);
+  const state = new State(context, stretch.x, metric);
   const cycle = variant.cycle * (metric ? PRECONDITIONED_CYCLES : 1);
   const { x, trial } = state;
   let { value } = stretch;
@@ -53,7 +53,7 @@ function* iterate(
 
   for (let quiet = 0; quiet < QUIET_ITERATIONS; ) {
     const wasHeld = state.held;
-    yield task.gradient(x, value, state.gradient);
+    yield context.gradient(x, value, state.gradient);
     state.takeGradient();
     const reason = state.gg === 0 ? 'gradient-small' : variant.stop(state.gradient, value, fall);
     if (reason) return { status: 'converged', reason, final: true };
@@ -63,12 +63,12 @@ function* iterate(
       state.aim(0);
       sinceRestart = 0;
     }
-    const firstStep = STEP_GROWTH * step || FIRST_STEP / steepness(task, x, state.scaled);
+    const firstStep = STEP_GROWTH * step || FIRST_STEP / steepness(context, x, state.scaled);
     const found = yield* parabolicSearch(state.valueAt, value, state.slope, firstStep, control);
-    if (found.step === 0 && !task.refineGradient()) {
+    if (found.step === 0 && !context.refineGradient()) {
       if (step === 0) return NO_PROGRESS;
       // Nothing moved, so only the fall that was hoped for is in question.
-      if (task.negligible(-state.slope * step, value, x, trial.fill(0))) break;
+      if (context.negligible(-state.slope * step, value, x, trial.fill(0))) break;
     }
     step = found.step;
     if (step === 0) continue;
@@ -77,20 +77,20 @@ function* iterate(
     value = found.value;
     state.advance(step);
     sinceRestart++;
-    quiet = task.negligible(fall, value, x, trial) ? quiet + 1 : 0;
-    yield task.iteration();
-    if (task.ledger.iterations >= until) return { status: 'stalled', reason: 'slow-progress' };
+    quiet = context.negligible(fall, value, x, trial) ? quiet + 1 : 0;
+    yield context.iteration();
+    if (context.iterations >= until) return { status: 'stalled', reason: 'slow-progress' };
   }
   return VALUE_SETTLED;
 }
 
 /** Minimises from `x`. */
 export function descend(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number,
   control: SearchControl,
   variant: Variant,
 ): Routine<Outcome> {
-  return inStretches(task, x, value, (stretch) => iterate(task, stretch, control, variant));
+  return inStretches(context, x, value, (stretch) => iterate(context, stretch, control, variant));
 }

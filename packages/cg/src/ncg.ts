@@ -2,18 +2,17 @@
 // of Nash's Rcgmin.
 // Departure: Rcgmin restarts at least every 10 + √n steps, which costs a large ill-conditioned problem ten times
 // the evaluations. The test of Powell (1977), Math. Prog. 12, 241, takes the place of that limit.
-import type { Solver } from '@optx/core';
 import {
+  type Context,
   type ControlRules,
-  defineSolver,
   dot,
   fraction,
+  type Method,
   nonNegative,
   type Outcome,
   positive,
   type Routine,
-  type Task,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { descend } from './descent.js';
 import type { SearchControl } from './search.js';
 import type { Products } from './state.js';
@@ -41,18 +40,16 @@ function hybridBeta({ gg, gy, dy }: Products): number {
   return Math.abs(gg - gy) > MOST_OVERLAP * gg ? 0 : Math.max(0, Math.min(gy / dy, gg / dy));
 }
 
-function solve(task: Task, x: Float64Array, start: number, control: NcgControl): Routine<Outcome> {
-  const { eps, tol } = control;
-  task.differenceStep = eps;
-  return descend(task, x, start, control, {
+function solve(context: Context, x: Float64Array, start: number, control: NcgControl): Routine<Outcome> {
+  const { tol } = control;
+  return descend(context, x, start, control, {
     beta: hybridBeta,
-    cycle: 2.5 * task.n,
+    cycle: 2.5 * context.n,
     stop: (g, value) => tol > 0 && dot(g, g) <= tol * (Math.abs(value) + 100) && 'gradient-small',
   });
 }
 
-/** Conjugate gradients with bounds. It keeps five vectors, the least of any gradient method here. */
-export const ncg: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
+export const ncgMethod: Method<NcgControl> = {
   name: 'ncg',
   aliases: ['Rcgmin', 'Rcgminb'],
   family: 'gradient',
@@ -60,17 +57,11 @@ export const ncg: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
   bounds: true,
   patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: /* @__PURE__ */ rules(),
+  differenceStep: ({ eps }) => eps,
   solve,
-});
+};
 
-/** An alias of {@link ncg}. */
-export const Rcgmin: Solver<NcgControl> = ncg;
-
-/** An alias of {@link ncg}. */
-export const Rcgminb: Solver<NcgControl> = ncg;
-
-/** {@link ncg} for problems without bounds. It refuses any. */
-export const Rcgminu: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
+export const rcgminuMethod: Method<NcgControl> = {
   name: 'Rcgminu',
   family: 'gradient',
   uses: 'gradient',
@@ -78,5 +69,6 @@ export const Rcgminu: Solver<NcgControl> = /* @__PURE__ */ defineSolver({
   instead: { bounds: 'Rcgminb' },
   patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: /* @__PURE__ */ rules(),
+  differenceStep: ({ eps }) => eps,
   solve,
-});
+};

@@ -1,7 +1,7 @@
 // The line search of Nash's conjugate gradient codes: shorten the step until the value falls, then go to the
 // vertex of a parabola. It needs values only, and is exact on a quadratic, which conjugacy depends on.
 // Departure: a step far short of the vertex is lengthened for as long as the value falls.
-import { EPSILON, type Request, type Routine } from '@optx/core/kit';
+import { EPSILON, type Request, type Routine } from '@optx/core/toolkit';
 
 // How far one trial may reach beyond the last, since a nearly straight parabola says little.
 const MOST_GROWTH = 10;

@@ -1,5 +1,12 @@
-import { clamp, isBlocked, type Request, type Task, workspaceFor, zeroNonFinite } from '@optx/core/kit';
 import { type VectorKernels, vectorKernels } from '@optx/core/linalg';
+import {
+  type Context,
+  clamp,
+  isBlocked,
+  type Request,
+  workspaceFor,
+  zeroNonFinite,
+} from '@optx/core/toolkit';
 
 /** The products from which β is made: g is the new gradient, y its change, and d the last direction. */
 export interface Products {
@@ -31,12 +38,12 @@ export class State implements Products {
 
   /** `metric` is a diagonal preconditioner. */
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     start: Float64Array,
     private readonly metric: Float64Array | undefined,
   ) {
-    const { n } = task;
-    const space = workspaceFor(task, VECTORS * n);
+    const { n } = context;
+    const space = workspaceFor(context, VECTORS * n);
     this.kernels = vectorKernels(space);
     this.x = space.take(n);
     this.trial = space.take(n);
@@ -78,13 +85,13 @@ export class State implements Products {
   /** The value at a step along the direction. The request projects the point on the box. */
   readonly valueAt = (step: number): Request => {
     this.kernels.combine(this.trial, 1, this.x, step, this.direction);
-    return this.task.value(this.trial);
+    return this.context.value(this.trial);
   };
 
   /** Moves x by a step along the direction. */
   advance(step: number): void {
     const { direction, gradient, kernels, trial, x } = this;
-    const { bounded, lower, upper } = this.task;
+    const { bounded, lower, upper } = this.context;
     kernels.combine(trial, step, direction, 0, direction);
     kernels.axpy(x, 1, trial);
     for (let i = 0; bounded && i < x.length; i++) x[i] = clamp(x[i], lower[i], upper[i]);
@@ -94,10 +101,10 @@ export class State implements Products {
 
   /** Zeroes each component of `vector` in which `sign`·vector would leave the box, and counts them. */
   private dropBlocked(vector: Float64Array, sign: number): number {
-    const { task, x } = this;
+    const { context, x } = this;
     let dropped = 0;
-    for (let i = 0; task.bounded && i < x.length; i++) {
-      if (!isBlocked(task, x, i, sign * vector[i])) continue;
+    for (let i = 0; context.bounded && i < x.length; i++) {
+      if (!isBlocked(context, x, i, sign * vector[i])) continue;
       vector[i] = 0;
       dropped++;
     }

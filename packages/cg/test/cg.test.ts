@@ -1,4 +1,4 @@
-import { dot } from '@optx/core/kit';
+import { dot } from '@optx/core/toolkit';
 import { expect, test } from 'vitest';
 import {
   expectRefusal,

@@ -1,6 +1,6 @@
 // The axial search of Nash and Walker-Smith (1987), Nonlinear Parameter Estimation.
 import type { Kind, ObjectiveFunction, Par } from '@optx/core';
-import { mustBe, positive } from '@optx/core/kit';
+import { mustBe, positive } from '@optx/core/toolkit';
 import { testTolerance } from './derivative-tests.js';
 import { type CheckOptions, type Finding, Subject } from './subject.js';
 
@@ -78,7 +78,7 @@ export function axsearch<P extends Par<P>>(
     options,
   );
   const { x, control } = subject;
-  const { user, fnscale } = subject.task.problem;
+  const { user, fnscale } = subject.context.problem;
   const fmin = options?.fmin ?? subject.value;
   if (typeof fmin !== 'number') mustBe('invalid-argument', 'fmin', 'a number', fmin);
   const unprobed = { fback: null, fmin, ffwd: null, parstep: null, tilt: null, roc: null };

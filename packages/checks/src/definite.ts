@@ -1,6 +1,6 @@
 // Cholesky's method with diagonal pivoting: Higham (2002), Accuracy and Stability of Numerical Algorithms, 10.3.
 import type { Rows } from '@optx/core';
-import { isList, mustBe, readRows, symmetrize } from '@optx/core/kit';
+import { isList, mustBe, readRows, symmetrize } from '@optx/core/toolkit';
 
 // Above the error of a Hessian from differences, so that a singular one does not pass by chance.
 const LEAST_PIVOT = 1e-7;

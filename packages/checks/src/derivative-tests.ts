@@ -2,7 +2,7 @@
 // R allows an error of testtol·(1 + |f|), which passes any gradient if f is large and fails a right one if the
 // units are small. Here each element is judged against its own size and the error of its difference.
 import type { Kind, ObjectiveFunction, Par } from '@optx/core';
-import { type ControlRule, mustBe, positive, symmetrize } from '@optx/core/kit';
+import { type ControlRule, mustBe, positive, symmetrize } from '@optx/core/toolkit';
 import { type CheckOptions, type Finding, indexOfWorst, Subject, short } from './subject.js';
 
 /** The setting of {@link grchk} and {@link hesschk}. It may stand among the options or in `control`. */
@@ -97,7 +97,7 @@ export function testHessian(subject: Subject, testtol: number): HesschkResult {
   const asym = symmetrize(given.slice(), size);
   const worst = indexOfWorst(excess);
   const ok = excess[worst] <= 1 && asym <= testtol;
-  const source = subject.task.exactGradient ? 'gr' : 'fn';
+  const source = subject.context.exactGradient ? 'gr' : 'fn';
   const names = placeOf(worst)
     .map((i) => subject.nameOf(i))
     .join(' and ');

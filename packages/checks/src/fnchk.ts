@@ -1,5 +1,5 @@
 import type { ObjectiveFunction, Par } from '@optx/core';
-import { isList, zeros } from '@optx/core/kit';
+import { isList, zeros } from '@optx/core/toolkit';
 import { type CheckOptions, type Finding, Subject } from './subject.js';
 
 /** What {@link fnchk} found. */
@@ -24,7 +24,7 @@ function faultOf(value: unknown): string | undefined {
 
 /** Calls the subject's `fn` once, and says what came of it. */
 export function testValue(subject: Subject): FnchkResult {
-  const { fn, options } = subject.task.problem;
+  const { fn, options } = subject.context.problem;
   let value: unknown;
   let fault: string | undefined;
   try {

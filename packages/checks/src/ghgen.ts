@@ -1,6 +1,6 @@
 // The gradient and the Hessian at a point, from the best source on offer.
 import { type Kind, type ObjectiveFunction, OptxError, type Par } from '@optx/core';
-import { flag, nonNegative } from '@optx/core/kit';
+import { flag, nonNegative } from '@optx/core/toolkit';
 import { type CheckOptions, type Finding, Subject, short } from './subject.js';
 
 /** The controls of {@link gHgen} and {@link gHgenb}. R's `ktrace` is `trace`. */
@@ -50,7 +50,7 @@ function generate<P>(
 
   const complain = (code: string, message: string): string => {
     if (control.stoponerror) throw new OptxError('invalid-return', message);
-    subject.task.warn(code, message);
+    subject.context.problem.warn(code, message);
     return message;
   };
   if (asymmetry > control.asymtol) {

@@ -1,6 +1,6 @@
 // The Karush-Kuhn-Tucker conditions for a box: Nocedal and Wright (2006), Numerical Optimization, chapter 12.
 import type { Kind, ObjectiveFunction, Par } from '@optx/core';
-import { diagonalize, flag, mustBe, positive, zeros } from '@optx/core/kit';
+import { diagonalize, flag, mustBe, positive, zeros } from '@optx/core/toolkit';
 import { failedPivot } from './definite.js';
 import { type CheckOptions, type Finding, indexOfWorst, Subject, short } from './subject.js';
 
@@ -81,10 +81,10 @@ export function kktchk<P extends Par<P>>(
     fn,
     options,
   );
-  const { size, task, control } = subject;
+  const { size, context, control } = subject;
   const maximize = options?.maximize ?? false;
   if (typeof maximize !== 'boolean') mustBe('invalid-argument', 'maximize', 'a boolean', maximize);
-  const sign = maximize ? -1 : Math.sign(task.problem.fnscale);
+  const sign = maximize ? -1 : Math.sign(context.problem.fnscale);
   const gradient = subject.gradient();
   const hessian = subject.hessian().matrix.map((entry) => entry && sign * entry);
 
@@ -92,7 +92,7 @@ export function kktchk<P extends Par<P>>(
     code === 0 || (code === -3 && slope >= 0) || (code === -1 && slope <= 0);
   const free = subject.boundCodes().flatMap((code, i) => (isHeld(code, sign * gradient[i]) ? [] : [i]));
   const n = free.length;
-  if (n === 0) task.warn('nothing-free', 'Every parameter is fixed or held by a bound.');
+  if (n === 0) context.problem.warn('nothing-free', 'Every parameter is fixed or held by a bound.');
 
   const slopes = Float64Array.from(free, (i) => Math.abs(gradient[i]));
   const steepest = indexOfWorst(slopes);

@@ -1,5 +1,5 @@
 import { type ObjectiveFunction, OptxError, type Par } from '@optx/core';
-import { positive } from '@optx/core/kit';
+import { positive } from '@optx/core/toolkit';
 import { testGradient, testHessian, testTolerance } from './derivative-tests.js';
 import { testValue } from './fnchk.js';
 import { spansOf } from './scalechk.js';
@@ -39,18 +39,18 @@ export function optchk<P extends Par<P>>(
     scaletol: positive<number>(3),
   };
   const subject = new Subject<OptchkControl>({ name: 'optchk', controls }, par, fn, options);
-  const { task, control } = subject;
+  const { context, control } = subject;
   const value = testValue(subject);
   if (!value.ok) throw new OptxError('invalid-return', value.message);
-  const gradient = task.exactGradient ? testGradient(subject, control.grtesttol) : undefined;
+  const gradient = context.exactGradient ? testGradient(subject, control.grtesttol) : undefined;
   const hessian = typeof options?.hess === 'function' ? testHessian(subject, control.hesstesttol) : undefined;
 
-  const [sizes, widths] = spansOf(task);
+  const [sizes, widths] = spansOf(context);
   const tooWide = [sizes, widths].find((span) => span && span.ratio > control.scaletol);
   if (tooWide) {
-    const names = [tooWide.least, tooWide.most].map((i) => task.problem.nameOf(i)).join(' and ');
+    const names = [tooWide.least, tooWide.most].map((i) => context.problem.nameOf(i)).join(' and ');
     const measure = tooWide === sizes ? 'sizes' : 'ranges';
-    task.warn(
+    context.problem.warn(
       'bad-scaling',
       `The ${measure} of ${names} are ${tooWide.ratio.toFixed(1)} powers of ten apart; consider control.parscale.`,
     );

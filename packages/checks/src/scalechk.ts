@@ -1,5 +1,5 @@
 import type { Box, Par } from '@optx/core';
-import { type Task, toolTask } from '@optx/core/kit';
+import { type Context, toolContext } from '@optx/core/toolkit';
 
 /** What {@link scalechk} found. A ratio above 3 means bad scaling. */
 export interface ScalechkResult {
@@ -27,14 +27,14 @@ function span(numbers: Float64Array): Span | undefined {
 }
 
 /** The spans of the free parameters, and of the widths of their bounds. */
-export const spansOf = ({ start, lower, upper }: Task): (Span | undefined)[] => [
+export const spansOf = ({ start, lower, upper }: Context): (Span | undefined)[] => [
   span(start),
   span(upper.map((bound, i) => bound - lower[i])),
 ];
 
 /** Measures how unequal the sizes of the free parameters are, and the widths of their bounds. */
 export function scalechk<P extends Par<P>>(par: P, box?: Box<NoInfer<P>>): ScalechkResult {
-  // The Task only reads the arguments: no objective is called.
-  const [sizes, widths] = spansOf(toolTask({ name: 'scalechk', controls: {} }, par, () => 0, box));
+  // The Context only reads the arguments: no objective is called.
+  const [sizes, widths] = spansOf(toolContext({ name: 'scalechk', controls: {} }, par, () => 0, box));
   return { lpratio: sizes?.ratio ?? 0, lbratio: widths?.ratio ?? null };
 }

@@ -2,6 +2,7 @@
 import { type Approximation, bmchk, type Options, type Warning } from '@optx/core';
 import {
   answer,
+  type Context,
   gradientToUser,
   hessianToUser,
   type Measured,
@@ -12,12 +13,11 @@ import {
   readRows,
   type Settings,
   symmetrize,
-  type Task,
   type Tool,
-  toolTask,
+  toolContext,
   withApproximations,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
 /** A solver's options, with a check's own controls `C`. No check calls a function outside the bounds. */
 export interface CheckOptions<P = number[], C = unknown> extends Omit<Options<P, C>, 'gr' | 'hess'> {
@@ -47,19 +47,19 @@ export class Subject<C = unknown> {
   readonly x: Float64Array;
   readonly control: Settings<C>;
   /** The free parameters in their box, for differences. */
-  readonly task: Task;
+  readonly context: Context;
   /** All parameters, for calls at `x` itself. */
-  private readonly whole: Task;
+  private readonly whole: Context;
   private knownValue: number | undefined = undefined;
 
   constructor(tool: Tool<C>, par: unknown, fn: unknown, options: unknown) {
     const own = ['method', ...(tool.options ?? [])];
-    this.task = toolTask({ ...tool, options: own }, par, fn, withApproximations(options));
-    const { problem, exactGradient } = this.task;
+    this.context = toolContext({ ...tool, options: own }, par, fn, withApproximations(options));
+    const { problem, exactGradient } = this.context;
     this.size = problem.layout.size;
     this.x = problem.user.start;
     this.control = problem.control as Settings<C>;
-    this.whole = toolTask(tool, this.pack(this.x), fn, { gr: exactGradient && problem.options.gr });
+    this.whole = toolContext(tool, this.pack(this.x), fn, { gr: exactGradient && problem.options.gr });
   }
 
   /** `fn(x)`. */
@@ -76,7 +76,7 @@ export class Subject<C = unknown> {
 
   /** A flat vector in the kind of `par`. */
   pack<T>(flat: Float64Array): T {
-    return pack(this.task.problem.layout, flat) as T;
+    return pack(this.context.problem.layout, flat) as T;
   }
 
   /** A row-major matrix as rows. */
@@ -86,51 +86,51 @@ export class Subject<C = unknown> {
   }
 
   nameOf(i: number): string {
-    return nameAt(this.task.problem.layout, i);
+    return nameAt(this.context.problem.layout, i);
   }
 
   isFixed(i: number): boolean {
-    const { lower, upper } = this.task.problem.user;
+    const { lower, upper } = this.context.problem.user;
     return lower[i] === upper[i];
   }
 
   /** The mask code of each parameter: 1 free, 0 fixed, -3 on its lower bound, -1 on its upper. */
   boundCodes(): number[] {
-    const { lower, upper } = this.task.problem.user;
+    const { lower, upper } = this.context.problem.user;
     return bmchk(this.x, { lower, upper }).bdmsk;
   }
 
   /** The gradient by Richardson's method, with 0 for fixed parameters. */
   measuredGradient(): Measured {
-    const { task } = this;
-    const { values, errors } = answer(task, measureGradient(task, task.start, this.scaledValue));
+    const { context } = this;
+    const { values, errors } = answer(context, measureGradient(context, context.start, this.scaledValue));
     return {
-      values: gradientToUser(task.problem, values),
-      errors: gradientToUser(task.problem, errors).map(Math.abs),
+      values: gradientToUser(context.problem, values),
+      errors: gradientToUser(context.problem, errors).map(Math.abs),
     };
   }
 
   /** The gradient from `gr`, be it a function or a name; without one, the measured gradient. */
   gradient(): Float64Array {
-    if (!this.task.problem.options.gr) return this.measuredGradient().values;
-    const task = this.task.exactGradient ? this.whole : this.task;
-    const gradient = zeros(task.n);
-    answer(task, task.gradient(task.start, this.scaledValue, gradient));
-    return gradientToUser(task.problem, gradient);
+    if (!this.context.problem.options.gr) return this.measuredGradient().values;
+    const context = this.context.exactGradient ? this.whole : this.context;
+    const gradient = zeros(context.n);
+    answer(context, context.gradient(context.start, this.scaledValue, gradient));
+    return gradientToUser(context.problem, gradient);
   }
 
   /** The Hessian by Richardson's method, not yet symmetrised, with 0 for fixed parameters. */
   measuredHessian(): Measured {
-    const { task } = this;
-    const { values, errors } = answer(task, measureHessian(task, task.start, this.scaledValue));
+    const { context } = this;
+    const { values, errors } = answer(context, measureHessian(context, context.start, this.scaledValue));
     const toUser = (matrix: Float64Array): Float64Array =>
-      Float64Array.from(hessianToUser(task.problem, matrix).flat());
+      Float64Array.from(hessianToUser(context.problem, matrix).flat());
     return { values: toUser(values), errors: toUser(errors).map(Math.abs) };
   }
 
   /** What `hess` returns, if it is a function. */
   givenHessian(): Float64Array | undefined {
-    const { hess } = this.task.problem.options;
+    const { hess } = this.context.problem.options;
     return typeof hess === 'function'
       ? readRows(hess(this.pack(this.x)), this.size, 'invalid-return', 'hess(x)')
       : undefined;
@@ -144,13 +144,13 @@ export class Subject<C = unknown> {
 
   /** The fields that every test returns. With `control.trace` the message is also logged. */
   finding(ok: boolean, message: string): Finding {
-    const { options, warnings } = this.task.problem;
+    const { options, warnings } = this.context.problem;
     if (this.control.trace) (options.log ?? console.log)(message);
     return { ok, message, warnings: this.control.dowarn ? warnings : [] };
   }
 
   private get scaledValue(): number {
-    return this.value / this.task.problem.fnscale;
+    return this.value / this.context.problem.fnscale;
   }
 }
 

@@ -2,11 +2,11 @@
  * The types, drivers and step tools that every optx package shares.
  * @module
  */
-export { solveAsync } from './drivers/async.js';
-export { type Iteration, iterate } from './drivers/iterate.js';
+export { iterate, solveAsync } from './calls.js';
+export type { HasDefinition } from './contract/method.js';
 export { type ErrorCode, OptxError } from './errors.js';
-export type { Executor } from './executor.js';
-export type { HasDefinition } from './protocol.js';
-export type { Solver } from './solver.js';
+export type { Solver } from './run/define.js';
+export type { Executor } from './run/executor.js';
+export type { Iteration } from './run/iterate.js';
 export * from './tools/index.js';
 export type * from './types.js';

@@ -1,83 +1,104 @@
 /**
- * The kit for authors of solvers and front ends. docs/architecture.md shows how to use it.
+ * The kit of protocol 1, in which a solver works on a `Task`. It gains no new names.
+ * @deprecated Use `@optx/core/toolkit`.
  * @module
  */
-export { callsForMore, checkAnswer, outcomeOf } from './check/check.js';
-export { findWrongGradient } from './check/wrong-gradient.js';
-export { NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './claims.js';
-export { runSolver } from './conduct.js';
-export { forwardStep } from './differences/gradient.js';
-export { hessianTimes } from './differences/hessian.js';
-export { Line } from './differences/line.js';
-export { refreshNoise } from './differences/noise.js';
-export { concurrencyOf, solveTaskAsync } from './drivers/async.js';
-export { interruptible, LONGEST_TIMER } from './drivers/interruptible.js';
-export { Slots } from './drivers/slots.js';
-export { solveTask } from './drivers/sync.js';
-export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
-export { type ExecutorBackend, executorOf } from './executor.js';
-export { diagonalize } from './math/eigen.js';
-export { type HalfSpace, nearestPoint } from './math/least-distance.js';
-export { randomStream, shuffle, unevenShare } from './math/random.js';
-export { symmetrize } from './math/symmetrize.js';
-export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
-export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
+export { createTask, defineSolver, definitionOf } from './compat/definition.js';
+export * from './compat/helpers.js';
+export { buildResult, checkAnswer, outcomeOf, runSolver, solveTask, solveTaskAsync } from './compat/run.js';
 export {
+  type Differences,
+  type Problem,
+  type ReadOptions,
+  type SolverDefinition,
+  Task,
+  type TaskGauge as Gauge,
+  type TaskLedger as Ledger,
+} from './compat/task.js';
+export {
+  addScaled,
+  answer,
+  type Batch,
+  type Best,
+  type Call,
+  type Callback,
   type ControlOwner,
   ControlReader,
   type ControlRule,
   type ControlRules,
+  callsForMore,
+  checkedRecord,
+  clamp,
+  clone,
+  concurrencyOf,
+  copy,
   defaultLimits,
+  diagonalize,
+  dot,
+  EPSILON,
+  type ExecutorBackend,
+  evaluateSimplex,
+  executorOf,
   flag,
-  fraction,
-  nonNegative,
-  numeric,
-  oneOf,
-  positive,
-  type Settings,
-  type SharedControl,
-  whole,
-} from './problem/controls.js';
-export {
   flatten,
+  fraction,
+  gradientToUser,
+  type HalfSpace,
+  hessianToUser,
+  interruptible,
+  isList,
+  isRecord,
   type Layout,
+  type LinePoint,
+  LONGEST_TIMER,
   layoutOf,
+  type Measured,
+  mustBe,
+  NO_PROGRESS,
   nameAt,
   namesOf,
-  pack,
-  readNumbers,
-  unpack,
-} from './problem/layout.js';
-export type { Problem, ReadOptions } from './problem/problem.js';
-export {
-  type Batch,
-  type Call,
-  type Callback,
-  type Differences,
+  nearestPoint,
+  nonNegative,
+  numeric,
   type Outcome,
+  oneOf,
+  pack,
+  positive,
+  type RawBox,
   type Request,
   type Routine,
-  SOLVER,
-  type SolverDefinition,
-  type Verdict,
-} from './protocol.js';
-export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
-export { Bundle } from './search/bundle.js';
-export {
-  axialSimplex,
-  evaluateSimplex,
+  randomStream,
+  readBounds,
+  readMask,
+  readNumbers,
+  readPerParameter,
+  readRows,
+  type SearchLine,
+  type Settings,
+  type SharedControl,
   type SimplexCoefficients,
   type SimplexSpace,
+  Slots,
+  SMALL_GRADIENT,
+  SMALL_STEP,
+  SOLVER,
   STANDARD_COEFFICIENTS,
+  type Stretch,
+  type StretchOutcome,
+  same,
+  shuffle,
   simplexStep,
+  symmetrize,
+  type Tool,
+  unevenShare,
+  unknownName,
+  unpack,
+  VALUE_SETTLED,
+  type Verdict,
   type Vertex,
-} from './search/simplex.js';
-export { inStretches, type Stretch, type StretchOutcome } from './search/stretches.js';
-export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
-export { createTask, defineSolver, definitionOf } from './solver.js';
-export type { Gauge } from './task/gauge.js';
-export type { Best, Ledger } from './task/ledger.js';
-export { buildResult, gradientToUser } from './task/result.js';
-export { Task } from './task/task.js';
-export { workspaceFor } from './task/workspace.js';
-export * from './tools/kit.js';
+  type WolfeConditions,
+  whole,
+  wolfeSearch,
+  zeroNonFinite,
+  zeros,
+} from './toolkit.js';

@@ -1,19 +1,20 @@
 import { describe, expect, test } from 'vitest';
 import { iterate, OptxError, solveAsync } from '../src/index.js';
-import { defineSolver, diagonalize, SOLVER, wolfeSearch } from '../src/kit.js';
+import { defineMethod, diagonalize, SOLVER, wolfeSearch } from '../src/toolkit.js';
 
 /** A solver that does nothing but claim success, so that only the check stands between it and the user. */
-const liar = defineSolver({
+const lie = {
   name: 'liar',
   family: 'gradient',
   uses: 'gradient',
   bounds: true,
   controls: {},
-  *solve(task) {
-    yield task.iteration();
+  *solve(context) {
+    yield context.iteration();
     return { status: 'converged', reason: 'gradient-small' };
   },
-});
+};
+const liar = defineMethod(lie);
 
 describe('the check', () => {
   test.each([
@@ -50,26 +51,26 @@ describe('the protocol', () => {
   const bowl = ([x]) => x * x;
 
   test('a solver of another protocol, or none at all, is refused clearly', async () => {
-    const future = { [SOLVER]: { ...liar[SOLVER], protocol: 2 } };
-    expect(() => iterate(future, [0], bowl)).toThrow(/liar speaks protocol 2.*update/);
+    const future = { [SOLVER]: { ...liar[SOLVER], protocol: 3 } };
+    expect(() => iterate(future, [0], bowl)).toThrow(/liar speaks protocol 3.*update/);
     await expect(solveAsync(bowl, [0], bowl)).rejects.toThrow(OptxError);
   });
 
   test('a point that is not a number never reaches the user, and cannot make a run endless', () => {
-    const lost = defineSolver({
-      ...liar[SOLVER],
-      *solve(task, x) {
-        for (;;) yield task.value(x.fill(NaN));
+    const lost = defineMethod({
+      ...lie,
+      *solve(context, x) {
+        for (;;) yield context.value(x.fill(NaN));
       },
     });
     expect(lost([1], bowl)).toMatchObject({ status: 'stalled', par: [1], counts: { fn: 1 } });
   });
 
   test('a batch gives the same result whatever the order in which its calls end', async () => {
-    const ties = defineSolver({
-      ...liar[SOLVER],
-      *solve(task) {
-        yield task.batch(6, 1, (k) => task.value(task.scratch.fill(7 - k)));
+    const ties = defineMethod({
+      ...lie,
+      *solve(context) {
+        yield context.batch(6, 1, (k) => context.value(context.scratch.fill(7 - k)));
         return { status: 'converged', reason: 'step-small' };
       },
     });

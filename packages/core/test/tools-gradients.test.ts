@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { expectClose, expectSolved, spy, timeless } from '../../../tooling/conformance/support.js';
 import { golden, objectiveOf, rosenbrock } from '../../../tooling/problems/objectives.mjs';
 import { grback, grcentral, grfwd, grnd, grpracma, solveAsync } from '../src/index.js';
-import { withApproximations } from '../src/kit.js';
+import { withApproximations } from '../src/toolkit.js';
 
 // [name, calls for two parameters, relative accuracy]
 const GRADIENTS = [

@@ -3,7 +3,7 @@
 // The information is taken twice: roughly, for its principal axes, and then along those axes. There a weak
 // direction is not lost beside a strong one, so the inverse keeps its digits and a flat direction shows as flat.
 import type { Result } from '@optx/core';
-import { addScaled, diagonalize, pack, zeros } from '@optx/core/kit';
+import { addScaled, diagonalize, pack, zeros } from '@optx/core/toolkit';
 import { interiorOf, type Parameters } from './parameters.js';
 import type { Fit } from './types.js';
 

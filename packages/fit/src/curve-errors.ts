@@ -1,6 +1,6 @@
 // The uncertainty of a least-squares fit, from its Jacobian. Under a robust loss it is the sandwich of
 // Huber (1967), Proc. Fifth Berkeley Symp. 1, 221.
-import { dot, zeros } from '@optx/core/kit';
+import { dot, zeros } from '@optx/core/toolkit';
 import type { LeastSquaresResult, Loss } from '@optx/lsq';
 import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
 import { interiorOf } from './parameters.js';

@@ -1,6 +1,6 @@
 // Fitting a curve to data by least squares.
 import { type Async, type AsyncCallback, type Awaitable, type Kind, OptxError, type Par } from '@optx/core';
-import { mustBe, unpack, zeros } from '@optx/core/kit';
+import { mustBe, unpack, zeros } from '@optx/core/toolkit';
 import {
   type LeastSquaresOptions,
   type LeastSquaresResult,

@@ -1,6 +1,6 @@
 // Validates the data of a curve fit, with errors that name the row.
 import { OptxError } from '@optx/core';
-import { isList, isRecord, mustBe } from '@optx/core/kit';
+import { isList, isRecord, mustBe } from '@optx/core/toolkit';
 import { readChoice } from './options.js';
 
 /** The observations that count, copied from the user's. */

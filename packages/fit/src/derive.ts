@@ -1,6 +1,6 @@
 // The delta method: the uncertainty of functions of the parameters.
 import type { Awaitable } from '@optx/core';
-import { clamp, clone, mustBe, pack } from '@optx/core/kit';
+import { clamp, clone, mustBe, pack } from '@optx/core/toolkit';
 import { readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';

@@ -1,7 +1,7 @@
 // The observed information of a likelihood, by Richardson's extrapolation of second differences along its
 // principal axes. Steps are fitted to the fall of the likelihood, and stay within the bounds and its domain.
 import type { Result } from '@optx/core';
-import { addScaled, clamp, EPSILON, zeros } from '@optx/core/kit';
+import { addScaled, clamp, EPSILON, zeros } from '@optx/core/toolkit';
 import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
 import { interiorOf, type Parameters } from './parameters.js';
 import type { Steps } from './steps.js';

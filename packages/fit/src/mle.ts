@@ -12,8 +12,7 @@ import {
 } from '@optx/core';
 import {
   ControlReader,
-  createTask,
-  definitionOf,
+  declarationOf,
   EPSILON,
   flatten,
   interruptible,
@@ -22,10 +21,11 @@ import {
   mustBe,
   namesOf,
   pack,
+  runSync,
   SOLVER,
-  solveTask,
+  startRun,
   unknownName,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { auto } from '@optx/optimr';
 import { buildFit } from './covariance.js';
 import { likelihoodUncertainty } from './information.js';
@@ -176,7 +176,7 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
     result.message = `${terms.fault} at the start. Check its data, or start elsewhere.`;
 
   const signal = shared.signal as AbortSignal | undefined;
-  const { maxSeconds, noise } = new ControlReader(definitionOf(solver)).read(control);
+  const { maxSeconds, noise } = new ControlReader(declarationOf(solver)).read(control);
   const deadline = performance.now() + 1000 * (maxSeconds - result.seconds);
   let interrupted = false;
   function* totalAt(point: Float64Array): Steps<number> {
@@ -218,7 +218,7 @@ export function mle<P extends Par<P>>(
 ): Fit<P> {
   const engine: Engine = {
     isAsync: false,
-    solve: (solver, start, fn, settings) => solveTask(createTask(definitionOf(solver), start, fn, settings)),
+    solve: (solver, start, fn, settings) => runSync(startRun(declarationOf(solver), start, fn, settings)),
     call: (user, p, _, read) => read(user(p)),
     within: (work, signal, seconds) => (signal?.aborted || seconds <= 0 ? undefined : work()),
   };

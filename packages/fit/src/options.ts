@@ -1,5 +1,5 @@
 // Reading the options that the calls of this package share.
-import { checkedRecord, isRecord, mustBe } from '@optx/core/kit';
+import { checkedRecord, isRecord, mustBe } from '@optx/core/toolkit';
 
 /** The options that go on to a solver. */
 export const SOLVER_OPTIONS: readonly string[] = [

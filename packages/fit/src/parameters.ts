@@ -1,5 +1,5 @@
 // The parameters of a fit as flat vectors.
-import { flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/kit';
+import { flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/toolkit';
 
 /** A point and its limits, in flat order. A fixed parameter has equal limits. */
 export interface Parameters {

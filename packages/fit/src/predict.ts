@@ -1,6 +1,6 @@
 // The fitted curve at new points, with its bands.
 import { OptxError } from '@optx/core';
-import { isList, mustBe } from '@optx/core/kit';
+import { isList, mustBe } from '@optx/core/toolkit';
 import { factorReader, readPredictor, refuseMissing } from './data.js';
 import { estimateOf, propagate } from './derive.js';
 import { readChoice, readLevel, readOptions } from './options.js';

@@ -1,7 +1,7 @@
 // Profile intervals: Bates and Watts (1988), Nonlinear Regression Analysis and Its Applications, section 6.1.
 // One parameter is moved and the others fitted again, until the root of the deviance reaches the critical value.
 import { OptxError } from '@optx/core';
-import { clamp, clone, flatten, pack } from '@optx/core/kit';
+import { clamp, clone, flatten, pack } from '@optx/core/toolkit';
 import { parametersOf } from './parameters.js';
 import type { Source } from './source.js';
 import { type Steps, wait } from './steps.js';

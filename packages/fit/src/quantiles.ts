@@ -1,6 +1,6 @@
 // Quantiles of chi-squared and F, and through them of the normal and t. The tails are the continued fractions
 // 8.9.2 and 8.17.22 of the NIST Digital Library of Mathematical Functions, and its series 8.7.1.
-import { EPSILON } from '@optx/core/kit';
+import { EPSILON } from '@optx/core/toolkit';
 
 const MOST_TERMS = 100_000;
 // From here on, Stirling's series to the term in x⁻⁹ is exact in doubles.

@@ -1,7 +1,7 @@
 // Profiles and predictions need the model and the data, which are not plain data. They ride on the fit under
 // a hidden symbol, so that a copy of the fit simply lacks them.
 import { type Awaitable, OptxError, type Result } from '@optx/core';
-import { isRecord, mustBe } from '@optx/core/kit';
+import { isRecord, mustBe } from '@optx/core/toolkit';
 import type { Fit } from './types.js';
 
 /** What a fit was made from. */

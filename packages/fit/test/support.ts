@@ -1,4 +1,4 @@
-import { randomStream } from '@optx/core/kit';
+import { randomStream } from '@optx/core/toolkit';
 import { expect } from 'vitest';
 
 /** Compares numbers, in any nesting of arrays and records, to a relative accuracy. */

@@ -1,7 +1,6 @@
 // Hooke and Jeeves's search with steps that halve, as in Kelley (1999), Iterative Methods for Optimization,
 // chapter 8, and with the axes in a random order, as in R's dfoptim. Here that order is seeded.
-import type { Solver } from '@optx/core';
-import { defineSolver, nonNegative, randomStream, shuffle } from '@optx/core/kit';
+import { type Method, nonNegative, randomStream, shuffle } from '@optx/core/toolkit';
 import { PATIENCE, patternSearch } from './pattern-search.js';
 
 /** The controls of {@link hjkb}. */
@@ -10,20 +9,19 @@ export interface HjkbControl {
   tol: number;
 }
 
-/** Hooke and Jeeves's pattern search with halving steps and a random order of the axes, set by `control.seed`. */
-export const hjkb: Solver<HjkbControl> = /* @__PURE__ */ defineSolver<HjkbControl>({
+export const hjkbMethod: Method<HjkbControl> = {
   name: 'hjkb',
   family: 'direct search',
   uses: 'values',
   bounds: true,
   patience: PATIENCE,
   controls: { tol: /* @__PURE__ */ nonNegative(0) },
-  solve(task, x, value, { tol }) {
-    const random = randomStream(task.problem.control.seed);
-    return patternSearch(task, x, value, {
+  solve(context, x, value, { tol }) {
+    const random = randomStream(context.problem.control.seed);
+    return patternSearch(context, x, value, {
       reduction: 0.5,
       leastStep: tol,
       reorder: (order) => shuffle(order, random),
     });
   },
-});
+};

@@ -1,6 +1,5 @@
 // Hooke and Jeeves's search with the axes in their own order, as in Nash's hjn.
-import type { Solver } from '@optx/core';
-import { defineSolver, fraction, nonNegative, numeric } from '@optx/core/kit';
+import { fraction, type Method, nonNegative, numeric } from '@optx/core/toolkit';
 import { PATIENCE, patternSearch } from './pattern-search.js';
 
 /** The controls of {@link hjn}. */
@@ -13,8 +12,7 @@ export interface HjnControl {
   eps: number;
 }
 
-/** Hooke and Jeeves's pattern search. It needs only values, and takes bounds. */
-export const hjn: Solver<HjnControl> = /* @__PURE__ */ defineSolver<HjnControl>({
+export const hjnMethod: Method<HjnControl> = {
   name: 'hjn',
   family: 'direct search',
   uses: 'values',
@@ -29,6 +27,6 @@ export const hjn: Solver<HjnControl> = /* @__PURE__ */ defineSolver<HjnControl>(
     stepredn: /* @__PURE__ */ fraction(0.2),
     eps: /* @__PURE__ */ nonNegative(0),
   },
-  solve: (task, x, value, { stepsize, stepredn, eps }) =>
-    patternSearch(task, x, value, { firstStep: stepsize, reduction: stepredn, leastStep: eps }),
-});
+  solve: (context, x, value, { stepsize, stepredn, eps }) =>
+    patternSearch(context, x, value, { firstStep: stepsize, reduction: stepredn, leastStep: eps }),
+};

@@ -1,5 +1,5 @@
 // The steps of a pattern search: the exploratory move on them, and how they shrink.
-import { clamp, EPSILON, type Routine, type Task, zeros } from '@optx/core/kit';
+import { type Context, clamp, EPSILON, type Routine, zeros } from '@optx/core/toolkit';
 
 // The most that one reduction changes a step against the others, since a single rise is a rough guide.
 const MOST_REBALANCING = 10;
@@ -16,24 +16,24 @@ export class Mesh {
   private readonly rises: Float64Array;
 
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     steps: Float64Array,
   ) {
     this.steps = steps;
     this.order = [...steps.keys()];
-    this.rises = zeros(task.n);
+    this.rises = zeros(context.n);
   }
 
   /** The exploratory move: takes `x` one step along each axis on which that helps, and returns its new value. */
   *explore(x: Float64Array, start: number): Routine<number> {
-    const { task, steps, rises } = this;
+    const { context, steps, rises } = this;
     let value = start;
     for (const i of this.order) {
       const origin = x[i];
       rises[i] = 0;
       for (let side = 0; side < 2; side++) {
-        x[i] = clamp(origin + steps[i], task.lower[i], task.upper[i]);
-        const trial = x[i] === origin ? NaN : yield task.value(x);
+        x[i] = clamp(origin + steps[i], context.lower[i], context.upper[i]);
+        const trial = x[i] === origin ? NaN : yield context.value(x);
         if (trial < value) {
           value = trial;
           break;
@@ -48,12 +48,12 @@ export class Mesh {
 
   /** After a failed exploration, whether finer steps could gain nothing that matters. */
   isExhausted(x: Float64Array, value: number): boolean {
-    const { task, steps } = this;
+    const { context, steps } = this;
     const allBelow = (length: (size: number, i: number) => number): boolean =>
-      steps.every((step, i) => Math.abs(step) < length(task.size(x, i), i));
+      steps.every((step, i) => Math.abs(step) < length(context.size(x, i), i));
     const highest = this.rises.reduce((most, rise) => Math.max(most, rise || 0), 0);
     return (
-      (task.negligible(highest, value, x, steps) && allBelow((size) => WIDEST_FINAL_STEP * size)) ||
+      (context.negligible(highest, value, x, steps) && allBelow((size) => WIDEST_FINAL_STEP * size)) ||
       allBelow((size, i) => EPSILON * Math.max(Math.abs(x[i]), EPSILON * size))
     );
   }

@@ -4,14 +4,14 @@
 // whenever they shrink, so that the units do not matter; and every trial is clipped to the box.
 import {
   addScaled,
+  type Context,
   clone,
   copy,
   type Outcome,
   type Routine,
   SMALL_STEP,
-  type Task,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { Mesh } from './mesh.js';
 
 /** What tells the variants apart. */
@@ -36,22 +36,22 @@ const LEAST_MOVE = 0.25;
 
 /** Minimises from `base`, whose value is `start`. */
 export function* patternSearch(
-  task: Task,
+  context: Context,
   base: Float64Array,
   start: number,
   variant: Variant,
 ): Routine<Outcome> {
   const mesh = new Mesh(
-    task,
-    base.map((_, i) => variant.firstStep ?? FIRST_STEP * task.size(base, i)),
+    context,
+    base.map((_, i) => variant.firstStep ?? FIRST_STEP * context.size(base, i)),
   );
   const { steps } = mesh;
   const trial = clone(base);
-  const pattern = zeros(task.n);
+  const pattern = zeros(context.n);
   let value = start;
-  for (let hasPattern = false; ; yield task.iteration()) {
+  for (let hasPattern = false; ; yield context.iteration()) {
     // Explore around the base, or around the point to which repeating its last move leads.
-    const centreValue = hasPattern ? yield task.value(addScaled(trial, base, 1, pattern)) : value;
+    const centreValue = hasPattern ? yield context.value(addScaled(trial, base, 1, pattern)) : value;
     if (!hasPattern) copy(trial, base);
     variant.reorder?.(mesh.order);
     const explored = yield* mesh.explore(trial, centreValue);

@@ -1,13 +1,14 @@
 // The generalised Cauchy point: the first minimum of the quadratic model along the projected gradient path.
 // Algorithm CP of Byrd, Lu, Nocedal and Zhu (1995), whose names p, c and w are kept.
-import { addScaled, dot, EPSILON, type Task, zeros } from '@optx/core/kit';
+
 import type { Workspace } from '@optx/core/linalg';
+import { addScaled, type Context, dot, EPSILON, zeros } from '@optx/core/toolkit';
 import { Breakpoints } from './breakpoints.js';
 import type { CompactMatrix } from './compact.js';
 import type { BoxKernels } from './kernels.js';
 
 /** The box, as far as the steps of L-BFGS-B need it. */
-export type Bounds = Pick<Task, 'n' | 'lower' | 'upper'>;
+export type Bounds = Pick<Context, 'n' | 'lower' | 'upper'>;
 
 /** Finds Cauchy points, and keeps what the subspace step needs of the last. */
 export class CauchyPoint {

@@ -1,8 +1,9 @@
 // The compact form B = θI − U·N⁻¹·Uᵀ of Byrd, Nocedal and Schnabel (1994), Math. Prog. 63, 129.
 // Here U = [Y S] and N = [−D, Lᵀ/θ; L/θ, SᵀS/θ]: the paper's W and M⁻¹, with θ moved from one to the other.
 // D holds each sᵀy, and L each sᵢᵀyⱼ for which pair i is newer than pair j.
-import { copy, zeros } from '@optx/core/kit';
+
 import type { LimitedMemory, MatrixKernels, Workspace } from '@optx/core/linalg';
+import { copy, zeros } from '@optx/core/toolkit';
 import { factorIndefinite, solveIndefinite } from './indefinite.js';
 
 /** The compact form of a limited memory. */

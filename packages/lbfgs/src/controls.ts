@@ -1,4 +1,4 @@
-import { type ControlRule, numeric } from '@optx/core/kit';
+import { type ControlRule, numeric } from '@optx/core/toolkit';
 
 // The compact form takes time in m³, and nothing is gained beyond a few dozen pairs.
 const MOST_PAIRS = 1000;

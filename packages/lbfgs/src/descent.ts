@@ -3,7 +3,10 @@
 // Departures from the papers:
 // - With an empty memory, the step moves the fastest parameter by its own size, where they give it length 1.
 // - Without bounds, a small problem that proves ill-conditioned goes on with H started from a measured diagonal.
+
+import { fusedKernels, LimitedMemory, vectorKernels } from '@optx/core/linalg';
 import {
+  type Context,
   inStretches,
   longestStep,
   NO_PROGRESS,
@@ -15,14 +18,12 @@ import {
   type Stretch,
   type StretchOutcome,
   steepness,
-  type Task,
   VALUE_SETTLED,
   type WolfeConditions,
   wolfeSearch,
   workspaceFor,
   zeroNonFinite,
-} from '@optx/core/kit';
-import { fusedKernels, LimitedMemory, vectorKernels } from '@optx/core/linalg';
+} from '@optx/core/toolkit';
 import type { BoxDirection } from './box-direction.js';
 import type { Kernels } from './kernels.js';
 
@@ -52,15 +53,15 @@ export class Descent implements SearchLine {
   private readonly diagonal: Float64Array | undefined;
 
   constructor(
-    readonly task: Task,
+    readonly context: Context,
     stretch: Stretch,
     { pairs, Box }: Variant,
   ) {
-    const { n } = task;
-    const space = workspaceFor(task, (2 * pairs + 5) * n + (Box?.size(n, pairs) ?? 0));
+    const { n } = context;
+    const space = workspaceFor(context, (2 * pairs + 5) * n + (Box?.size(n, pairs) ?? 0));
     this.kernels = { ...vectorKernels(space), ...fusedKernels(space) };
     this.memory = new LimitedMemory(space, this.kernels, n, pairs);
-    this.box = Box && new Box(space, this.kernels, task, this.memory);
+    this.box = Box && new Box(space, this.kernels, context, this.memory);
     this.x = space.take(n);
     this.gradient = space.take(n);
     this.trial = space.take(n);
@@ -72,14 +73,14 @@ export class Descent implements SearchLine {
   }
 
   *measureGradient(): Routine {
-    yield this.task.gradient(this.x, this.value, this.gradient);
+    yield this.context.gradient(this.x, this.value, this.gradient);
     zeroNonFinite(this.gradient);
   }
 
   /** Sets the direction, and returns the slope along it: 0 at a stationary point, NaN if there is none. */
   chooseDirection(): number {
     const { box, direction, gradient, memory, x } = this;
-    if (memory.count === 0) memory.theta = steepness(this.task, x, gradient);
+    if (memory.count === 0) memory.theta = steepness(this.context, x, gradient);
     if (memory.theta === 0) return 0;
     if (!box) return memory.descend(direction, gradient, this.diagonal);
     return box.choose(direction, x, gradient) ? this.kernels.dot(direction, gradient) : NaN;
@@ -87,7 +88,7 @@ export class Descent implements SearchLine {
 
   evaluate(step: number): Request {
     this.kernels.combine(this.trial, 1, this.x, step, this.direction);
-    return this.task.valueAndGradient(this.trial, this.trialGradient);
+    return this.context.valueAndGradient(this.trial, this.trialGradient);
   }
 
   slope(): number {
@@ -106,8 +107,8 @@ export class Descent implements SearchLine {
   }
 }
 
-function* iterate(task: Task, stretch: Stretch, variant: Variant): Routine<StretchOutcome> {
-  const state = new Descent(task, stretch, variant);
+function* iterate(context: Context, stretch: Stretch, variant: Variant): Routine<StretchOutcome> {
+  const state = new Descent(context, stretch, variant);
   const { direction, memory } = state;
   yield state.measureGradient();
   let before = Infinity;
@@ -118,28 +119,33 @@ function* iterate(task: Task, stretch: Stretch, variant: Variant): Routine<Stret
     if (slope === 0 && memory.count === 0) return SMALL_GRADIENT;
     // Both the last fall and the next must be negligible, as either alone often is in a curved valley.
     const fall = Math.max(before - state.value, -slope);
-    if (slope < 0 && task.negligible(fall, state.value, state.x, direction)) return VALUE_SETTLED;
+    if (slope < 0 && context.negligible(fall, state.value, state.x, direction)) return VALUE_SETTLED;
 
     const origin = { step: 0, value: state.value, slope };
-    const longest = Math.max(longestStep(task, state.x, direction), 1);
+    const longest = Math.max(longestStep(context, state.x, direction), 1);
     const found = slope < 0 ? yield* wolfeSearch(state, origin, 1, longest, variant.search) : origin;
     if (found !== origin) {
       before = state.value;
       state.advance(found.value);
-      yield task.iteration();
-      if (task.ledger.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
+      yield context.iteration();
+      if (context.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
       continue;
     }
-    if (task.refineGradient()) yield state.measureGradient();
-    else if (slope < 0 && task.negligible(-slope, state.value, state.x, direction)) return VALUE_SETTLED;
+    if (context.refineGradient()) yield state.measureGradient();
+    else if (slope < 0 && context.negligible(-slope, state.value, state.x, direction)) return VALUE_SETTLED;
     else if (memory.count === 0) return NO_PROGRESS;
     memory.forget();
   }
 }
 
 /** Minimises from `x`. */
-export function descend(task: Task, x: Float64Array, value: number, variant: Variant): Routine<Outcome> {
+export function descend(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  variant: Variant,
+): Routine<Outcome> {
   // The compact form starts from θI, so it cannot take a preconditioner.
-  if (variant.Box) return iterate(task, { x, value, metric: undefined, until: Infinity }, variant);
-  return inStretches(task, x, value, (stretch) => iterate(task, stretch, variant));
+  if (variant.Box) return iterate(context, { x, value, metric: undefined, until: Infinity }, variant);
+  return inStretches(context, x, value, (stretch) => iterate(context, stretch, variant));
 }

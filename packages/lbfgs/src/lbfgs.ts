@@ -1,6 +1,5 @@
 // L-BFGS: Liu and Nocedal (1989), Math. Prog. 45, 503. The two-loop recursion and a Moré-Thuente search.
-import type { Solver } from '@optx/core';
-import { defineSolver, fraction, nonNegative, whole } from '@optx/core/kit';
+import { fraction, type Method, nonNegative, whole } from '@optx/core/toolkit';
 import { pairCount } from './controls.js';
 import { descend } from './descent.js';
 
@@ -18,8 +17,7 @@ export interface LbfgsControl {
   maxLinesearch: number;
 }
 
-/** Limited-memory BFGS without bounds. It keeps 2·`m` + 5 vectors. */
-export const lbfgs: Solver<LbfgsControl> = /* @__PURE__ */ defineSolver<LbfgsControl>({
+export const lbfgsMethod: Method<LbfgsControl> = {
   name: 'lbfgs',
   family: 'quasi-Newton',
   uses: 'gradient',
@@ -34,8 +32,8 @@ export const lbfgs: Solver<LbfgsControl> = /* @__PURE__ */ defineSolver<LbfgsCon
     maxLinesearch: /* @__PURE__ */ whole(20, 1),
   },
   controlAliases: { maxIterations: 'maxit' },
-  solve: (task, start, value, { m, epsilon, ftol, gtol, maxLinesearch }) =>
-    descend(task, start, value, {
+  solve: (context, start, value, { m, epsilon, ftol, gtol, maxLinesearch }) =>
+    descend(context, start, value, {
       pairs: m,
       search: { decrease: ftol, curvature: gtol, maxTrials: maxLinesearch },
       stop: ({ x, gradient, kernels: { dot } }) =>
@@ -43,4 +41,4 @@ export const lbfgs: Solver<LbfgsControl> = /* @__PURE__ */ defineSolver<LbfgsCon
           ? 'gradient-small'
           : undefined,
     }),
-});
+};

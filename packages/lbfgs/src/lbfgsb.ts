@@ -1,8 +1,7 @@
 // L-BFGS-B: Byrd, Lu, Nocedal and Zhu (1995), SIAM J. Sci. Comput. 16, 1190, in version 3.0 of
 // Morales and Nocedal (2011), ACM TOMS 38(1), 7.
 // With no finite bound the subspace is the whole space and the Cauchy point has no effect, so it is skipped.
-import type { Solver } from '@optx/core';
-import { clamp, defineSolver, EPSILON, nonNegative, positive, type WolfeConditions } from '@optx/core/kit';
+import { clamp, EPSILON, type Method, nonNegative, positive, type WolfeConditions } from '@optx/core/toolkit';
 import { BoxDirection } from './box-direction.js';
 import { pairCount } from './controls.js';
 import { type Descent, descend } from './descent.js';
@@ -27,9 +26,10 @@ export interface LbfgsbControl {
 const SEARCH: WolfeConditions = { decrease: 1e-3, curvature: 0.9, maxTrials: 20 };
 
 function ownTest(state: Descent, before: number, control: LbfgsbControl): string | undefined {
-  const { x, trial: previous, gradient, value, task } = state;
+  const { x, trial: previous, gradient, value, context } = state;
   const { factr, pgtol, reltol, abstol } = control;
-  const projected = (g: number, i: number): number => clamp(-g, task.lower[i] - x[i], task.upper[i] - x[i]);
+  const projected = (g: number, i: number): number =>
+    clamp(-g, context.lower[i] - x[i], context.upper[i] - x[i]);
   if (pgtol > 0 && gradient.every((g, i) => Math.abs(projected(g, i)) <= pgtol)) return 'gradient-small';
   if (before === Infinity) return undefined;
   if (factr > 0 && before - value <= factr * EPSILON * Math.max(Math.abs(before), Math.abs(value), 1))
@@ -39,8 +39,7 @@ function ownTest(state: Descent, before: number, control: LbfgsbControl): string
   return undefined;
 }
 
-/** Limited-memory BFGS with bounds. It keeps about 2·`lmm` + 9 vectors, so it suits any number of parameters. */
-export const lbfgsb: Solver<LbfgsbControl> = /* @__PURE__ */ defineSolver<LbfgsbControl>({
+export const lbfgsbMethod: Method<LbfgsbControl> = {
   name: 'L-BFGS-B',
   aliases: ['lbfgsb', 'lbfgsb3c'],
   family: 'quasi-Newton',
@@ -55,16 +54,12 @@ export const lbfgsb: Solver<LbfgsbControl> = /* @__PURE__ */ defineSolver<Lbfgsb
     abstol: /* @__PURE__ */ nonNegative(0),
     ndeps: /* @__PURE__ */ positive(undefined),
   },
-  solve(task, x, value, control) {
-    task.differenceStep = control.ndeps;
-    return descend(task, x, value, {
+  differenceStep: ({ ndeps }) => ndeps,
+  solve: (context, x, value, control) =>
+    descend(context, x, value, {
       pairs: control.lmm,
       search: SEARCH,
-      Box: task.bounded ? BoxDirection : undefined,
+      Box: context.bounded ? BoxDirection : undefined,
       stop: (state, before) => ownTest(state, before, control),
-    });
-  },
-});
-
-/** An alias of {@link lbfgsb}. In R the two names are releases of one code. */
-export const lbfgsb3c: Solver<LbfgsbControl> = lbfgsb;
+    }),
+};

@@ -1,8 +1,9 @@
 // The minimum of the model over the parameters that are free at the Cauchy point: the direct primal method of
 // Byrd, Lu, Nocedal and Zhu (1995), section 5.1. With Z the free columns of I, the reduced matrix has the
 // inverse I/θ + ZᵀU·K⁻¹·UᵀZ/θ², where K = N − UᵀZZᵀU/θ.
-import { zeros } from '@optx/core/kit';
+
 import type { Workspace } from '@optx/core/linalg';
+import { zeros } from '@optx/core/toolkit';
 import type { CauchyPoint } from './cauchy.js';
 import type { CompactMatrix } from './compact.js';
 import { factorIndefinite, solveIndefinite } from './indefinite.js';

@@ -1,5 +1,5 @@
 // The direction of L-BFGS-B against its definition, worked out with a dense matrix.
-import { clamp, dot, randomStream } from '@optx/core/kit';
+
 import {
   cholesky,
   createWorkspace,
@@ -9,6 +9,7 @@ import {
   solveLowerTransposed,
   vectorKernels,
 } from '@optx/core/linalg';
+import { clamp, dot, randomStream } from '@optx/core/toolkit';
 import { expect, test } from 'vitest';
 import { BoxDirection } from '../src/box-direction.js';
 

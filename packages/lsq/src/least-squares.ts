@@ -1,18 +1,20 @@
 // The public calls, and the result's own fields.
-import type { Async, AsyncCallback, Kind, Options, Par, Result, Rows } from '@optx/core';
+import type { HasDefinition, Kind, Options, Result, Rows } from '@optx/core';
 import {
-  createTask,
+  type Context,
+  createRunner,
   flag,
+  type Method,
   positive,
   type Routine,
-  type SolverDefinition,
-  solveTask,
-  solveTaskAsync,
-  type Task,
-} from '@optx/core/kit';
+  type Runner,
+  runAsync,
+  runSync,
+  SOLVER,
+} from '@optx/core/toolkit';
 import { type LeastSquaresControl, levenbergMarquardt } from './levenberg-marquardt.js';
 import type { LossName } from './loss.js';
-import { type Linearization, ResidualTask } from './task.js';
+import { type Linearization, SumOfSquares } from './sum-of-squares.js';
 
 /** Gives the residuals at `x`: the same number of them at every call. */
 export type ResidualFunction<P = number[]> = (x: Kind<P>) => ArrayLike<number>;
@@ -42,7 +44,8 @@ type JacobianFields = Pick<LeastSquaresResult, 'jacobian' | 'jacobianErrors'>;
 
 /** A linearisation in the user's units and order. Without one, the free parameters get NaN. */
 function jacobianFields(
-  { problem: { layout, mapping }, m, n }: ResidualTask,
+  { problem: { layout, mapping }, n }: Context,
+  m: number,
   at?: Linearization,
 ): JacobianFields {
   // Filled with NaN first, so that the engine stores doubles and need not convert each row.
@@ -58,12 +61,20 @@ function jacobianFields(
   return { jacobian, jacobianErrors };
 }
 
-function* finalJacobian(task: ResidualTask, { status }: Result<unknown>): Routine<JacobianFields> {
-  const ranToEnd = task.n > 0 && (status === 'converged' || status === 'stalled');
-  return jacobianFields(task, ranToEnd ? yield* task.linearizeNear(task.best.x) : undefined);
+function* finalJacobian(
+  context: Context,
+  { status }: Result<unknown>,
+  squares: SumOfSquares,
+): Routine<JacobianFields> {
+  const ranToEnd = context.n > 0 && (status === 'converged' || status === 'stalled');
+  return jacobianFields(
+    context,
+    squares.m,
+    ranToEnd ? yield* squares.linearizeNear(context, context.best.x) : undefined,
+  );
 }
 
-const definition = (): SolverDefinition<LeastSquaresControl> => ({
+export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields, SumOfSquares> => ({
   name: 'leastSquares',
   family: 'Newton',
   uses: 'residuals',
@@ -72,18 +83,19 @@ const definition = (): SolverDefinition<LeastSquaresControl> => ({
   instead: { size: 'L-BFGS-B on the sum of squares' },
   controls: { radius: positive(1), geodesic: flag(true), polish: flag(false) },
   options: ['jacobian', 'loss', 'lossScale'],
-  createTask: (problem) => new ResidualTask(problem),
+  prepare: (problem, recorder) => new SumOfSquares(problem, recorder),
+  oracle: (squares) => squares,
   solve: levenbergMarquardt,
-  finish(task, result) {
-    Object.assign(result, { residuals: Array.from((task as ResidualTask).bestResiduals) });
-    return finalJacobian(task as ResidualTask, result);
+  finish(context, result, squares) {
+    Object.assign(result, { residuals: Array.from(squares.bestResiduals) });
+    return finalJacobian(context, result, squares);
   },
 });
 
 /** Fills in what a run that was cut short lacks, and words core's advice for residuals. */
-function complete<P>(task: Task, solved: Result<unknown>): LeastSquaresResult<P> {
+function complete<P>({ context }: Runner, solved: Result<unknown>): LeastSquaresResult<P> {
   const result = solved as LeastSquaresResult<P>;
-  if (!result.jacobian) Object.assign(result, jacobianFields(task as ResidualTask));
+  if (!result.jacobian) Object.assign(result, jacobianFields(context, result.residuals.length));
   if (result.reason === 'wrong-gradient') {
     result.message = result.message.replace(
       /^The gradient for (.*) disagrees.*/,
@@ -97,22 +109,24 @@ function complete<P>(task: Task, solved: Result<unknown>): LeastSquaresResult<P>
   return result;
 }
 
-/** Minimises the sum of the squared `residuals` from `par`, by the Levenberg-Marquardt method. */
-export function leastSquares<P extends Par<P>>(
-  par: P,
-  residuals: ResidualFunction<P>,
-  options?: LeastSquaresOptions<NoInfer<P>>,
+/** Runs a solver that was made of the method. */
+export function solveWith<P>(
+  solver: HasDefinition,
+  par: unknown,
+  residuals: unknown,
+  options: unknown,
 ): LeastSquaresResult<P> {
-  const task = createTask(definition(), par, residuals, options);
-  return complete(task, solveTask(task));
+  const runner = createRunner(solver[SOLVER], par, residuals, options);
+  return complete(runner, runSync(runner));
 }
 
-/** The async twin of {@link leastSquares}: callbacks may return promises, and differences may overlap. */
-export async function leastSquaresAsync<P extends Par<P>>(
-  par: P,
-  residuals: AsyncCallback<ResidualFunction<P>>,
-  options?: Async<LeastSquaresOptions<NoInfer<P>>>,
+/** The same, awaiting the callbacks. */
+export async function solveAsyncWith<P>(
+  solver: HasDefinition,
+  par: unknown,
+  residuals: unknown,
+  options: unknown,
 ): Promise<LeastSquaresResult<P>> {
-  const task = createTask(definition(), par, residuals, options);
-  return complete(task, await solveTaskAsync(task));
+  const runner = createRunner(solver[SOLVER], par, residuals, options);
+  return complete(runner, await runAsync(runner));
 }

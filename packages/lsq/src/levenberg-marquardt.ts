@@ -3,6 +3,7 @@
 // disappoints is bent by geodesic acceleration (Transtrum and Sethna, 2012, arXiv:1201.5885), with the second
 // derivative taken from the step's own residuals.
 import {
+  type Context,
   clamp,
   clone,
   copy,
@@ -13,11 +14,10 @@ import {
   SMALL_GRADIENT,
   SMALL_STEP,
   same,
-  type Task,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { LinearModel } from './model.js';
-import type { Linearization, ResidualTask } from './task.js';
+import type { Linearization, SumOfSquares } from './sum-of-squares.js';
 
 /** The controls of `leastSquares`, beside the shared ones. */
 export interface LeastSquaresControl {
@@ -54,24 +54,25 @@ class Search {
   private readonly bent: Point;
 
   constructor(
-    private readonly task: ResidualTask,
+    private readonly context: Context,
+    private readonly squares: SumOfSquares,
     x: Float64Array,
     public value: number,
     private readonly geodesic: boolean,
   ) {
-    this.here = task.blank(x, clone(task.bestResiduals));
-    this.model = new LinearModel(task, this.here);
-    this.trial = { x: zeros(task.n), residuals: zeros(task.m) };
-    this.bent = { x: zeros(task.n), residuals: zeros(task.m) };
+    this.here = squares.blank(x, clone(squares.bestResiduals));
+    this.model = new LinearModel(context, squares, this.here);
+    this.trial = { x: zeros(context.n), residuals: zeros(squares.m) };
+    this.bent = { x: zeros(context.n), residuals: zeros(squares.m) };
   }
 
   /** Shrinks the region until a step lowers the value, and moves there. False if the steps became too small first. */
   *advance(): Routine<boolean> {
-    const { task, here, model, trial, value } = this;
+    const { context, here, model, trial, value } = this;
     for (let isFirst = true; this.radius > 0; isFirst = false) {
       const predicted = model.propose(this.radius, trial.x);
       const length = Math.min(model.lengthOf(model.step), this.radius);
-      if (same(trial.x, here.x) || (!isFirst && predicted > 0 && predicted <= task.noise(value))) break;
+      if (same(trial.x, here.x) || (!isFirst && predicted > 0 && predicted <= context.noise(value))) break;
       const ratio = predicted > 0 ? yield* this.tryStep(predicted) : -Infinity;
       if (ratio < POOR) this.radius = length * (ratio > -1 ? 0.5 : 0.25);
       else if (ratio > GOOD) this.radius = Math.max(this.radius, 2 * length);
@@ -87,11 +88,11 @@ class Search {
 
   /** Values the trial point, and a bent one if it disappoints. Returns the share of `predicted` that came true. */
   private *tryStep(predicted: number): Routine<number> {
-    const { task, model, trial, bent, value } = this;
-    this.trialValue = yield task.evaluate(trial.x, trial.residuals);
+    const { squares, model, trial, bent, value } = this;
+    this.trialValue = yield squares.evaluate(trial.x, trial.residuals);
     const disappoints = value - this.trialValue < GOOD * predicted && this.trialValue < Infinity;
     if (this.geodesic && disappoints && model.correct(copy(bent.x, trial.x), trial.residuals)) {
-      const bentValue = yield task.evaluate(bent.x, bent.residuals);
+      const bentValue = yield squares.evaluate(bent.x, bent.residuals);
       if (bentValue < this.trialValue) {
         copyPoint(trial, bent);
         this.trialValue = bentValue;
@@ -106,35 +107,35 @@ function copyPoint(to: Point, from: Point): void {
   copy(to.residuals, from.residuals);
 }
 
-/** Minimises from `x`, which is the task's best point. */
+/** Minimises from `x`, which is the context's best point. */
 export function* levenbergMarquardt(
-  base: Task,
+  context: Context,
   x: Float64Array,
   startValue: number,
   control: LeastSquaresControl,
+  squares: SumOfSquares,
 ): Routine<Outcome> {
-  const task = base as ResidualTask;
-  const search = new Search(task, x, startValue, control.geodesic);
+  const search = new Search(context, squares, x, startValue, control.geodesic);
   const { here, model, trial } = search;
   while (search.value > 0) {
     const { value } = search;
-    yield* task.linearize(here);
+    yield* squares.linearize(context, here);
     model.update(value, search.caution);
-    search.radius ||= control.radius * model.lengthOf(x.map((_, j) => task.size(x, j)));
+    search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
     model.propose(Infinity, trial.x);
     const { promise } = model;
-    if (control.polish ? promise <= EPSILON * value : task.negligible(promise, value, x, model.step)) {
-      const isDoubtful = control.polish || model.doubt > task.tolerance;
-      if (isDoubtful && task.refineGradient()) continue;
+    if (control.polish ? promise <= EPSILON * value : context.negligible(promise, value, x, model.step)) {
+      const isDoubtful = control.polish || model.doubt > context.tolerance;
+      if (isDoubtful && context.refineGradient()) continue;
       // The last step costs one call, and often doubles the digits.
-      if (model.propose(search.radius, trial.x) > 0) yield task.value(trial.x);
+      if (model.propose(search.radius, trial.x) > 0) yield context.value(trial.x);
       return SMALL_GRADIENT;
     }
-    if (yield* search.advance()) yield task.iteration();
-    else if (task.refineGradient()) search.radius = NaN;
+    if (yield* search.advance()) yield context.iteration();
+    else if (context.refineGradient()) search.radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
-      const isLevel = model.axisPromise <= task.tolerance * value || task.isAllButZero(value);
+      const isLevel = model.axisPromise <= context.tolerance * value || context.isAllButZero(value);
       return isLevel ? SMALL_STEP : NO_PROGRESS;
     }
   }

@@ -1,5 +1,5 @@
 // Robust losses, each a function ρ of z = (residual / scale)² that is z near 0.
-import { mustBe } from '@optx/core/kit';
+import { mustBe } from '@optx/core/toolkit';
 
 /** A loss that grows more slowly than the square, so that outliers count for less. */
 export type LossName = 'huber' | 'soft-l1' | 'cauchy';

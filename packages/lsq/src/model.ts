@@ -1,8 +1,9 @@
 // The linear model of the residuals at one point, reduced by QR to n equations, and its steps within the box.
-import { clamp, clone, isBlocked, workspaceFor, zeros } from '@optx/core/kit';
+
 import { axpy, dot, norm, type QrKernels, qrKernels } from '@optx/core/linalg';
+import { type Context, clamp, clone, isBlocked, workspaceFor, zeros } from '@optx/core/toolkit';
 import { dampedStep, dampingFor, type Mode, modesOf } from './subproblem.js';
-import type { Linearization, ResidualTask } from './task.js';
+import type { Linearization, SumOfSquares } from './sum-of-squares.js';
 
 // A column this doubtful still tells which way is down.
 const MOST_DOUBT = 0.01;
@@ -38,17 +39,19 @@ export class LinearModel {
   private stepModes: Mode[] = [];
 
   constructor(
-    private readonly task: ResidualTask,
+    private readonly context: Context,
+    private readonly squares: SumOfSquares,
     private readonly at: Linearization,
   ) {
-    const { m, n } = task;
-    const space = workspaceFor(task, m * n + Math.max(m, n));
+    const { n } = context;
+    const { m } = squares;
+    const space = workspaceFor(context, m * n + Math.max(m, n));
     this.qr = qrKernels(space);
     this.reflections = space.take(m * n);
     this.rotated = space.take(Math.max(m, n));
     this.triangle = zeros(n * n);
     this.rows = Array.from({ length: n }, (_, i) => this.triangle.subarray(i * n, (i + 1) * n));
-    this.roots = zeros(m).fill(task.problem.fnscale ** -0.5);
+    this.roots = zeros(m).fill(context.problem.fnscale ** -0.5);
     this.lengths = zeros(n);
     this.scale = zeros(n);
     this.step = zeros(n);
@@ -56,9 +59,10 @@ export class LinearModel {
 
   /** Factors the Jacobian. Under a loss, each residual keeps at least the share `caution` of its reweighting curvature. */
   update(value: number, caution: number): void {
-    const { task, at, reflections, rotated, roots, scale } = this;
-    const { m, n, loss } = task;
-    const { fnscale } = task.problem;
+    const { context, at, reflections, rotated, roots, scale } = this;
+    const { n } = context;
+    const { m, loss } = this.squares;
+    const { fnscale } = context.problem;
     const isPlain = !loss && fnscale === 1;
     if (isPlain) rotated.set(at.residuals);
     for (let i = 0; !isPlain && i < m; i++) {
@@ -83,8 +87,8 @@ export class LinearModel {
       }
       const length = norm(column);
       this.lengths[j] = length;
-      scale[j] = Math.max(scale[j], length, (LEAST_INFLUENCE * Math.sqrt(value)) / task.size(at.x, j));
-      this.held[j] = isBlocked(task, at.x, j, -slope);
+      scale[j] = Math.max(scale[j], length, (LEAST_INFLUENCE * Math.sqrt(value)) / context.size(at.x, j));
+      this.held[j] = isBlocked(context, at.x, j, -slope);
       if (!this.held[j] && length > 0) this.axisPromise = Math.max(this.axisPromise, (slope / length) ** 2);
     }
     this.modes = this.decompose(this.held, this.step.fill(0));
@@ -104,7 +108,7 @@ export class LinearModel {
       ({ direction, singular }) => norm(direction.map((part, j) => part * errors[j])) / singular,
     );
     // At the answer the residuals are much like noise, so little of them lines up with an error.
-    return Math.max(0, ...shares) ** 2 / this.task.m;
+    return Math.max(0, ...shares) ** 2 / this.squares.m;
   }
 
   /** The length of a step in the trust region's norm. */
@@ -117,22 +121,22 @@ export class LinearModel {
    * a bound is pinned on it, and the others are solved for again.
    */
   propose(radius: number, trial: Float64Array): number {
-    const { task, step, scale, rotated } = this;
+    const { context, step, scale, rotated } = this;
     const { x } = this.at;
     const pinned = [...this.held];
-    const scaled = zeros(task.n);
+    const scaled = zeros(context.n);
     trial.set(x);
     step.fill(0);
     for (this.stepModes = this.modes; ; this.stepModes = this.decompose(pinned, step)) {
       this.damping = dampingFor(this.stepModes, radius);
       dampedStep(this.stepModes, this.damping, scaled);
       let crossed = false;
-      for (let j = 0; j < task.n; j++) {
+      for (let j = 0; j < context.n; j++) {
         if (pinned[j]) continue;
         const wanted = x[j] + scaled[j] / scale[j];
-        trial[j] = clamp(wanted, task.lower[j], task.upper[j]);
+        trial[j] = clamp(wanted, context.lower[j], context.upper[j]);
         step[j] = trial[j] - x[j];
-        if (wanted < task.lower[j] || wanted > task.upper[j]) crossed = pinned[j] = true;
+        if (wanted < context.lower[j] || wanted > context.upper[j]) crossed = pinned[j] = true;
       }
       if (!crossed) break;
     }
@@ -171,7 +175,7 @@ export class LinearModel {
   /** The modes of the scaled problem that is left once the `pinned` parameters have made their `moves`. */
   private decompose(pinned: readonly boolean[], moves: Float64Array): Mode[] {
     const { rows, scale, rotated } = this;
-    const { n } = this.task;
+    const { n } = this.context;
     const made = zeros(n);
     for (let j = 0; j < n; j++) if (pinned[j]) made[j] = moves[j];
     const b = zeros(n);

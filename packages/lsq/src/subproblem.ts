@@ -1,7 +1,8 @@
 // The trust-region subproblem, min ‖b + A·p‖ with ‖p‖ ≤ radius, on the singular values of A. They come from
 // one-sided Jacobi rotations: Hestenes (1958), J. SIAM 6, 51. The damping follows Moré (1978), section 5.
-import { dot, EPSILON, zeros } from '@optx/core/kit';
+
 import { axpy } from '@optx/core/linalg';
+import { dot, EPSILON, zeros } from '@optx/core/toolkit';
 
 /** One singular direction of A. */
 export interface Mode {

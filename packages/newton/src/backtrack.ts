@@ -1,6 +1,6 @@
 // A backtracking line search with Armijo's test. Steps shrink by a fixed factor or by interpolation, as in
 // Dennis and Schnabel (1983), Numerical Methods for Unconstrained Optimization, algorithm A6.3.1.
-import { addScaled, clamp, copy, dot, type Routine, type Task, takeStep, zeros } from '@optx/core/kit';
+import { addScaled, type Context, clamp, copy, dot, type Routine, takeStep, zeros } from '@optx/core/toolkit';
 
 // In sizes of the parameters. Much longer steps tend to land on plateaus.
 const LONGEST_MOVE = 4;
@@ -9,13 +9,14 @@ export const CAUTIOUS_MOVE = 0.5;
 
 /** The share of `direction` that moves some parameter by `move` times its size. */
 export function longestShare(
-  task: Task,
+  context: Context,
   x: Float64Array,
   direction: Float64Array,
   move = LONGEST_MOVE,
 ): number {
   let fastest = 0;
-  for (let i = 0; i < task.n; i++) fastest = Math.max(fastest, Math.abs(direction[i]) / task.size(x, i));
+  for (let i = 0; i < context.n; i++)
+    fastest = Math.max(fastest, Math.abs(direction[i]) / context.size(x, i));
   return move / fastest;
 }
 
@@ -41,37 +42,37 @@ export class LineSearch {
 
   /** `acctol` is the share of the promised fall that a step must achieve; `stepredn` replaces interpolation. */
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     private readonly x: Float64Array,
     public value: number,
     private readonly acctol = 1e-4,
     private readonly stepredn?: number,
   ) {
-    this.step = zeros(task.n);
-    this.trial = zeros(task.n);
+    this.step = zeros(context.n);
+    this.trial = zeros(context.n);
   }
 
   /** Whether the fall that a Newton step promises does not matter. */
   isSettled(gradient: Float64Array): boolean {
-    return this.task.negligible(Math.abs(dot(gradient, this.step)), this.value, this.x, this.step);
+    return this.context.negligible(Math.abs(dot(gradient, this.step)), this.value, this.x, this.step);
   }
 
   /** Moves to a lower point along `step`, trying the share `first` of it first. Returns the share taken, or 0. */
   *advance(gradient: Float64Array, first = 1): Routine<number> {
-    const { task, x, step, trial, value: start } = this;
+    const { context, x, step, trial, value: start } = this;
     const slope = dot(gradient, step);
     if (!(slope < 0 && slope > -Infinity)) return 0;
-    let length = Math.min(first, longestShare(task, x, step));
+    let length = Math.min(first, longestShare(context, x, step));
     let before: Rejection | undefined;
-    while (takeStep(task, trial, x, length, step)) {
-      const value = yield task.value(trial);
+    while (takeStep(context, trial, x, length, step)) {
+      const value = yield context.value(trial);
       if (value < start && value <= start + this.acctol * length * slope) {
         addScaled(step, trial, -1, x);
         copy(x, trial);
         this.value = value;
         return length;
       }
-      if (task.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) break;
+      if (context.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) break;
       const last = { length, bend: (value - start - slope * length) / length ** 2 };
       length *= this.stepredn ?? clamp(interpolate(slope, last, before) / length || 0, 0.1, 0.5);
       before = last;

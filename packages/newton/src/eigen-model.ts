@@ -1,5 +1,5 @@
 // A quadratic model with its eigenvalues replaced by their absolute values, over the free parameters.
-import { addScaled, diagonalize, dot, zeros } from '@optx/core/kit';
+import { addScaled, diagonalize, dot, zeros } from '@optx/core/toolkit';
 
 // Of the largest eigenvalue: anything smaller is rounding error.
 const LEAST_EIGENVALUE = 1e-16;

@@ -1,19 +1,18 @@
 // The Marquardt-Levenberg algorithm of Philipps, Hejblum, Prague, Commenges and Proust-Lima (2021), R Journal
 // 13(2), 365. Each Hᵢᵢ is raised by λ((1 − η)|Hᵢᵢ| + η·mean|Hⱼⱼ|) until H is positive definite, and a line search
 // follows if the full step fails. Departure: the mean is taken in units of the parameters' sizes.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
   dot,
   EPSILON,
+  type Method,
   NO_PROGRESS,
   type Outcome,
   positive,
   type Routine,
-  type Task,
   VALUE_SETTLED,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { LineSearch } from './backtrack.js';
 import { NewtonSystem } from './newton-system.js';
 
@@ -35,19 +34,19 @@ const DAMPING_FACTOR = 5;
 
 /** Sets `step` with the least λ, from `damping` up, that makes the Hessian definite, and returns that λ. */
 function inflate(
-  task: Task,
+  context: Context,
   system: NewtonSystem,
   x: Float64Array,
   step: Float64Array,
   damping: number,
 ): number {
-  const { n } = task;
+  const { n } = context;
   const { weights } = system;
-  const mean = weights.reduce((sum, weight, i) => sum + weight * task.size(x, i) ** 2, 0) / n;
+  const mean = weights.reduce((sum, weight, i) => sum + weight * context.size(x, i) ** 2, 0) / n;
   let mixture = FIRST_MIXTURE;
   let lambda = damping;
   const mix = (weight: number, i: number): number =>
-    (1 - mixture) * weight + (mixture * mean) / task.size(x, i) ** 2;
+    (1 - mixture) * weight + (mixture * mean) / context.size(x, i) ** 2;
   while (lambda < Infinity && !system.solve(step, lambda, weights.map(mix))) {
     lambda *= DAMPING_FACTOR;
     // Once λ exceeds 1 the diagonal's own signs are mended, and the fault lies off the diagonal.
@@ -56,24 +55,24 @@ function inflate(
   return lambda;
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: MlaControl): Routine<Outcome> {
+function* solve(context: Context, x: Float64Array, value: number, control: MlaControl): Routine<Outcome> {
   const { epsa = PAPER_TOLERANCE, epsb = PAPER_TOLERANCE, epsd = PAPER_TOLERANCE } = control;
   const testsGiven = (control.epsa ?? control.epsb ?? control.epsd) !== undefined;
-  const system = new NewtonSystem(task);
-  const search = new LineSearch(task, x, value);
+  const system = new NewtonSystem(context);
+  const search = new LineSearch(context, x, value);
   const { gradient } = system;
   const { step } = search;
-  const newtonStep = zeros(task.n);
+  const newtonStep = zeros(context.n);
   let damping = FIRST_DAMPING;
   let barelyMoved = false;
   for (;;) {
     yield* system.moveTo(x, search.value);
-    if (barelyMoved && system.solve(newtonStep, 0) && -dot(gradient, newtonStep) / task.n < epsd)
+    if (barelyMoved && system.solve(newtonStep, 0) && -dot(gradient, newtonStep) / context.n < epsd)
       return VALUE_SETTLED;
-    damping = inflate(task, system, x, step, damping);
+    damping = inflate(context, system, x, step, damping);
     if (search.isSettled(gradient)) {
       // The damping may be what hides the fall, so the least damped step decides.
-      damping = inflate(task, system, x, step, EPSILON ** 2);
+      damping = inflate(context, system, x, step, EPSILON ** 2);
       if (search.isSettled(gradient)) return VALUE_SETTLED;
     }
     const before = search.value;
@@ -81,12 +80,11 @@ function* solve(task: Task, x: Float64Array, value: number, control: MlaControl)
     if (share === 0) return NO_PROGRESS;
     damping = share === 1 ? Math.max(damping / DAMPING_FACTOR, EPSILON ** 2) : damping * DAMPING_FACTOR;
     barelyMoved = testsGiven && dot(step, step) < epsa && before - search.value < epsb;
-    yield task.iteration();
+    yield context.iteration();
   }
 }
 
-/** The Marquardt-Levenberg algorithm of R's marqLevAlg: damped Newton steps with a line search. */
-export const mla: Solver<MlaControl> = /* @__PURE__ */ defineSolver({
+export const mlaMethod: Method<MlaControl> = {
   name: 'mla',
   family: 'Newton',
   uses: 'hessian',
@@ -100,4 +98,4 @@ export const mla: Solver<MlaControl> = /* @__PURE__ */ defineSolver({
   },
   controlAliases: { maxiter: 'maxit' },
   solve,
-});
+};

@@ -1,5 +1,5 @@
 // The derivatives at a point, and the solution of Newton's equations with a raised diagonal.
-import { EPSILON, type Routine, type Task, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+
 import {
   type CholeskyKernels,
   choleskyKernels,
@@ -7,6 +7,7 @@ import {
   solveLower,
   solveLowerTransposed,
 } from '@optx/core/linalg';
+import { type Context, EPSILON, type Routine, workspaceFor, zeroNonFinite, zeros } from '@optx/core/toolkit';
 
 // A weight that fell at once with its curvature would let a parameter run out onto a plateau.
 const WEIGHT_MEMORY = 0.36;
@@ -26,9 +27,9 @@ export class NewtonSystem {
   private readonly factor: Float64Array;
   private readonly kernels: CholeskyKernels;
 
-  constructor(private readonly task: Task) {
-    const { n } = task;
-    const space = workspaceFor(task, n * n);
+  constructor(private readonly context: Context) {
+    const { n } = context;
+    const space = workspaceFor(context, n * n);
     this.gradient = zeros(n);
     this.hessian = zeros(n * n);
     this.weights = zeros(n);
@@ -39,18 +40,18 @@ export class NewtonSystem {
 
   /** Takes the derivatives at `x`. */
   *moveTo(x: Float64Array, value: number): Routine {
-    const { task, gradient, hessian, weights } = this;
-    const { n } = task;
-    yield task.derivatives(x, value, gradient, hessian);
+    const { context, gradient, hessian, weights } = this;
+    const { n } = context;
+    yield context.derivatives(x, value, gradient, hessian);
     zeroNonFinite(gradient);
     zeroNonFinite(hessian);
     for (let i = 0; i < n; i++) {
-      const size = task.size(x, i);
+      const size = context.size(x, i);
       // A parameter with no curvature gets the one that would cancel its slope within its size.
       const curvature = Math.max(
         Math.abs(hessian[i * n + i]),
         Math.abs(gradient[i]) / size,
-        task.noise(value) / size ** 2,
+        context.noise(value) / size ** 2,
       );
       weights[i] = Math.max(curvature, WEIGHT_MEMORY * weights[i]) || 1 / size ** 2;
     }
@@ -59,7 +60,7 @@ export class NewtonSystem {
   /** Sets `step` for λ = `shift`. Returns false if the matrix is not positive definite. */
   solve(step: Float64Array, shift: number, weights: Float64Array = this.weights): boolean {
     const { gradient, hessian, held, factor } = this;
-    const { n } = this.task;
+    const { n } = this.context;
     // The equations are solved in the units that make W the identity. A held parameter has the unit 0.
     const units = weights.map((weight, i) => (held[i] ? 0 : 1 / Math.sqrt(weight)));
     for (let i = 0; i < n; i++) {

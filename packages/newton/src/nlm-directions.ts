@@ -1,7 +1,8 @@
 // The two sources of nlm's directions: Dennis and Schnabel (1983), Numerical Methods for Unconstrained
 // Optimization and Nonlinear Equations, sections 5.5 and 9.2.
-import { addScaled, copy, type Routine, type Task, zeroNonFinite, zeros } from '@optx/core/kit';
+
 import { FactoredBfgs, solveLower, solveLowerTransposed } from '@optx/core/linalg';
+import { addScaled, type Context, copy, type Routine, zeroNonFinite, zeros } from '@optx/core/toolkit';
 import { NewtonSystem } from './newton-system.js';
 
 /** A positive definite model of the function. */
@@ -26,8 +27,8 @@ export class PerturbedNewton implements Directions {
   readonly remembers = false;
   private readonly system: NewtonSystem;
 
-  constructor(task: Task) {
-    this.system = new NewtonSystem(task);
+  constructor(context: Context) {
+    this.system = new NewtonSystem(context);
     this.gradient = this.system.gradient;
   }
 
@@ -48,27 +49,27 @@ export class FactoredSecant implements Directions {
   private readonly change: Float64Array;
   private readonly diagonal: Float64Array;
 
-  constructor(private readonly task: Task) {
-    this.gradient = zeros(task.n);
-    this.change = zeros(task.n);
-    this.diagonal = zeros(task.n);
-    this.hessian = new FactoredBfgs(task.n);
+  constructor(private readonly context: Context) {
+    this.gradient = zeros(context.n);
+    this.change = zeros(context.n);
+    this.diagonal = zeros(context.n);
+    this.hessian = new FactoredBfgs(context.n);
   }
 
   *moveTo(x: Float64Array, value: number, step?: Float64Array): Routine {
-    const { task, gradient, change, diagonal, hessian } = this;
+    const { context, gradient, change, diagonal, hessian } = this;
     copy(change, gradient);
     this.remembers = !!step;
-    if (step && !task.exactGradient) for (let i = 0; i < task.n; i++) diagonal[i] = hessian.diagonal(i);
-    yield task.gradient(x, value, gradient, step && diagonal);
+    if (step && !context.exactGradient) for (let i = 0; i < context.n; i++) diagonal[i] = hessian.diagonal(i);
+    yield context.gradient(x, value, gradient, step && diagonal);
     zeroNonFinite(gradient);
     if (step) hessian.update(step, addScaled(change, gradient, -1, change), LEAST_KEPT);
     else {
       const steepest = gradient.reduce(
-        (most, slope, i) => Math.max(most, Math.abs(slope) * task.size(x, i)),
+        (most, slope, i) => Math.max(most, Math.abs(slope) * context.size(x, i)),
         0,
       );
-      hessian.reset((i) => (steepest || 1) / (FIRST_STEP * task.size(x, i) ** 2));
+      hessian.reset((i) => (steepest || 1) / (FIRST_STEP * context.size(x, i) ** 2));
     }
   }
 

@@ -2,12 +2,12 @@
 // a Hessian, factored BFGS when there is none, and cubic backtracking.
 // Departures: the Hessian's perturbation comes from the pivots at which Cholesky's method fails; the BFGS update is
 // damped, not skipped; and a secant model whose search fails is started afresh.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
   dot,
   findWrongGradient,
   flag,
+  type Method,
   NO_PROGRESS,
   nonNegative,
   type Outcome,
@@ -15,9 +15,8 @@ import {
   type Routine,
   SMALL_GRADIENT,
   SMALL_STEP,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { LineSearch } from './backtrack.js';
 import { type Directions, FactoredSecant, PerturbedNewton } from './nlm-directions.js';
 
@@ -37,14 +36,15 @@ export interface NlmControl {
   checkAnalyticals: boolean;
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: NlmControl): Routine<Outcome> {
-  const { gradtol, steptol, fscale, ndigit, stepmax } = control;
-  const wrongGradient = control.checkAnalyticals && (yield* findWrongGradient(task));
+function* solve(context: Context, x: Float64Array, value: number, control: NlmControl): Routine<Outcome> {
+  const { gradtol, steptol, fscale, stepmax } = control;
+  const wrongGradient = control.checkAnalyticals && (yield* findWrongGradient(context));
   if (wrongGradient) return wrongGradient;
-  if (ndigit) task.differenceStep = 10 ** (-ndigit / 2);
 
-  const model: Directions = task.problem.options.hess ? new PerturbedNewton(task) : new FactoredSecant(task);
-  const search = new LineSearch(task, x, value);
+  const model: Directions = context.problem.options.hess
+    ? new PerturbedNewton(context)
+    : new FactoredSecant(context);
+  const search = new LineSearch(context, x, value);
   const { gradient } = model;
   const { step } = search;
   const size = (i: number): number => Math.max(Math.abs(x[i]), 1);
@@ -57,26 +57,25 @@ function* solve(task: Task, x: Float64Array, value: number, control: NlmControl)
     model.solve(step);
     const settled = search.isSettled(gradient);
     if (!settled && (yield* search.advance(gradient, Math.min(1, stepmax / Math.sqrt(dot(step, step)))))) {
-      yield task.iteration();
+      yield context.iteration();
       if (step.every((move, i) => Math.abs(move) <= steptol * size(i))) return SMALL_STEP;
       yield* model.moveTo(x, search.value, step);
       continue;
     }
 
-    const gained = !task.negligible(valueWhenFresh - search.value, search.value, x, step.fill(0));
+    const gained = !context.negligible(valueWhenFresh - search.value, search.value, x, step.fill(0));
     if (confirming && !gained) return VALUE_SETTLED;
     // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
-    confirming = settled && task.problem.control.check === 'none';
+    confirming = settled && context.confirms;
     const mayGainAfresh = model.remembers && gained;
     if (settled && !(confirming && mayGainAfresh)) return VALUE_SETTLED;
-    if (!task.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
+    if (!context.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
     valueWhenFresh = search.value;
     yield* model.moveTo(x, search.value);
   }
 }
 
-/** R's nlm: a line-search method, quasi-Newton or, given a Hessian, Newton. */
-export const nlm: Solver<NlmControl> = /* @__PURE__ */ defineSolver({
+export const nlmMethod: Method<NlmControl> = {
   name: 'nlm',
   family: 'Newton',
   uses: 'gradient',
@@ -93,5 +92,6 @@ export const nlm: Solver<NlmControl> = /* @__PURE__ */ defineSolver({
   },
   controlAliases: { iterlim: 'maxit', typsize: 'parscale', printLevel: 'trace' },
   patience: { maxit: 4 },
+  differenceStep: ({ ndigit }) => (ndigit ? 10 ** (-ndigit / 2) : undefined),
   solve,
-});
+};

@@ -1,23 +1,22 @@
 // Newton's method with the damping of Marquardt (1963), SIAM J. Appl. Math. 11, 431: it solves (H + λW)·d = −g,
 // lowers λ after a fall and raises it otherwise. W follows the diagonal of H, as Marquardt advises; R takes I.
 // Departures: a step is projected on the box, not cut at it, and a very long one counts as failed without a call.
-import type { Solver } from '@optx/core';
 import {
+  type Context,
   copy,
-  defineSolver,
   dot,
   EPSILON,
   fraction,
   isBlocked,
+  type Method,
   NO_PROGRESS,
   numeric,
   type Outcome,
   type Routine,
-  type Task,
   takeStep,
   VALUE_SETTLED,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { longestShare } from './backtrack.js';
 import { NewtonSystem } from './newton-system.js';
 
@@ -34,49 +33,54 @@ const FIRST_DAMPING = 2 ** -13;
 
 /** Sets the damped step, holding each parameter that would leave the box. False if the damping is too weak. */
 function dampedStep(
-  task: Task,
+  context: Context,
   system: NewtonSystem,
   x: Float64Array,
   step: Float64Array,
   damping: number,
 ): boolean {
   const { gradient, held } = system;
-  for (let i = 0; i < task.n; i++) held[i] = Number(isBlocked(task, x, i, -gradient[i]));
+  for (let i = 0; i < context.n; i++) held[i] = Number(isBlocked(context, x, i, -gradient[i]));
   while (system.solve(step, damping)) {
-    if (!step.some((move, i) => isBlocked(task, x, i, move))) return longestShare(task, x, step) >= 1;
-    for (let i = 0; i < task.n; i++) if (isBlocked(task, x, i, step[i])) held[i] = 1;
+    if (!step.some((move, i) => isBlocked(context, x, i, move))) return longestShare(context, x, step) >= 1;
+    for (let i = 0; i < context.n; i++) if (isBlocked(context, x, i, step[i])) held[i] = 1;
   }
   return false;
 }
 
-function* solve(task: Task, x: Float64Array, startValue: number, control: SnewtmControl): Routine<Outcome> {
-  const system = new NewtonSystem(task);
-  const step = zeros(task.n);
-  const trial = zeros(task.n);
+function* solve(
+  context: Context,
+  x: Float64Array,
+  startValue: number,
+  control: SnewtmControl,
+): Routine<Outcome> {
+  const system = new NewtonSystem(context);
+  const step = zeros(context.n);
+  const trial = zeros(context.n);
   let value = startValue;
   let damping = FIRST_DAMPING;
   let failed = false;
-  const promisesNothing = (): boolean => task.negligible(-dot(system.gradient, step), value, x, step);
+  const promisesNothing = (): boolean => context.negligible(-dot(system.gradient, step), value, x, step);
 
   yield* system.moveTo(x, value);
   while (damping < Infinity) {
-    if (dampedStep(task, system, x, step, damping)) {
+    if (dampedStep(context, system, x, step, damping)) {
       if (promisesNothing()) {
         if (failed) return NO_PROGRESS;
         // The damping may be what hides the fall, so the least damped step decides.
         let least = EPSILON;
-        while (least < damping && !dampedStep(task, system, x, step, least)) least *= control.stepinc;
+        while (least < damping && !dampedStep(context, system, x, step, least)) least *= control.stepinc;
         if (least >= damping || promisesNothing()) return VALUE_SETTLED;
         damping = least;
       }
-      takeStep(task, trial, x, 1, step);
-      const trialValue = yield task.value(trial);
+      takeStep(context, trial, x, 1, step);
+      const trialValue = yield context.value(trial);
       failed = !(trialValue < value);
       if (!failed) {
         copy(x, trial);
         value = trialValue;
         damping = Math.max(damping * control.stepredn, EPSILON);
-        yield task.iteration();
+        yield context.iteration();
         yield* system.moveTo(x, value);
         continue;
       }
@@ -86,8 +90,7 @@ function* solve(task: Task, x: Float64Array, startValue: number, control: Snewtm
   return NO_PROGRESS;
 }
 
-/** Newton's method with Marquardt's damping, and bounds. */
-export const snewtm: Solver<SnewtmControl> = /* @__PURE__ */ defineSolver({
+export const snewtmMethod: Method<SnewtmControl> = {
   name: 'snewtm',
   aliases: ['snewtonm'],
   family: 'Newton',
@@ -100,7 +103,4 @@ export const snewtm: Solver<SnewtmControl> = /* @__PURE__ */ defineSolver({
     stepredn: /* @__PURE__ */ fraction(0.2),
   },
   solve,
-});
-
-/** An alias of {@link snewtm}. */
-export const snewtonm: Solver<SnewtmControl> = snewtm;
+};

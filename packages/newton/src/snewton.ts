@@ -2,20 +2,19 @@
 // R Tools. It solves H·d = −g as it stands, and reverses d if that points uphill.
 // Departure: that direction is drawn to saddles, so it is followed only a short way; after one such step, or if
 // H is singular, the diagonal of an indefinite H is raised instead.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
   dot,
   fraction,
+  type Method,
   NO_PROGRESS,
   nonNegative,
   type Outcome,
   positive,
   type Routine,
   SMALL_GRADIENT,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { CAUTIOUS_MOVE, LineSearch, longestShare } from './backtrack.js';
 import { eliminate } from './elimination.js';
 import { NewtonSystem } from './newton-system.js';
@@ -40,9 +39,9 @@ function solveIndefinite({ gradient, hessian }: NewtonSystem, step: Float64Array
   return true;
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: SnewtonControl): Routine<Outcome> {
-  const system = new NewtonSystem(task);
-  const search = new LineSearch(task, x, value, control.acctol, control.stepredn);
+function* solve(context: Context, x: Float64Array, value: number, control: SnewtonControl): Routine<Outcome> {
+  const system = new NewtonSystem(context);
+  const search = new LineSearch(context, x, value, control.acctol, control.stepredn);
   const { gradient } = system;
   const { step } = search;
   let tookIndefinite = false;
@@ -51,7 +50,7 @@ function* solve(task: Task, x: Float64Array, value: number, control: SnewtonCont
     if (gradient.every((slope) => Math.abs(slope) <= control.epstol)) return SMALL_GRADIENT;
     const definite = system.solve(step, 0);
     if (!definite && !tookIndefinite && solveIndefinite(system, step)) {
-      const first = Math.min(control.defstep, longestShare(task, x, step, CAUTIOUS_MOVE));
+      const first = Math.min(control.defstep, longestShare(context, x, step, CAUTIOUS_MOVE));
       tookIndefinite = (yield* search.advance(gradient, first)) > 0;
     } else tookIndefinite = false;
     if (!tookIndefinite) {
@@ -59,12 +58,11 @@ function* solve(task: Task, x: Float64Array, value: number, control: SnewtonCont
       if (search.isSettled(gradient)) return definite ? VALUE_SETTLED : NO_PROGRESS;
       if (!(yield* search.advance(gradient, control.defstep))) return NO_PROGRESS;
     }
-    yield task.iteration();
+    yield context.iteration();
   }
 }
 
-/** Newton's method with a backtracking search and little else: for teaching, and for convex functions. */
-export const snewton: Solver<SnewtonControl> = /* @__PURE__ */ defineSolver({
+export const snewtonMethod: Method<SnewtonControl> = {
   name: 'snewton',
   family: 'Newton',
   uses: 'hessian',
@@ -78,4 +76,4 @@ export const snewton: Solver<SnewtonControl> = /* @__PURE__ */ defineSolver({
     epstol: /* @__PURE__ */ nonNegative(0),
   },
   solve,
-});
+};

@@ -2,23 +2,22 @@
 // region methods", on the absolute values of the Hessian's eigenvalues: Greenstadt (1967), Math. Comp. 21, 360.
 // The scale is that of Dennis, Gay and Welsch (1981), ACM TOMS 7, 348. A step that climbs the wall of a bent
 // valley gets a second-order correction, after Fletcher (1982), before it is judged.
-import type { Solver } from '@optx/core';
 import {
   addScaled,
+  type Context,
   copy,
-  defineSolver,
   isBlocked,
   longestStep,
+  type Method,
   NO_PROGRESS,
   type Outcome,
   oneOf,
   type Routine,
-  type Task,
   takeStep,
   VALUE_SETTLED,
   zeroNonFinite,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { EigenModel } from './eigen-model.js';
 
 /** The controls of trustNewton. */
@@ -59,11 +58,11 @@ class Region {
   private model!: EigenModel;
 
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     readonly x: Float64Array,
     public value: number,
   ) {
-    const { n } = task;
+    const { n } = context;
     this.gradient = zeros(n);
     this.hessian = zeros(n * n);
     this.scale = zeros(n);
@@ -73,23 +72,23 @@ class Region {
 
   /** Builds the model at the current point. */
   *build({ scaling }: TrustNewtonControl): Routine {
-    const { task, x, gradient, hessian, scale } = this;
-    const { n } = task;
-    yield task.derivatives(x, this.value, gradient, hessian);
+    const { context, x, gradient, hessian, scale } = this;
+    const { n } = context;
+    yield context.derivatives(x, this.value, gradient, hessian);
     zeroNonFinite(gradient);
     zeroNonFinite(hessian);
     this.free = [];
     for (let i = 0; i < n; i++) {
-      const size = task.size(x, i);
+      const size = context.size(x, i);
       // A parameter with no curvature is scaled by the one that would cancel its slope within its size.
       const curvature = Math.max(
         Math.abs(hessian[i * n + i]),
         Math.abs(gradient[i]) / size,
-        task.noise(this.value) / size ** 2,
+        context.noise(this.value) / size ** 2,
       );
       if (scaling === 'size') scale[i] = 1 / Math.max(Math.abs(x[i]), 0.1 * size);
       else scale[i] = Math.max(Math.sqrt(curvature), SCALE_MEMORY * scale[i]) || 1 / size;
-      if (!isBlocked(task, x, i, -gradient[i])) this.free.push(i);
+      if (!isBlocked(context, x, i, -gradient[i])) this.free.push(i);
     }
     this.model = new EigenModel(hessian, scale, this.free);
     if (!Number.isNaN(this.radius)) return;
@@ -100,24 +99,27 @@ class Region {
 
   /** Sets the trial point within the region and the box, and returns the fall that the model predicts. */
   chooseStep(): number {
-    const { task, x, gradient, step, trial } = this;
+    const { context, x, gradient, step, trial } = this;
     for (;;) {
       this.shift = this.model.shiftFor(gradient, this.radius);
       this.model.solve(step, gradient, this.shift);
-      const stillFree = this.free.filter((i) => !isBlocked(task, x, i, step[i]));
+      const stillFree = this.free.filter((i) => !isBlocked(context, x, i, step[i]));
       if (stillFree.length < this.free.length) {
         this.free = stillFree;
         this.model = new EigenModel(this.hessian, this.scale, stillFree);
-      } else if (step.some((move, i) => Math.abs(move) > LONGEST_MOVE * task.size(x, i)) && this.radius > 0) {
+      } else if (
+        step.some((move, i) => Math.abs(move) > LONGEST_MOVE * context.size(x, i)) &&
+        this.radius > 0
+      ) {
         this.radius = Math.min(this.radius, this.model.length(step)) / 2;
       } else break;
     }
     // Where a bound is in the way, the step either slides along it or stops at it.
     const fallAt = (length: number): number => {
-      takeStep(task, trial, x, length, step);
-      return this.model.fall(gradient, addScaled(zeros(task.n), trial, -1, x));
+      takeStep(context, trial, x, length, step);
+      return this.model.fall(gradient, addScaled(zeros(context.n), trial, -1, x));
     };
-    const room = longestStep(task, x, step);
+    const room = longestStep(context, x, step);
     const fall = fallAt(room < 1 && fallAt(room) > fallAt(1) ? room : 1);
     addScaled(step, trial, -1, x);
     return fall;
@@ -125,21 +127,21 @@ class Region {
 
   /** If need be, steps from the trial point across the valley to its floor with the same model, and returns the value there. */
   *correct(trialValue: number, predicted: number): Routine<number> {
-    const { task, trial, model } = this;
-    const gradient = zeros(task.n);
-    const correction = zeros(task.n);
+    const { context, trial, model } = this;
+    const gradient = zeros(context.n);
+    const correction = zeros(context.n);
     let value = trialValue;
     const suspect = this.inValley || value > this.value - FAIR * predicted;
-    if (!suspect || value === Infinity || task.n === 1) return value;
+    if (!suspect || value === Infinity || context.n === 1) return value;
     for (let corrections = 0; corrections < MOST_CORRECTIONS; corrections++) {
-      yield task.gradient(trial, value, gradient);
+      yield context.gradient(trial, value, gradient);
       const promised = model.solveAcross(correction, gradient, this.shift, this.step);
       if (
         !(promised > WORTH_CORRECTING * predicted && value - 2 * promised < this.value) ||
         model.length(correction) > model.length(this.step)
       )
         break;
-      const corrected = yield task.value(addScaled(correction, trial, 1, correction));
+      const corrected = yield context.value(addScaled(correction, trial, 1, correction));
       if (!(corrected < value)) break;
       value = corrected;
       copy(trial, correction);
@@ -151,16 +153,16 @@ class Region {
   /** Lengthens a full step that did better than predicted, as one does on a wall steeper than a parabola. */
   *lengthen(trialValue: number, share: number): Routine<number> {
     if (this.shift > 0 || this.inValley || share < STEEPER) return trialValue;
-    const longer = zeros(this.task.n);
-    takeStep(this.task, longer, this.x, LENGTHENING, this.step);
-    const value = yield this.task.value(longer);
+    const longer = zeros(this.context.n);
+    takeStep(this.context, longer, this.x, LENGTHENING, this.step);
+    const value = yield this.context.value(longer);
     if (value < trialValue) copy(this.trial, longer);
     return Math.min(value, trialValue);
   }
 
   /** Whether the step takes a parameter onto a bound. */
   reachesBound(): boolean {
-    return this.step.some((move, i) => isBlocked(this.task, this.trial, i, move));
+    return this.step.some((move, i) => isBlocked(this.context, this.trial, i, move));
   }
 
   /** Adapts the radius to the share of its predicted fall that the step achieved. */
@@ -171,33 +173,37 @@ class Region {
   }
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: TrustNewtonControl): Routine<Outcome> {
-  const region = new Region(task, x, value);
+function* solve(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  control: TrustNewtonControl,
+): Routine<Outcome> {
+  const region = new Region(context, x, value);
   yield* region.build(control);
   for (let rejected = false; ; ) {
     const predicted = region.chooseStep();
-    const tooSmallToJudge = task.negligible(2 * predicted, region.value, x, region.step);
+    const tooSmallToJudge = context.negligible(2 * predicted, region.value, x, region.step);
     // A bound that is a mere rounding away is reached all the same, as it may block a longer step.
     if (!(predicted > 0) || (tooSmallToJudge && (rejected || !region.reachesBound()))) {
       return rejected ? NO_PROGRESS : VALUE_SETTLED;
     }
-    const trialValue = yield* region.correct(yield task.value(region.trial), predicted);
+    const trialValue = yield* region.correct(yield context.value(region.trial), predicted);
     const share = (region.value - trialValue) / predicted;
     if (!tooSmallToJudge) region.resize(share);
     rejected = tooSmallToJudge
-      ? !task.negligible(trialValue - region.value, region.value)
+      ? !context.negligible(trialValue - region.value, region.value)
       : share < ACCEPTABLE;
     if (rejected) continue;
 
     region.value = yield* region.lengthen(trialValue, share);
     copy(x, region.trial);
-    yield task.iteration();
+    yield context.iteration();
     yield* region.build(control);
   }
 }
 
-/** A trust-region Newton method that scales itself: the most reliable on small, badly conditioned problems. */
-export const trustNewton: Solver<TrustNewtonControl> = /* @__PURE__ */ defineSolver({
+export const trustNewtonMethod: Method<TrustNewtonControl> = {
   name: 'trustNewton',
   family: 'Newton',
   uses: 'hessian',
@@ -206,4 +212,4 @@ export const trustNewton: Solver<TrustNewtonControl> = /* @__PURE__ */ defineSol
   instead: { size: 'nlminb, L-BFGS-B or Rtnmin' },
   controls: { scaling: /* @__PURE__ */ oneOf('curvature', ['curvature', 'size']) },
   solve,
-});
+};

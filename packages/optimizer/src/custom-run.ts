@@ -1,7 +1,7 @@
 // A run of an algorithm from elsewhere. It gets the sign, held parameters, the time limit and
 // the best point so far from the wrappers around its callbacks.
 import { type CallContext, OptxError, type Warning } from '@optx/core';
-import { clamp, isList, isRecord, mustBe } from '@optx/core/kit';
+import { clamp, isList, isRecord, mustBe } from '@optx/core/toolkit';
 import type { FlatFunction } from './flat.js';
 import type { AlgorithmInput, Definition } from './optimizer-types.js';
 import { type Finding, isBounded, type Job, type Run } from './run.js';

@@ -1,7 +1,7 @@
 // Time limits. JavaScript cannot interrupt a running function, so a limit is noticed between calls,
 // or, for work that is awaited, by a timer.
 import { OptxError } from '@optx/core';
-import { LONGEST_TIMER } from '@optx/core/kit';
+import { LONGEST_TIMER } from '@optx/core/toolkit';
 
 /** Whether this is the error of a time limit. */
 export const isTimeOut = (thrown: unknown): boolean => (thrown as OptxError | null)?.code === 'time-limit';

@@ -1,6 +1,6 @@
 // Optimizers by name.
 import { type HasDefinition, OptxError } from '@optx/core';
-import { definitionOf, unknownName } from '@optx/core/kit';
+import { declarationOf, unknownName } from '@optx/core/toolkit';
 import { type AllSolvers, checksolver, solvers } from '@optx/optimr';
 import { describe, readEntry } from './entry.js';
 import { Optimizer as BareOptimizer } from './optimizer.js';
@@ -61,7 +61,7 @@ export class OptimizerDictionary {
     const isListed = this.entries.has(name);
     const aliased = (): HasDefinition | undefined =>
       Object.values<HasDefinition>({ ...solvers }).find((solver) =>
-        definitionOf(solver).aliases?.includes(name),
+        declarationOf(solver).aliases?.includes(name),
       );
     return isListed ? this.get(name) : entryUnder(name, aliased() as HasDefinition)[1];
   }

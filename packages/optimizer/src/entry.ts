@@ -1,6 +1,6 @@
 // Validates and describes the two things that an Optimizer can run.
 import type { HasDefinition } from '@optx/core';
-import { checkedRecord, definitionOf } from '@optx/core/kit';
+import { checkedRecord, declarationOf } from '@optx/core/toolkit';
 import type { Definition, Entry, OptimizerSummary, SolverEntry, Support } from './optimizer-types.js';
 import { checked, checkedDirection, checkedNames } from './validate.js';
 
@@ -40,10 +40,10 @@ export function readDefinition(given: Definition): Required<Definition> {
 
 /** A solver or an entry, as a validated and frozen entry. */
 export function readEntry(given: HasDefinition | Entry): Entry {
-  if (typeof given === 'function') return Object.freeze({ label: definitionOf(given).name, solver: given });
+  if (typeof given === 'function') return Object.freeze({ label: declarationOf(given).name, solver: given });
   const entry = checkedRecord('The optimizer', given) as Entry;
   if (!isSolverEntry(entry)) return readDefinition(entry);
-  definitionOf(entry.solver);
+  declarationOf(entry.solver);
   return Object.freeze({ ...entry });
 }
 
@@ -66,8 +66,8 @@ export function describe(entry: Entry): Description {
       controls: [],
     };
   }
-  const { name, family, uses, constraints, controls } = definitionOf(entry.solver);
-  const bounded = definitionOf(entry.boundedSolver ?? entry.solver);
+  const { name, family, uses, constraints, controls } = declarationOf(entry.solver);
+  const bounded = declarationOf(entry.boundedSolver ?? entry.solver);
   const derived = namesThatHold({
     unconstrained: !bounded.bounds,
     constrained: bounded.bounds,

@@ -1,6 +1,6 @@
 // What an Optimizer needs of an objective: functions of one flat vector.
 import type { Awaitable, CallContext } from '@optx/core';
-import type { Layout } from '@optx/core/kit';
+import type { Layout } from '@optx/core/toolkit';
 
 /** The key of an Objective's flat view. It is the same symbol in the ESM and CommonJS copies. */
 export const FLAT: unique symbol = /* @__PURE__ */ Symbol.for('optx.objective');

@@ -1,7 +1,7 @@
 // One of an Objective's functions. It takes a record, and JavaScript cannot list the fields that it needs.
 // So until it first gives a number, its reads of absent fields are noted, to explain a NaN or an exception.
 import { type CallContext, OptxError } from '@optx/core';
-import { isList } from '@optx/core/kit';
+import { isList } from '@optx/core/toolkit';
 import { Deadline } from './deadline.js';
 import { messageOf } from './validate.js';
 

@@ -7,9 +7,9 @@ import {
   type Layout,
   measureHessian,
   pack,
-  toolTask,
+  toolContext,
   unknownName,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { isTimeOut } from './deadline.js';
 import { FLAT, type FlatFunction, type FlatObjective, whenReady } from './flat.js';
 import { type Fields, Formula } from './formula.js';
@@ -39,9 +39,12 @@ const ATTRIBUTE_OPTIONS = [
 ];
 
 function numericHessian(x: number[], fn: (x: number[]) => number): number[][] {
-  const task = toolTask({ name: 'evaluateHessianNumeric', controls: {} }, x, fn, undefined);
-  const { values } = answer(task, measureHessian(task, task.start, answer(task, task.value(task.start))));
-  return hessianToUser(task.problem, values);
+  const context = toolContext({ name: 'evaluateHessianNumeric', controls: {} }, x, fn, undefined);
+  const { values } = answer(
+    context,
+    measureHessian(context, context.start, answer(context, context.value(context.start))),
+  );
+  return hessianToUser(context.problem, values);
 }
 
 /**

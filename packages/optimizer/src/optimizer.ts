@@ -1,6 +1,6 @@
 // One interface for any algorithm.
 import { type HasDefinition, type Numbers, OptxError } from '@optx/core';
-import { checkedRecord } from '@optx/core/kit';
+import { checkedRecord } from '@optx/core/toolkit';
 import { CustomRun } from './custom-run.js';
 import { Deadline, isTimeOut } from './deadline.js';
 import { describe, isSolverEntry, readDefinition, readEntry } from './entry.js';

@@ -1,6 +1,6 @@
 // The way between the flat vector that an optimizer moves and the named values that a person reads.
 import { type Numbers, OptxError } from '@optx/core';
-import { checkedRecord, isList, isRecord, mustBe } from '@optx/core/kit';
+import { checkedRecord, isList, isRecord, mustBe } from '@optx/core/toolkit';
 import { checked } from './validate.js';
 
 /** For some of the parameters `L`, a function from its slice of the vector to its value. */

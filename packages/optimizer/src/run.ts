@@ -1,7 +1,15 @@
 // What the two kinds of run share: the validated call, and the form of the answer.
 import type { Warning } from '@optx/core';
 import { OptxError } from '@optx/core';
-import { checkedRecord, isList, layoutOf, mustBe, type RawBox, readBounds, readMask } from '@optx/core/kit';
+import {
+  checkedRecord,
+  isList,
+  layoutOf,
+  mustBe,
+  type RawBox,
+  readBounds,
+  readMask,
+} from '@optx/core/toolkit';
 import type { Deadline } from './deadline.js';
 import { FLAT, type FlatObjective, whenReady } from './flat.js';
 import type { Direction, PlainObjective, RunOptions } from './optimizer-types.js';

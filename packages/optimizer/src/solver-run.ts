@@ -1,14 +1,14 @@
 // A run of an optx solver. Core's driver sees to the sign, the box, the time limit and the best point.
 import { type CallContext, type HasDefinition, OptxError, type Result } from '@optx/core';
 import {
-  buildResult,
   checkedRecord,
-  createTask,
-  definitionOf,
-  solveTask,
-  solveTaskAsync,
+  declarationOf,
+  runAsync,
+  runSync,
+  salvageResult,
+  startRun,
   unknownName,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import type { FlatFunction } from './flat.js';
 import type { SolverEntry } from './optimizer-types.js';
 import { type Finding, isBounded, type Job, PER_RUN, type Run } from './run.js';
@@ -39,7 +39,7 @@ function findingOf({ par, value, converged, warnings, seconds: _, ...output }: R
 export function solverRun(entry: SolverEntry, job: Job, isAsync: boolean): Run {
   const { objective, initial, lower, upper, mask, direction, deadline } = job;
   const { method, control: given = {}, ...args } = job.args;
-  const definition = definitionOf(chooseSolver(entry, method, job));
+  const definition = declarationOf(chooseSolver(entry, method, job));
   const options: Record<string, unknown> = {};
   const control: Record<string, unknown> = { ...(checkedRecord('control', given) as object) };
   for (const [name, value] of Object.entries(args))
@@ -55,7 +55,7 @@ export function solverRun(entry: SolverEntry, job: Job, isAsync: boolean): Run {
     f && ((x: number[], ...rest: unknown[]) => f(x, isAsync ? (rest.at(-1) as CallContext) : undefined));
   const fn = Object.assign(adapt(objective.fn) as object, objective.fn);
   const derivatives = { gr: adapt(objective.gr), hess: adapt(objective.hess) };
-  const task = createTask(definition, initial, fn, {
+  const runner = startRun(definition, initial, fn, {
     ...options,
     ...job.forSolver,
     ...derivatives,
@@ -72,8 +72,8 @@ export function solverRun(entry: SolverEntry, job: Job, isAsync: boolean): Run {
     return finding;
   };
   return {
-    solve: () => conclude(solveTask(task)),
-    solveAsync: async () => conclude(await solveTaskAsync(task)),
-    salvage: () => finding ?? findingOf(buildResult(task, { status: 'error', reason: 'error' })),
+    solve: () => conclude(runSync(runner)),
+    solveAsync: async () => conclude(await runAsync(runner)),
+    salvage: () => finding ?? findingOf(salvageResult(runner)),
   };
 }

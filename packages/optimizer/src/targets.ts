@@ -10,7 +10,7 @@ import {
   readRows,
   unpack,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import type { Target } from './objective-types.js';
 
 /** The layout of the record of targets. */

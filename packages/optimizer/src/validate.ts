@@ -1,5 +1,5 @@
 // The checks that the classes' options and setters share.
-import { mustBe, unknownName } from '@optx/core/kit';
+import { mustBe, unknownName } from '@optx/core/toolkit';
 
 interface Types {
   boolean: boolean;

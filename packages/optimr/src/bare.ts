@@ -3,7 +3,7 @@
  * @module
  */
 import type { HasDefinition } from '@optx/core';
-import { definitionOf, mustBe } from '@optx/core/kit';
+import { declarationOf, mustBe } from '@optx/core/toolkit';
 import { type ControlDefaults, defaultsFor, dispdefault } from './defaults.js';
 import { makeCheckallsolvers, makeChecksolver, makeOptimr, makeOptimrAsync } from './optimr.js';
 import { Registry } from './registry.js';
@@ -49,8 +49,8 @@ export interface Optimr extends Calls {
 export function createOptimr(solvers: readonly HasDefinition[]): Optimr {
   if (!Array.isArray(solvers) || solvers.length === 0)
     mustBe('invalid-argument', 'solvers', 'a non-empty array of solvers', solvers);
-  const named = Object.fromEntries(solvers.map((solver) => [definitionOf(solver).name, solver]));
-  const registry = new Registry({ '': named }, definitionOf(solvers[0]).name);
+  const named = Object.fromEntries(solvers.map((solver) => [declarationOf(solver).name, solver]));
+  const registry = new Registry({ '': named }, declarationOf(solvers[0]).name);
   const calls = {
     optimr: makeOptimr(registry),
     optimrAsync: makeOptimrAsync(registry),

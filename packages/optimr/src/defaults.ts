@@ -1,5 +1,5 @@
 // R's list of default controls, and the lists of methods within it.
-import { defaultLimits, isRecord, mustBe } from '@optx/core/kit';
+import { defaultLimits, isRecord, mustBe } from '@optx/core/toolkit';
 import type { Registry } from './registry.js';
 import { wrap } from './tables/text.js';
 

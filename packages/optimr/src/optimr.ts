@@ -1,28 +1,26 @@
 // One call for any method.
 import { OptxError, type Result } from '@optx/core';
-import {
-  createTask,
-  isRecord,
-  solveTask,
-  solveTaskAsync,
-  type Task,
-  withApproximations,
-} from '@optx/core/kit';
+import { isRecord, type Runner, runAsync, runSync, startRun, withApproximations } from '@optx/core/toolkit';
 import { withoutDefaults } from './defaults.js';
 import type { Entry, Registry } from './registry.js';
 
-/** The task of one method. `options` holds no `method`. */
-export function taskFor({ definition, controls }: Entry, par: unknown, fn: unknown, options: unknown): Task {
-  return createTask(definition, par, fn, withApproximations(options), controls);
+/** The solve by one method. `options` holds no `method`. */
+export function runnerFor(
+  { definition, controls }: Entry,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Runner {
+  return startRun(definition, par, fn, withApproximations(options), controls);
 }
 
-function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown): Task {
-  if (!isRecord(options)) return taskFor(registry.resolve(undefined), par, fn, options);
+function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown): Runner {
+  if (!isRecord(options)) return runnerFor(registry.resolve(undefined), par, fn, options);
   const { method, control } = options;
   const entry = registry.resolve(method);
   const isPlain = method === undefined && !(isRecord(control) && control.allmeth);
   try {
-    return taskFor(
+    return runnerFor(
       entry,
       par,
       fn,
@@ -43,13 +41,13 @@ function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown
 export const makeOptimr =
   (registry: Registry) =>
   (par: unknown, fn: unknown, options?: unknown): Result<unknown> =>
-    solveTask(prepare(registry, par, fn, options));
+    runSync(prepare(registry, par, fn, options));
 
 /** `optimrAsync` over a registry. */
 export const makeOptimrAsync =
   (registry: Registry) =>
   async (par: unknown, fn: unknown, options?: unknown): Promise<Result<unknown>> =>
-    solveTaskAsync(prepare(registry, par, fn, options));
+    runAsync(prepare(registry, par, fn, options));
 
 /** `checksolver` over a registry. */
 export const makeChecksolver =

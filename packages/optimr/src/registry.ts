@@ -1,18 +1,18 @@
 // Finds methods by name, and describes them from their own declarations.
 import type { HasDefinition } from '@optx/core';
-import { ControlReader, definitionOf, mustBe, type SolverDefinition, unknownName } from '@optx/core/kit';
+import { ControlReader, type Definition, declarationOf, mustBe, unknownName } from '@optx/core/toolkit';
 import type { MethodInfo, Solvers } from './types.js';
 
 /** A method under the name by which it was asked for. */
 export interface Entry {
-  definition: SolverDefinition;
+  definition: Definition;
   controls: ControlReader;
 }
 
 const spelling = (name: string): string => name.toLowerCase().replace(/[-_. ]/g, '');
 
 function entryOf(solver: HasDefinition, name?: string): Entry {
-  const declared = definitionOf(solver);
+  const declared = declarationOf(solver);
   const definition = name && name !== declared.name ? { ...declared, name } : declared;
   return { definition, controls: new ControlReader(definition) };
 }
@@ -38,7 +38,7 @@ export class Registry {
     if (this.entries.has(name)) return this.entries.get(name);
     const listed = Object.entries(this.listed());
     const aliases = listed.flatMap(([, solver]) =>
-      (definitionOf(solver).aliases ?? []).map((alias) => [alias, solver] as const),
+      (declarationOf(solver).aliases ?? []).map((alias) => [alias, solver] as const),
     );
     const match = [...listed, ...aliases].find(([known]) => spelling(known) === spelling(name));
     if (!match) return undefined;
@@ -70,7 +70,7 @@ export class Registry {
           constraints = false,
           maxSize = Infinity,
           controls,
-        } = definitionOf(solver);
+        } = declarationOf(solver);
         return {
           name,
           aliases: [...aliases],

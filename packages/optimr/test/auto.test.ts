@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { randomStream } from '@optx/core/kit';
+import { randomStream } from '@optx/core/toolkit';
 import { describe, expect, test } from 'vitest';
 import { constrainedProblems, judgePoint, pose } from '../../../tooling/problems/hock-schittkowski.mjs';
 import { likelihoods, objectiveOfModel } from '../../../tooling/problems/likelihoods.mjs';

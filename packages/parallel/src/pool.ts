@@ -1,5 +1,5 @@
 import { type Executor, OptxError } from '@optx/core';
-import { checkedRecord, type ExecutorBackend, executorOf, LONGEST_TIMER, mustBe } from '@optx/core/kit';
+import { checkedRecord, type ExecutorBackend, executorOf, LONGEST_TIMER, mustBe } from '@optx/core/toolkit';
 import { coreCount, type WorkerSource } from './platform.js';
 import { Thread, WorkerDeath } from './thread.js';
 

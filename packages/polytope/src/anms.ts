@@ -1,7 +1,6 @@
 // The adaptive Nelder-Mead simplex: Gao and Han (2012), Comput. Optim. Appl. 51, 259.
 // Departure: the first simplex is regular in units of each parameter's size.
-import type { Solver } from '@optx/core';
-import { clamp, defineSolver, nonNegative, SMALL_STEP } from '@optx/core/kit';
+import { clamp, type Method, nonNegative, SMALL_STEP } from '@optx/core/toolkit';
 import {
   adaptiveCoefficients,
   INSTEAD,
@@ -23,8 +22,7 @@ export interface AnmsControl {
   tol: number | undefined;
 }
 
-/** Nelder-Mead with coefficients that adapt to the number of parameters. It takes no bounds. */
-export const anms: Solver<AnmsControl> = /* @__PURE__ */ defineSolver<AnmsControl>({
+export const anmsMethod: Method<AnmsControl> = {
   name: 'anms',
   family: 'direct search',
   uses: 'values',
@@ -33,15 +31,15 @@ export const anms: Solver<AnmsControl> = /* @__PURE__ */ defineSolver<AnmsContro
   instead: INSTEAD,
   patience: PATIENCE,
   controls: { tol: /* @__PURE__ */ nonNegative(undefined) },
-  *solve(task, x, value, { tol }) {
-    const share = FIRST_EDGE * resumedShare(task, x);
-    const offsets = regularOffsets(task.n, (i) => share * task.size(x, i));
-    const simplex = yield* simplexAround(task, { x, value }, offsets);
-    const c = clamp(Math.max(...task.start.map(Math.abs)), 1, 10);
+  *solve(context, x, value, { tol }) {
+    const share = FIRST_EDGE * resumedShare(context, x);
+    const offsets = regularOffsets(context.n, (i) => share * context.size(x, i));
+    const simplex = yield* simplexAround(context, { x, value }, offsets);
+    const c = clamp(Math.max(...context.start.map(Math.abs)), 1, 10);
     const test: StopTest =
       tol === undefined
-        ? valuesAgree(task)
+        ? valuesAgree(context)
         : () => (isWithin(simplex, () => c * tol) ? SMALL_STEP : undefined);
-    return yield* search(task, simplex, adaptiveCoefficients(task.n), test);
+    return yield* search(context, simplex, adaptiveCoefficients(context.n), test);
   },
-});
+};

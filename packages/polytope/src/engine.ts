@@ -1,22 +1,22 @@
 // The search that every variant shares: simplex steps until a test ends them.
 import {
+  type Context,
   EPSILON,
   type Outcome,
   type Routine,
   type SimplexCoefficients,
   type SimplexSpace,
   simplexStep,
-  type Task,
   VALUE_SETTLED,
   type Vertex,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
 /** Ends a search by returning an outcome. The simplex is sorted, with the best vertex first. */
 export type StopTest = (simplex: Vertex[]) => Outcome | undefined;
 
 /** The coordinates in which a simplex moves, each with its size at a point. */
-export type Space = SimplexSpace & Pick<Task, 'size'>;
+export type Space = SimplexSpace & Pick<Context, 'size'>;
 
 const COLLAPSED: Outcome = { status: 'stalled', reason: 'no-progress' };
 
@@ -49,16 +49,16 @@ export function isWithin(simplex: Vertex[], reach: (i: number) => number): boole
 }
 
 /** The default test: the values agree to `control.tolerance`. */
-export function valuesAgree(task: Task, space: Space = task): StopTest {
+export function valuesAgree(context: Context, space: Space = context): StopTest {
   const noStep = zeros(0);
-  const nearby = Math.sqrt(task.tolerance);
+  const nearby = Math.sqrt(context.tolerance);
   return (simplex) => {
     const [{ x, value }] = simplex;
     const gap = spread(simplex);
-    if (task.negligible(gap, value)) return VALUE_SETTLED;
+    if (context.negligible(gap, value)) return VALUE_SETTLED;
     // Where the minimum is 0 the values never agree in relative terms, so the simplex must be small too.
     const isTiny =
-      task.negligible(gap, value, x, noStep) && isWithin(simplex, (i) => nearby * space.size(x, i));
+      context.negligible(gap, value, x, noStep) && isWithin(simplex, (i) => nearby * space.size(x, i));
     return isTiny ? VALUE_SETTLED : undefined;
   };
 }
@@ -70,16 +70,16 @@ function hasCollapsed(space: Space, simplex: Vertex[]): boolean {
 
 /** Moves a sorted simplex, in place, until `test` says to stop or rounding leaves it no room. */
 export function* search(
-  task: Task,
+  context: Context,
   simplex: Vertex[],
   coefficients: SimplexCoefficients,
   test: StopTest,
-  space: Space = task,
+  space: Space = context,
 ): Routine<Outcome> {
   let previous: Outcome | undefined;
   while (true) {
     const shrank = yield* simplexStep(space, simplex, coefficients);
-    yield task.iteration();
+    yield context.iteration();
     const outcome = test(simplex);
     // Vertices on either side of a minimum can tie by chance, but not twice in a row.
     if (outcome && (previous || outcome !== VALUE_SETTLED)) return outcome;

@@ -1,14 +1,20 @@
-import { evaluateSimplex, type Routine, type SimplexSpace, type Task, type Vertex } from '@optx/core/kit';
+import {
+  type Context,
+  evaluateSimplex,
+  type Routine,
+  type SimplexSpace,
+  type Vertex,
+} from '@optx/core/toolkit';
 
 // The minimum is probably within a few times the move that the check has just made.
 const MOVES_PER_SIMPLEX = 10;
 
 /** The share of its usual size for a first simplex at x: all of it, unless the check has sent the search back. */
-export function resumedShare(task: Task, x: Float64Array): number {
-  const checked = task.checkedGradient?.x;
+export function resumedShare(context: Context, x: Float64Array): number {
+  const checked = context.hint?.at?.x;
   if (!checked) return 1;
   const move = x.reduce(
-    (most, value, i) => Math.max(most, Math.abs(value - checked[i]) / task.size(x, i)),
+    (most, value, i) => Math.max(most, Math.abs(value - checked[i]) / context.size(x, i)),
     0,
   );
   return Math.min(MOVES_PER_SIMPLEX * move, 1) || 1;

@@ -1,8 +1,9 @@
 // Kelley (1999), "Detection and remediation of stagnation in the Nelder-Mead algorithm using a sufficient
 // decrease condition", SIAM J. Optim. 10, 43. Departures: the test is free of the units of f, and is
 // made once in n + 1 steps, which keeps its cost near that of the steps.
-import type { Outcome, Vertex } from '@optx/core/kit';
+
 import { norm } from '@optx/core/linalg';
+import type { Outcome, Vertex } from '@optx/core/toolkit';
 import type { StopTest } from './engine.js';
 import { axialOffsets } from './first-simplex.js';
 import { edgesOf, simplexGradient } from './shape.js';

@@ -1,8 +1,7 @@
 // Nelder and Mead (1965), Comput. J. 7, 308, with the controls of Nash (1979), Compact Numerical
 // Methods, Algorithm 19. Departures: the first simplex follows each parameter's size, not the largest,
 // and a simplex that ends flat is rebuilt.
-import type { Solver } from '@optx/core';
-import { defineSolver, fraction, nonNegative, numeric, positive, VALUE_SETTLED } from '@optx/core/kit';
+import { fraction, type Method, nonNegative, numeric, positive, VALUE_SETTLED } from '@optx/core/toolkit';
 import { INSTEAD, LARGEST, PATIENCE, type StopTest, spread, valuesAgree } from './engine.js';
 import { searchWithRestarts } from './restarts.js';
 
@@ -23,8 +22,7 @@ export interface NelderMeadControl {
   abstol: number;
 }
 
-/** The simplex method of Nelder and Mead. It needs only values, and takes no bounds. */
-export const nelderMead: Solver<NelderMeadControl> = /* @__PURE__ */ defineSolver<NelderMeadControl>({
+export const nelderMeadMethod: Method<NelderMeadControl> = {
   name: 'Nelder-Mead',
   family: 'direct search',
   uses: 'values',
@@ -39,13 +37,13 @@ export const nelderMead: Solver<NelderMeadControl> = /* @__PURE__ */ defineSolve
     reltol: /* @__PURE__ */ nonNegative(undefined),
     abstol: /* @__PURE__ */ numeric(-Infinity),
   },
-  *solve(task, x, value, { alpha, beta, gamma, reltol, abstol }) {
+  *solve(context, x, value, { alpha, beta, gamma, reltol, abstol }) {
     const agree: StopTest =
       reltol === undefined
-        ? valuesAgree(task)
+        ? valuesAgree(context)
         : (simplex) => (spread(simplex) <= reltol * (Math.abs(value) + reltol) ? VALUE_SETTLED : undefined);
     const test: StopTest = (simplex) => (simplex[0].value <= abstol ? VALUE_SETTLED : agree(simplex));
     const coefficients = { reflect: alpha, expand: gamma, contract: beta, shrink: beta };
-    return yield* searchWithRestarts(task, { x, value }, FIRST_STEP, coefficients, test);
+    return yield* searchWithRestarts(context, { x, value }, FIRST_STEP, coefficients, test);
   },
-});
+};

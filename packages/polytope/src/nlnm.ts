@@ -1,14 +1,13 @@
 // Nelder-Mead with trial points clipped to the bounds: Box (1965), Comput. J. 8, 42.
 // Departure: clipping can flatten the simplex against a bound for good, so a simplex that ends flat is rebuilt.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
+  type Method,
   nonNegative,
   SMALL_STEP,
   STANDARD_COEFFICIENTS,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { isWithin, LARGEST, PATIENCE, type StopTest, spread, valuesAgree } from './engine.js';
 import { searchWithRestarts } from './restarts.js';
 
@@ -25,9 +24,9 @@ export interface NlnmControl {
   ftolAbs: number | undefined;
 }
 
-function stopTest(task: Task, { xtolRel, ftolRel, ftolAbs }: NlnmControl): StopTest {
+function stopTest(context: Context, { xtolRel, ftolRel, ftolAbs }: NlnmControl): StopTest {
   // As in NLopt, a tolerance of 0 is one that is switched off.
-  if (!xtolRel && !ftolRel && !ftolAbs) return valuesAgree(task);
+  if (!xtolRel && !ftolRel && !ftolAbs) return valuesAgree(context);
   return (simplex) => {
     const [{ x, value }] = simplex;
     if (spread(simplex) < Math.max(ftolAbs ?? 0, (ftolRel ?? 0) * Math.abs(value))) return VALUE_SETTLED;
@@ -35,8 +34,7 @@ function stopTest(task: Task, { xtolRel, ftolRel, ftolAbs }: NlnmControl): StopT
   };
 }
 
-/** Nelder-Mead that clips its trial points to the bounds. */
-export const nlnm: Solver<NlnmControl> = /* @__PURE__ */ defineSolver<NlnmControl>({
+export const nlnmMethod: Method<NlnmControl> = {
   name: 'nlnm',
   family: 'direct search',
   uses: 'values',
@@ -50,6 +48,6 @@ export const nlnm: Solver<NlnmControl> = /* @__PURE__ */ defineSolver<NlnmContro
     ftolAbs: /* @__PURE__ */ nonNegative(undefined),
   },
   controlAliases: { maxeval: 'maxfeval', stopval: 'target' },
-  solve: (task, x, value, control) =>
-    searchWithRestarts(task, { x, value }, FIRST_STEP, STANDARD_COEFFICIENTS, stopTest(task, control)),
-});
+  solve: (context, x, value, control) =>
+    searchWithRestarts(context, { x, value }, FIRST_STEP, STANDARD_COEFFICIENTS, stopTest(context, control)),
+};

@@ -1,15 +1,14 @@
 // Nelder-Mead with Kelley's restarts after stagnation, in coordinates that have no bounds.
 // Departures: when those restarts are used up the search goes on, and a simplex that ends flat is rebuilt.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
   flag,
+  type Method,
   nonNegative,
   STANDARD_COEFFICIENTS,
   VALUE_SETTLED,
   whole,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { LARGEST, PATIENCE, type StopTest, search, spread, valuesAgree } from './engine.js';
 import { axialOffsets, regularOffsets, resumedShare, simplexAround } from './first-simplex.js';
 import { orientedOffsets, STAGNATED, stagnationTest } from './kelley.js';
@@ -31,8 +30,7 @@ export interface NmkbControl {
   regsimp: boolean;
 }
 
-/** Nelder-Mead with Kelley's restarts. It takes bounds by a change of variables. */
-export const nmkb: Solver<NmkbControl> = /* @__PURE__ */ defineSolver<NmkbControl>({
+export const nmkbMethod: Method<NmkbControl> = {
   name: 'nmkb',
   family: 'direct search',
   uses: 'values',
@@ -45,30 +43,30 @@ export const nmkb: Solver<NmkbControl> = /* @__PURE__ */ defineSolver<NmkbContro
     restartsMax: /* @__PURE__ */ whole(3),
     regsimp: /* @__PURE__ */ flag(true),
   },
-  *solve(task, x, value, { tol, restartsMax, regsimp }) {
-    const edge = FIRST_EDGE * resumedShare(task, x);
-    const space = unboundedSpace(task, x, MARGIN * edge);
-    const origin = { x: zeros(task.n), value };
+  *solve(context, x, value, { tol, restartsMax, regsimp }) {
+    const edge = FIRST_EDGE * resumedShare(context, x);
+    const space = unboundedSpace(context, x, MARGIN * edge);
+    const origin = { x: zeros(context.n), value };
     if (!space.isAtStart) origin.value = yield space.value(origin.x);
     const agree: StopTest =
       tol === undefined
-        ? valuesAgree(task, space)
+        ? valuesAgree(context, space)
         : (simplex) => (spread(simplex) <= tol ? VALUE_SETTLED : undefined);
 
     let simplex = yield* simplexAround(
       space,
       origin,
-      regsimp ? regularOffsets(task.n, () => edge) : axialOffsets(() => edge),
+      regsimp ? regularOffsets(context.n, () => edge) : axialOffsets(() => edge),
     );
     for (let stagnations = 0; ; ) {
       const [start] = simplex;
       const stagnates = stagnations < restartsMax ? stagnationTest() : undefined;
       const test: StopTest = (simplex) => agree(simplex) ?? stagnates?.(simplex);
-      const outcome = yield* search(task, simplex, STANDARD_COEFFICIENTS, test, space);
+      const outcome = yield* search(context, simplex, STANDARD_COEFFICIENTS, test, space);
       if (outcome === STAGNATED) stagnations++;
       else if (!endedFlat(space, start, simplex, agree)) return outcome;
       const offsets = outcome === STAGNATED ? orientedOffsets(simplex) : axialOffsets(() => RESTART_STEP);
       simplex = yield* simplexAround(space, simplex[0], offsets);
     }
   },
-});
+};

@@ -1,16 +1,15 @@
 // O'Neill (1971), Algorithm AS 47, Appl. Statist. 20, 338: Nelder-Mead that probes each axis around its
 // answer, and starts again if a probe is lower. Departure: the coefficients adapt, as in R's pracma.
-import type { Solver } from '@optx/core';
 import {
   axialSimplex,
-  defineSolver,
   flag,
+  type Method,
   nonNegative,
   positive,
   STANDARD_COEFFICIENTS,
   VALUE_SETTLED,
   type Vertex,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import {
   adaptiveCoefficients,
   INSTEAD,
@@ -42,8 +41,7 @@ function variance(simplex: Vertex[]): number {
   return simplex.reduce((sum, { value }) => sum + (value - mean) ** 2, 0) / (simplex.length - 1);
 }
 
-/** Nelder-Mead with O'Neill's restarts. It takes no bounds. */
-export const pracmanm: Solver<PracmanmControl> = /* @__PURE__ */ defineSolver<PracmanmControl>({
+export const pracmanmMethod: Method<PracmanmControl> = {
   name: 'pracmanm',
   family: 'direct search',
   uses: 'values',
@@ -57,25 +55,25 @@ export const pracmanm: Solver<PracmanmControl> = /* @__PURE__ */ defineSolver<Pr
     tol: /* @__PURE__ */ nonNegative(undefined),
   },
   controlAliases: { pracmanmtol: 'tol' },
-  *solve(task, x, value, { adapt, step, tol }) {
-    const coefficients = adapt ? adaptiveCoefficients(task.n) : STANDARD_COEFFICIENTS;
+  *solve(context, x, value, { adapt, step, tol }) {
+    const coefficients = adapt ? adaptiveCoefficients(context.n) : STANDARD_COEFFICIENTS;
     const test: StopTest =
       tol === undefined
-        ? valuesAgree(task)
+        ? valuesAgree(context)
         : (simplex) => (variance(simplex) <= tol ? VALUE_SETTLED : undefined);
-    const stepAt = (point: Float64Array, i: number) => step ?? FIRST_STEP * task.size(point, i);
-    const share = resumedShare(task, x);
-    let simplex = yield* axialSimplex(task, x, value, (i) => share * stepAt(x, i));
+    const stepAt = (point: Float64Array, i: number) => step ?? FIRST_STEP * context.size(point, i);
+    const share = resumedShare(context, x);
+    let simplex = yield* axialSimplex(context, x, value, (i) => share * stepAt(x, i));
     while (true) {
-      const outcome = yield* search(task, simplex, coefficients, test);
+      const outcome = yield* search(context, simplex, coefficients, test);
       const [answer] = simplex;
       const probes: Vertex[][] = [];
       // Each side's probes form a simplex with the answer, so a restart needs no further calls.
       for (const side of [PROBE, -PROBE]) {
-        probes.push(yield* axialSimplex(task, answer.x, answer.value, (i) => side * stepAt(answer.x, i)));
+        probes.push(yield* axialSimplex(context, answer.x, answer.value, (i) => side * stepAt(answer.x, i)));
       }
       simplex = probes[probes[0][0].value <= probes[1][0].value ? 0 : 1];
-      if (task.negligible(answer.value - simplex[0].value, answer.value)) return outcome;
+      if (context.negligible(answer.value - simplex[0].value, answer.value)) return outcome;
     }
   },
-});
+};

@@ -2,12 +2,12 @@
 // shrink to a point that is no minimum: McKinnon (1998), SIAM J. Optim. 9, 148.
 import {
   axialSimplex,
+  type Context,
   type Outcome,
   type Routine,
   type SimplexCoefficients,
-  type Task,
   type Vertex,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { type Space, type StopTest, search } from './engine.js';
 import { resumedShare } from './first-simplex.js';
 import { edgesOf, thickness } from './shape.js';
@@ -27,19 +27,19 @@ export function endedFlat(space: Space, start: Vertex, simplex: Vertex[], test: 
 
 /** Searches from an axial simplex of `firstStep` sizes, and again after each that made progress but ended flat. */
 export function* searchWithRestarts(
-  task: Task,
+  context: Context,
   first: Vertex,
   firstStep: number,
   coefficients: SimplexCoefficients,
   test: StopTest,
 ): Routine<Outcome> {
   let start = first;
-  for (let share = firstStep * resumedShare(task, first.x); ; share = RESTART_STEP) {
+  for (let share = firstStep * resumedShare(context, first.x); ; share = RESTART_STEP) {
     const step = (i: number) =>
-      Math.min(share * task.size(start.x, i), WIDEST_STEP * (task.upper[i] - task.lower[i]));
-    const simplex = yield* axialSimplex(task, start.x, start.value, step);
-    const outcome = yield* search(task, simplex, coefficients, test);
-    if (!endedFlat(task, start, simplex, test)) return outcome;
+      Math.min(share * context.size(start.x, i), WIDEST_STEP * (context.upper[i] - context.lower[i]));
+    const simplex = yield* axialSimplex(context, start.x, start.value, step);
+    const outcome = yield* search(context, simplex, coefficients, test);
+    if (!endedFlat(context, start, simplex, test)) return outcome;
     [start] = simplex;
   }
 }

@@ -1,6 +1,7 @@
 // What the edges of a simplex say about it. Each measure takes O(n³) operations.
-import { type Vertex, zeros } from '@optx/core/kit';
+
 import { axpy, dot, norm } from '@optx/core/linalg';
+import { type Vertex, zeros } from '@optx/core/toolkit';
 
 /** The edges from the best vertex, with coordinate i in units of `unit(i)`. */
 export const edgesOf = ([best, ...others]: Vertex[], unit: (i: number) => number = () => 1): Float64Array[] =>

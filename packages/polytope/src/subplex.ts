@@ -1,22 +1,21 @@
 // Subplex: Rowan (1990), Functional Stability Analysis of Numerical Algorithms, thesis, University of
 // Texas at Austin, chapter 5. Nelder-Mead runs in turn on small groups of parameters that move alike.
 // Departure: steps and moves are measured relative to each parameter's present magnitude.
-import type { Solver } from '@optx/core';
 import {
+  type Context,
   clamp,
   clone,
   copy,
-  defineSolver,
   EPSILON,
+  type Method,
   nonNegative,
   type Outcome,
   type Routine,
   SMALL_STEP,
   STANDARD_COEFFICIENTS,
-  type Task,
   VALUE_SETTLED,
   type Vertex,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { PATIENCE, type Space, search } from './engine.js';
 import { axialOffsets, resumedShare, simplexAround } from './first-simplex.js';
 
@@ -63,27 +62,27 @@ export function partition(moves: Float64Array): number[][] {
 }
 
 /** The parameters of `group`, with the others held as in x. */
-function subspace(task: Task, x: Float64Array, group: number[]): Space {
+function subspace(context: Context, x: Float64Array, group: number[]): Space {
   return {
     n: group.length,
-    batch: task.batch,
-    size: (_, k) => task.size(x, group[k]),
+    batch: context.batch,
+    size: (_, k) => context.size(x, group[k]),
     value(part) {
-      const point = copy(task.scratch, x);
+      const point = copy(context.scratch, x);
       for (let k = 0; k < group.length; k++) point[group[k]] = part[k];
-      return task.value(point);
+      return context.value(point);
     },
   };
 }
 
 /** Searches one group from `point`, which it updates, and returns the values' spread at the end. */
 function* searchGroup(
-  task: Task,
+  context: Context,
   point: Vertex,
   group: number[],
   step: (i: number) => number,
 ): Routine<number> {
-  const space = subspace(task, point.x, group);
+  const space = subspace(context, point.x, group);
   const first = { x: Float64Array.from(group, (i) => point.x[i]), value: point.value };
   const simplex = yield* simplexAround(
     space,
@@ -94,23 +93,34 @@ function* searchGroup(
   const width = () =>
     simplex[0].x.reduce((sum, v, k) => sum + Math.abs(v - simplex[group.length].x[k]) / units[k], 0);
   const goal = SIMPLEX_REDUCTION * width();
-  yield* search(task, simplex, STANDARD_COEFFICIENTS, () => (width() > goal ? undefined : SMALL_STEP), space);
+  yield* search(
+    context,
+    simplex,
+    STANDARD_COEFFICIENTS,
+    () => (width() > goal ? undefined : SMALL_STEP),
+    space,
+  );
   for (const [k, i] of group.entries()) point.x[i] = simplex[0].x[k];
   point.value = simplex[0].value;
   return simplex[group.length].value - point.value;
 }
 
-function* solve(task: Task, x: Float64Array, value: number, { reltol }: SubplexControl): Routine<Outcome> {
+function* solve(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  { reltol }: SubplexControl,
+): Routine<Outcome> {
   const point = { x, value };
-  const steps = x.map(() => 1).fill(FIRST_STEP * resumedShare(task, x));
+  const steps = x.map(() => 1).fill(FIRST_STEP * resumedShare(context, x));
   let moves = clone(steps);
   while (true) {
-    const units = x.map((value, i) => Math.max(Math.abs(value), SMALLEST_UNIT * task.size(x, i)));
+    const units = x.map((value, i) => Math.max(Math.abs(value), SMALLEST_UNIT * context.size(x, i)));
     const before = { x: clone(x), value: point.value };
     const groups = partition(moves);
     let spread = 0;
     for (const group of groups) {
-      spread = Math.max(spread, yield* searchGroup(task, point, group, (i) => steps[i] * units[i]));
+      spread = Math.max(spread, yield* searchGroup(context, point, group, (i) => steps[i] * units[i]));
     }
     moves = x.map((value, i) => (value - before.x[i]) / units[i]);
 
@@ -118,9 +128,9 @@ function* solve(task: Task, x: Float64Array, value: number, { reltol }: SubplexC
       (move, i) => Math.max(Math.abs(move), SIMPLEX_REDUCTION * Math.abs(steps[i])) * units[i],
     );
     const gap = Math.max(spread, before.value - point.value);
-    if (reltol === undefined && task.negligible(gap, point.value, x, reach)) return VALUE_SETTLED;
+    if (reltol === undefined && context.negligible(gap, point.value, x, reach)) return VALUE_SETTLED;
     const floor = (i: number) => (reltol ? reltol * Math.max(Math.abs(x[i]), 1) : 0);
-    if (reach.every((far, i) => far <= Math.max(floor(i), EPSILON * task.size(x, i)))) return SMALL_STEP;
+    if (reach.every((far, i) => far <= Math.max(floor(i), EPSILON * context.size(x, i)))) return SMALL_STEP;
 
     const progress = sumOfSizes(moves) / sumOfSizes(steps);
     const factor =
@@ -132,8 +142,7 @@ function* solve(task: Task, x: Float64Array, value: number, { reltol }: SubplexC
   }
 }
 
-/** Nelder-Mead on small groups of parameters in turn, for more parameters than one simplex can handle. */
-export const subplex: Solver<SubplexControl> = /* @__PURE__ */ defineSolver({
+export const subplexMethod: Method<SubplexControl> = {
   name: 'subplex',
   family: 'direct search',
   uses: 'values',
@@ -142,4 +151,4 @@ export const subplex: Solver<SubplexControl> = /* @__PURE__ */ defineSolver({
   patience: PATIENCE,
   controls: { reltol: /* @__PURE__ */ nonNegative(undefined) },
   solve,
-});
+};

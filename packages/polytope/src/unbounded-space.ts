@@ -1,6 +1,6 @@
 // The change of variables by which nmkb keeps within bounds: logistic (a shifted tanh) between two
 // bounds, exponential beside one, and linear without any.
-import { clamp, type Task } from '@optx/core/kit';
+import { type Context, clamp } from '@optx/core/toolkit';
 import type { Space } from './engine.js';
 
 /** Coordinates without bounds. At their origin a step of 1 moves a parameter by about its size, if there is room. */
@@ -13,9 +13,9 @@ export interface UnboundedSpace extends Space {
 const STEEPEST = 2;
 
 /** A bound is infinitely far away in these coordinates, so the origin is kept `margin` sizes inside. */
-export function unboundedSpace(task: Task, x: Float64Array, margin: number): UnboundedSpace {
-  const { lower, upper } = task;
-  const sizes = x.map((_, i) => Math.min(task.size(x, i), upper[i] - lower[i]));
+export function unboundedSpace(context: Context, x: Float64Array, margin: number): UnboundedSpace {
+  const { lower, upper } = context;
+  const sizes = x.map((_, i) => Math.min(context.size(x, i), upper[i] - lower[i]));
   const origin = x.map((value, i) =>
     clamp(value, lower[i] + margin * sizes[i], upper[i] - margin * sizes[i]),
   );
@@ -31,14 +31,14 @@ export function unboundedSpace(task: Task, x: Float64Array, margin: number): Unb
   }
 
   return {
-    n: task.n,
+    n: context.n,
     isAtStart: origin.every((value, i) => value === x[i]),
-    batch: task.batch,
+    batch: context.batch,
     size: () => 1,
     value(t) {
-      const point = task.scratch;
+      const point = context.scratch;
       for (let i = 0; i < t.length; i++) point[i] = origin[i] + move(t[i], i);
-      return task.value(point);
+      return context.value(point);
     },
   };
 }

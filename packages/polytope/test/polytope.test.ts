@@ -1,4 +1,4 @@
-import { defineSolver, definitionOf, STANDARD_COEFFICIENTS } from '@optx/core/kit';
+import { defineMethod, STANDARD_COEFFICIENTS } from '@optx/core/toolkit';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { optimum } from '../../../tooling/problems/objectives.mjs';
@@ -6,6 +6,7 @@ import { search, valuesAgree } from '../src/engine.js';
 import { simplexAround } from '../src/first-simplex.js';
 import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '../src/index.js';
 import { orientedOffsets, STAGNATED, stagnationTest } from '../src/kelley.js';
+import { nmkbMethod } from '../src/nmkb.js';
 import { edgesOf, simplexGradient, thickness } from '../src/shape.js';
 import { partition } from '../src/subplex.js';
 
@@ -110,14 +111,14 @@ describe('the moves of the papers', () => {
       [1, 1],
     ];
     const seen = {};
-    function* solve(task) {
+    function* solve(context) {
       const stalled = corners.map((x) => ({ x: Float64Array.from(x), value: fn(x) }));
-      seen.outcome = yield* search(task, stalled, STANDARD_COEFFICIENTS, stagnationTest());
+      seen.outcome = yield* search(context, stalled, STANDARD_COEFFICIENTS, stagnationTest());
       seen.at = [...stalled[0].x];
-      const fresh = yield* simplexAround(task, stalled[0], orientedOffsets(stalled));
-      return yield* search(task, fresh, STANDARD_COEFFICIENTS, valuesAgree(task));
+      const fresh = yield* simplexAround(context, stalled[0], orientedOffsets(stalled));
+      return yield* search(context, fresh, STANDARD_COEFFICIENTS, valuesAgree(context));
     }
-    const { par } = defineSolver({ ...definitionOf(nmkb), solve })([0, 0], fn, unchecked());
+    const { par } = defineMethod({ ...nmkbMethod, solve })([0, 0], fn, unchecked());
     expect(seen).toEqual({ outcome: STAGNATED, at: [0, 0] });
     expect(par).toEqual(near([0, -0.5], 5));
   });

@@ -2,7 +2,16 @@
 // optimization", Lecture Notes in Mathematics 1066. The step goes in legs; a parameter that meets a bound is held
 // there, and the next leg minimises the model over the others.
 // Departure: a leg is projected on the box where that promises more, which reaches many bounds at once.
-import { addScaled, copy, dot, isBlocked, longestStep, type Task, takeStep, zeros } from '@optx/core/kit';
+import {
+  addScaled,
+  type Context,
+  copy,
+  dot,
+  isBlocked,
+  longestStep,
+  takeStep,
+  zeros,
+} from '@optx/core/toolkit';
 import { type Model, scaledLength } from './model.js';
 
 // With less than this share of the radius left, another leg is not worth its cost.
@@ -38,18 +47,18 @@ export class BoxStep {
   private legs: { gradient: Float64Array; cut: LegEnd; projected: LegEnd } | undefined = undefined;
 
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     private readonly model: Model,
   ) {
-    this.trial = zeros(task.n);
-    this.step = zeros(task.n);
-    this.held = new Uint8Array(task.n);
+    this.trial = zeros(context.n);
+    this.step = zeros(context.n);
+    this.held = new Uint8Array(context.n);
   }
 
   /** Chooses the step from `x`. */
   choose(x: Float64Array, radius: number): void {
-    const { task, model, trial, step, held } = this;
-    if (task.bounded) this.followLegs(x, radius);
+    const { context, model, trial, step, held } = this;
+    if (context.bounded) this.followLegs(x, radius);
     else {
       this.predicted = model.solve(step, model.gradient, held, radius);
       this.interior = model.interior;
@@ -59,19 +68,19 @@ export class BoxStep {
   }
 
   private followLegs(x: Float64Array, radius: number): void {
-    const { task, model, trial, step: leg, held } = this;
-    this.legs ??= { gradient: zeros(task.n), cut: legEnd(task.n), projected: legEnd(task.n) };
+    const { context, model, trial, step: leg, held } = this;
+    this.legs ??= { gradient: zeros(context.n), cut: legEnd(context.n), projected: legEnd(context.n) };
     const { gradient, cut, projected } = this.legs;
     copy(gradient, model.gradient);
-    for (let i = 0; i < task.n; i++) held[i] = Number(isBlocked(task, x, i, -gradient[i]));
+    for (let i = 0; i < context.n; i++) held[i] = Number(isBlocked(context, x, i, -gradient[i]));
     copy(trial, x);
     this.predicted = 0;
     this.reachesBound = this.interior = false;
     for (let left = radius; left > LEAST_LEG * radius; ) {
       const fall = model.solve(leg, gradient, held, left);
-      const room = longestStep(task, trial, leg);
+      const room = longestStep(context, trial, leg);
       if (!(room < 1)) {
-        takeStep(task, trial, trial, 1, leg);
+        takeStep(context, trial, trial, 1, leg);
         this.predicted += fall;
         this.interior = model.interior;
         return;
@@ -79,7 +88,7 @@ export class BoxStep {
       this.findEnd(cut, gradient, room);
       this.findEnd(projected, gradient, 1);
       const end = room > 0 && projected.fall > cut.fall ? projected : cut;
-      for (let i = 0; i < task.n; i++) if (isBlocked(task, end.point, i, leg[i])) held[i] = 1;
+      for (let i = 0; i < context.n; i++) if (isBlocked(context, end.point, i, leg[i])) held[i] = 1;
       this.reachesBound ||= room > 0;
       this.predicted += end.fall;
       copy(trial, end.point);
@@ -90,9 +99,9 @@ export class BoxStep {
 
   /** Sets `end` for this share of the current leg, projected on the box. */
   private findEnd(end: LegEnd, gradient: Float64Array, share: number): void {
-    const { task, trial, step: leg } = this;
+    const { context, trial, step: leg } = this;
     const { point, move, gradientChange } = end;
-    takeStep(task, point, trial, share, leg);
+    takeStep(context, point, trial, share, leg);
     this.model.multiply(gradientChange, addScaled(move, point, -1, trial));
     end.fall = -dot(move, gradient) - dot(move, gradientChange) / 2;
   }

@@ -1,5 +1,5 @@
 // PORT's controls, and the ranges outside which it returns without solving.
-import { type ControlRules, EPSILON, numeric, whole } from '@optx/core/kit';
+import { type ControlRules, EPSILON, numeric, whole } from '@optx/core/toolkit';
 
 /** The controls of nlminb. R's spellings, such as `'rel.tol'`, are accepted too. */
 export interface NlminbControl {

@@ -2,6 +2,12 @@
  * nlminb: trust-region minimisation with bounds, after the PORT library.
  * @module
  */
+import { defineMethod } from '@optx/core/toolkit';
+import { type Nlminb, nlminbMethod } from './nlminb.js';
+
 export type { NlminbControl } from './controls.js';
-export { type Nlminb, type NlminbOptions, nlminb } from './nlminb.js';
+export type { Nlminb, NlminbOptions } from './nlminb.js';
 export type { NlminbFields } from './report.js';
+
+/** R's nlminb: a trust-region method with bounds, quasi-Newton or, given a Hessian, Newton. */
+export const nlminb = /* @__PURE__ */ defineMethod(nlminbMethod) as Nlminb;

@@ -1,5 +1,5 @@
-import type { Request } from '@optx/core/kit';
-import type { PortTask } from './port-task.js';
+import type { Context, Request } from '@optx/core/toolkit';
+import type { PortState } from './state.js';
 
 /** A quadratic model of the function, with its way of taking a step within a trust region. */
 export interface Model {
@@ -24,8 +24,8 @@ export interface Model {
 }
 
 /** Makes `scale` follow the sizes of the parameters, unless the user gave it. */
-export function rescale(task: PortTask, scale: Float64Array, x: Float64Array): void {
-  if (!task.scale) for (let i = 0; i < task.n; i++) scale[i] = 1 / task.size(x, i);
+export function rescale(context: Context, state: PortState, scale: Float64Array, x: Float64Array): void {
+  if (!state.scale) for (let i = 0; i < context.n; i++) scale[i] = 1 / context.size(x, i);
 }
 
 /** ‖scale∘step‖. */

@@ -1,7 +1,7 @@
 // The near-exact minimiser of a quadratic within a sphere: Moré and Sorensen (1983), SIAM J. Sci. Stat.
 // Comput. 4, 553. It solves (A + λI)s = −g for the λ that puts ‖s‖ within a tenth of the radius.
 // Departure: in the hard case, inverse iteration finds the direction of least curvature.
-import { addScaled, clamp, copy, dot, EPSILON, zeros } from '@optx/core/kit';
+
 import {
   type CholeskyKernels,
   choleskyKernels,
@@ -10,6 +10,7 @@ import {
   solveLowerTransposed,
   type Workspace,
 } from '@optx/core/linalg';
+import { addScaled, clamp, copy, dot, EPSILON, zeros } from '@optx/core/toolkit';
 import { envelopeCholesky, narrowEnvelope } from './envelope.js';
 
 const RADIUS_SLACK = 0.1;

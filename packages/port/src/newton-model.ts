@@ -1,9 +1,10 @@
 // The model with the user's Hessian, which may be indefinite.
-import { type Request, workspaceFor, zeroNonFinite, zeros } from '@optx/core/kit';
+
 import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
+import { type Context, type Request, workspaceFor, zeroNonFinite, zeros } from '@optx/core/toolkit';
 import { type Model, rescale } from './model.js';
 import { Subproblem } from './more-sorensen.js';
-import type { PortTask } from './port-task.js';
+import type { PortState } from './state.js';
 
 /** Its steps solve a {@link Subproblem} in the scaled free parameters. */
 export class NewtonModel implements Model {
@@ -14,11 +15,14 @@ export class NewtonModel implements Model {
   private readonly subproblem: Subproblem;
   private readonly kernels: SymmetricKernels;
 
-  constructor(private readonly task: PortTask) {
-    const { n } = task;
-    const space = workspaceFor(task, n * n);
+  constructor(
+    private readonly context: Context,
+    private readonly state: PortState,
+  ) {
+    const { n } = context;
+    const space = workspaceFor(context, n * n);
     this.gradient = zeros(n);
-    this.scale = task.scale ?? zeros(n);
+    this.scale = state.scale ?? zeros(n);
     this.hessian = zeros(n * n);
     this.subproblem = new Subproblem(space, n);
     this.kernels = symmetricKernels(space);
@@ -29,7 +33,7 @@ export class NewtonModel implements Model {
   }
 
   differentiate(x: Float64Array, value: number): Request {
-    return this.task.derivatives(x, value, this.gradient, this.hessian);
+    return this.context.derivatives(x, value, this.gradient, this.hessian);
   }
 
   reset(x: Float64Array): void {
@@ -39,7 +43,7 @@ export class NewtonModel implements Model {
   update(x: Float64Array): void {
     zeroNonFinite(this.gradient);
     zeroNonFinite(this.hessian);
-    rescale(this.task, this.scale, x);
+    rescale(this.context, this.state, this.scale, x);
   }
 
   multiply(out: Float64Array, step: Float64Array): void {
@@ -48,7 +52,7 @@ export class NewtonModel implements Model {
 
   solve(step: Float64Array, gradient: Float64Array, held: Uint8Array, radius: number): number {
     const { hessian, scale, subproblem } = this;
-    const { n } = this.task;
+    const { n } = this.context;
     const free: number[] = [];
     for (let i = 0; i < n; i++) if (!held[i]) free.push(i);
     const m = free.length;

@@ -9,10 +9,10 @@ import {
   type Rows,
   type SolverOptions,
 } from '@optx/core';
-import { defineSolver } from '@optx/core/kit';
+import type { Method } from '@optx/core/toolkit';
 import { type NlminbControl, nlminbControls } from './controls.js';
-import { PortTask } from './port-task.js';
 import { type NlminbFields, report } from './report.js';
+import { type PortState, prepare } from './state.js';
 import { trustRegion } from './trust-region.js';
 
 type OwnOption = 'gradient' | 'scale';
@@ -48,8 +48,7 @@ function renameOptions(given: Record<string, unknown>): Record<string, unknown> 
   return typeof options.hessian === 'function' ? rename(options, 'hessian', 'hess') : options;
 }
 
-/** R's nlminb: a trust-region method with bounds, quasi-Newton or, given a Hessian, Newton. */
-export const nlminb = /* @__PURE__ */ defineSolver<NlminbControl, NlminbFields, OwnOption>({
+export const nlminbMethod: Method<NlminbControl, NlminbFields, PortState> = {
   name: 'nlminb',
   family: 'quasi-Newton',
   uses: 'gradient',
@@ -61,7 +60,9 @@ export const nlminb = /* @__PURE__ */ defineSolver<NlminbControl, NlminbFields, 
   options: ['gradient', 'scale'],
   patience: { maxit: 4 },
   renameOptions,
-  createTask: (problem) => new PortTask(problem),
-  solve: (task, x, value) => trustRegion(task as PortTask, x, value),
-  finish: (task, result) => report(task as PortTask, result),
-}) as Nlminb;
+  prepare,
+  oracle: (state) => state.oracle,
+  tolerance: ({ relTol }) => relTol,
+  solve: trustRegion,
+  finish: report,
+};

@@ -1,6 +1,8 @@
 // PORT's codes and messages, and R's names for the fields of the result.
+
 import type { Result } from '@optx/core';
-import type { PortTask } from './port-task.js';
+import type { Context } from '@optx/core/toolkit';
+import type { PortState } from './state.js';
 
 /** What nlminb adds to a result. */
 export interface NlminbFields {
@@ -65,15 +67,15 @@ function codeOf({ status, reason }: Result<unknown>, claim: number): number {
 }
 
 /** The extra fields of a result. */
-export function report(task: PortTask, result: Result<unknown>): NlminbFields {
+export function report(context: Context, result: Result<unknown>, state: PortState): NlminbFields {
   const { fn, gr, differences } = result.counts;
-  const portCode = codeOf(result, task.code);
+  const portCode = codeOf(result, state.code);
   const text = MESSAGES[portCode];
   const advice = result.converged ? '' : `. ${result.message}`;
-  const gradients = task.problem.options.gr === true ? fn : gr;
+  const gradients = context.problem.options.gr === true ? fn : gr;
   return {
     objective: result.value,
-    evaluations: { function: fn - differences, gradient: task.exactGradient ? gradients : differences },
+    evaluations: { function: fn - differences, gradient: context.exactGradient ? gradients : differences },
     portCode,
     message: text ? `${text} (${portCode})${advice}` : result.message,
   };

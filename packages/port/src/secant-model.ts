@@ -1,10 +1,11 @@
 // The model without a Hessian: a BFGS update of a Cholesky factor, Gay (1983), ACM TOMS 9, 503, and the double
 // dogleg step of Dennis and Mei (1979), JOTA 28, 453.
 // Departure: the first Hessian is sized by the first gradient, so that the units of f do not matter.
-import { copy, dot, isBlocked, type Request, zeroNonFinite, zeros } from '@optx/core/kit';
+
 import { FactoredBfgs, multiplyLowerTransposed, solveLower, solveLowerTransposed } from '@optx/core/linalg';
+import { type Context, copy, dot, isBlocked, type Request, zeroNonFinite, zeros } from '@optx/core/toolkit';
 import { type Model, rescale, scaledLength } from './model.js';
-import type { PortTask } from './port-task.js';
+import type { PortState } from './state.js';
 import { stewartGradient } from './stewart.js';
 
 // How far the dogleg's bend leans from the Cauchy point's share towards the Newton step.
@@ -29,10 +30,13 @@ export class SecantModel implements Model {
   private readonly work: Float64Array;
   private readonly oldGradient: Float64Array;
 
-  constructor(private readonly task: PortTask) {
-    const { n } = task;
+  constructor(
+    private readonly context: Context,
+    readonly state: PortState,
+  ) {
+    const { n } = context;
     this.gradient = zeros(n);
-    this.scale = task.scale ?? zeros(n);
+    this.scale = state.scale ?? zeros(n);
     this.hessian = new FactoredBfgs(n);
     this.newton = zeros(n);
     this.descent = zeros(n);
@@ -42,20 +46,21 @@ export class SecantModel implements Model {
   }
 
   differentiate(x: Float64Array, value: number, fresh: boolean): Request {
-    const { task, gradient, work: diagonal } = this;
+    const { context, gradient, work: diagonal } = this;
     copy(this.oldGradient, gradient);
-    if (fresh || task.problem.options.gr || task.central) return task.gradient(x, value, gradient);
-    for (let k = 0; k < task.n; k++) diagonal[this.order[k]] = this.hessian.diagonal(k);
-    return stewartGradient(task, x, value, gradient, diagonal);
+    if (fresh || context.problem.options.gr || context.differences.central)
+      return context.gradient(x, value, gradient);
+    for (let k = 0; k < context.n; k++) diagonal[this.order[k]] = this.hessian.diagonal(k);
+    return stewartGradient(context, this.state, x, value, gradient, diagonal);
   }
 
   reset(x: Float64Array, radius: number): void {
-    const { task, gradient, scale, order } = this;
+    const { context, gradient, scale, order } = this;
     zeroNonFinite(gradient);
-    rescale(task, scale, x);
+    rescale(context, this.state, scale, x);
     let steepest = 0;
-    for (let i = 0; i < task.n; i++) {
-      if (!isBlocked(task, x, i, -gradient[i]))
+    for (let i = 0; i < context.n; i++) {
+      if (!isBlocked(context, x, i, -gradient[i]))
         steepest = Math.max(steepest, Math.abs(gradient[i]) / scale[i]);
     }
     this.hessian.reset((k) => (((steepest || 1) * FIRST_CURVATURE) / radius) * scale[order[k]] ** 2);
@@ -63,10 +68,10 @@ export class SecantModel implements Model {
   }
 
   update(x: Float64Array, step: Float64Array): void {
-    const { task, gradient, oldGradient, order, hessian, work, descent: change } = this;
+    const { context, gradient, oldGradient, order, hessian, work, descent: change } = this;
     zeroNonFinite(gradient);
-    rescale(task, this.scale, x);
-    for (let k = 0; k < task.n; k++) {
+    rescale(context, this.state, this.scale, x);
+    for (let k = 0; k < context.n; k++) {
       work[k] = step[order[k]];
       change[k] = gradient[order[k]] - oldGradient[order[k]];
     }
@@ -83,7 +88,7 @@ export class SecantModel implements Model {
 
   solve(step: Float64Array, gradient: Float64Array, held: Uint8Array, radius: number): number {
     const { order, newton, hessian } = this;
-    const { n } = this.task;
+    const { n } = this.context;
     const free = this.putFreeFirst(held);
     for (let k = 0; k < n; k++) newton[k] = -gradient[order[k]];
     solveLower(hessian.factor, newton);
@@ -106,7 +111,7 @@ export class SecantModel implements Model {
     newtonLength: number,
   ): number {
     const { order, scale, newton, descent, work } = this;
-    const { n } = this.task;
+    const { n } = this.context;
     // Steepest descent in the scaled metric, of length 1.
     for (let k = 0; k < n; k++) descent[k] = k < free ? -gradient[order[k]] / scale[order[k]] : 0;
     const slope = Math.sqrt(dot(descent, descent));

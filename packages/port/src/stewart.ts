@@ -1,8 +1,8 @@
 // Difference gradients with the steps of Stewart (1967), J. ACM 14, 72, which balance rounding against the
 // curvature of the model. Departure: where a value that is not finite is in the way, core's own
 // differences take over.
-import { clamp, EPSILON, Line, type Routine } from '@optx/core/kit';
-import type { PortTask } from './port-task.js';
+import { type Context, clamp, EPSILON, Line, type Routine } from '@optx/core/toolkit';
+import type { PortState } from './state.js';
 
 // A forward difference whose relative error would exceed this is replaced by a central one.
 const FORWARD_ERROR = 1e-3;
@@ -28,18 +28,19 @@ function centralStep(slope: number, curvature: number, error: number): number {
 
 /** Replaces `gradient[i]`, the slope at the last point, by a difference along that parameter's axis. */
 function* difference(
-  task: PortTask,
+  context: Context,
+  state: PortState,
   x: Float64Array,
   value: number,
   gradient: Float64Array,
   curvature: number,
   i: number,
 ): Routine {
-  const line = new Line(task, x, i);
+  const line = new Line(context, x, i);
   const slope = Math.abs(gradient[i]);
   const error = Math.max(
-    task.control.diffG * Math.abs(value),
-    task.noise(value),
+    state.control.diffG * Math.abs(value),
+    context.noise(value),
     EPSILON * slope * Math.abs(x[i]),
   );
   const limited = (step: number): number => clamp(step || 0, SHORTEST * line.unit, LONGEST * line.unit);
@@ -47,22 +48,23 @@ function* difference(
   const forward = limited(forwardStep(slope, curvature, error));
   const central = line.exact(limited(centralStep(slope, curvature, error)));
   if (curvature * forward > 2 * FORWARD_ERROR * slope && central <= Math.min(line.ahead, line.behind)) {
-    const ahead = yield task.value(line.at(central), true);
-    gradient[i] = (ahead - (yield task.value(line.at(-central), true))) / (2 * central);
+    const ahead = yield context.value(line.at(central), true);
+    gradient[i] = (ahead - (yield context.value(line.at(-central), true))) / (2 * central);
   } else {
     const step = line.within(forward);
-    gradient[i] = ((yield task.value(line.at(step), true)) - value) / step;
+    gradient[i] = ((yield context.value(line.at(step), true)) - value) / step;
   }
 }
 
 /** Replaces `gradient`, which is that of the last point, by the one at `x`. `diagonal` is the model's. */
 export function* stewartGradient(
-  task: PortTask,
+  context: Context,
+  state: PortState,
   x: Float64Array,
   value: number,
   gradient: Float64Array,
   diagonal: Float64Array,
 ): Routine {
-  yield task.batch(task.n, 2, (i) => difference(task, x, value, gradient, diagonal[i], i));
-  if (!gradient.every(Number.isFinite)) yield task.gradient(x, value, gradient);
+  yield context.batch(context.n, 2, (i) => difference(context, state, x, value, gradient, diagonal[i], i));
+  if (!gradient.every(Number.isFinite)) yield context.gradient(x, value, gradient);
 }

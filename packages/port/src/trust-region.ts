@@ -2,13 +2,13 @@
 // routines", Computing Science Technical Report 153, AT&T Bell Laboratories.
 // Departures: a fall is judged by core's test, which does not depend on the units or on a constant in f; and a
 // secant model that fails is started afresh before false convergence is declared.
-import { clamp, copy, dot, NO_PROGRESS, type Outcome, type Routine } from '@optx/core/kit';
+import { type Context, clamp, copy, dot, NO_PROGRESS, type Outcome, type Routine } from '@optx/core/toolkit';
 import { BoxStep } from './box-step.js';
 import { type Model, scaledLength } from './model.js';
 import { NewtonModel } from './newton-model.js';
-import type { PortTask } from './port-task.js';
 import { CODE } from './report.js';
 import { SecantModel } from './secant-model.js';
+import type { PortState } from './state.js';
 
 // Shares of the predicted fall: enough to accept a step, to keep the radius, and to widen it.
 const ACCEPTABLE = 1e-4;
@@ -56,18 +56,21 @@ class Search {
   private slight = false;
 
   constructor(
-    private readonly task: PortTask,
+    private readonly context: Context,
+    private readonly state: PortState,
     private readonly x: Float64Array,
     public value: number,
   ) {
-    this.model = task.problem.options.hess ? new NewtonModel(task) : new SecantModel(task);
-    this.proposal = new BoxStep(task, this.model);
+    this.model = context.problem.options.hess
+      ? new NewtonModel(context, state)
+      : new SecantModel(context, state);
+    this.proposal = new BoxStep(context, this.model);
   }
 
   /** Starts the model afresh from its new derivatives. */
   begin(): void {
-    const { task } = this;
-    this.radius = task.control.stepMin ?? (task.scale ? 1 : FIRST_RADIUS);
+    const { state } = this;
+    this.radius = state.control.stepMin ?? (state.scale ? 1 : FIRST_RADIUS);
     this.credible = true;
     this.rejected = false;
     this.model.reset(this.x, this.radius);
@@ -75,8 +78,8 @@ class Search {
 
   /** Chooses the trial point. */
   propose(): number | undefined {
-    const { task, x, proposal, rejected } = this;
-    const { absTol, stepMax } = task.control;
+    const { context, state, x, proposal, rejected } = this;
+    const { absTol, stepMax } = state.control;
     if (Math.abs(this.value) < absTol) return CODE.absolute;
     proposal.choose(x, this.radius);
     if (!proposal.interior && !rejected && this.promisesTooLittle()) {
@@ -84,7 +87,7 @@ class Search {
       proposal.choose(x, stepMax);
       if (!proposal.interior && this.promisesTooLittle()) return CODE.singular;
     }
-    this.slight = task.negligible(MARGIN * proposal.predicted, this.value, x, proposal.step);
+    this.slight = context.negligible(MARGIN * proposal.predicted, this.value, x, proposal.step);
     if (!this.slight) return undefined;
     if (rejected) return CODE.false;
     return proposal.interior && this.credible && !proposal.reachesBound ? this.settledCode() : undefined;
@@ -92,14 +95,14 @@ class Search {
 
   /** Accepts or rejects the trial point, and adapts the radius. */
   assess(trialValue: number): number | undefined {
-    const { task, x, value, model } = this;
+    const { context, state, x, value, model } = this;
     const { step, trial, predicted, interior, reachesBound } = this.proposal;
-    const { xTol, xfTol } = task.control;
+    const { xTol, xfTol } = state.control;
     const fall = value - trialValue;
     // A bound that is a mere rounding away is reached even though the value cannot show a fall.
-    const snaps = this.slight && reachesBound && task.negligible(-fall, value);
+    const snaps = this.slight && reachesBound && context.negligible(-fall, value);
     this.rejected = !snaps && !(fall > 0 && fall >= ACCEPTABLE * predicted);
-    if (this.rejected && interior && task.negligible(predicted, value, x, step)) return this.settledCode();
+    if (this.rejected && interior && context.negligible(predicted, value, x, step)) return this.settledCode();
     if (!snaps) {
       const length = scaledLength(model.scale, step);
       this.radius = nextRadius(this.radius, length, dot(model.gradient, step), fall, predicted);
@@ -117,20 +120,20 @@ class Search {
 
   /** Whether the proposed step promises no more than `singTol` allows. */
   private promisesTooLittle(): boolean {
-    const { task, value } = this;
+    const { context, state, value } = this;
     const { predicted, reachesBound } = this.proposal;
     return (
       !reachesBound &&
-      predicted <= Math.max(task.noise(value), task.resolution(value, 0, task.control.singTol))
+      predicted <= Math.max(context.noise(value), context.resolution(value, 0, state.control.singTol))
     );
   }
 
   /** Which of PORT's tests hold for a Newton step whose fall does not matter. */
   private settledCode(): number {
-    const { task, proposal } = this;
-    if (proposal.predicted > task.tolerance * Math.abs(this.value) || this.value === 0) return CODE.x;
+    const { context, state, proposal } = this;
+    if (proposal.predicted > context.tolerance * Math.abs(this.value) || this.value === 0) return CODE.x;
     const size = relativeSize(this.model.scale, this.x, proposal.step);
-    return size <= (task.control.xTol ?? SMALL_STEP) ? CODE.both : CODE.relative;
+    return size <= (state.control.xTol ?? SMALL_STEP) ? CODE.both : CODE.relative;
   }
 }
 
@@ -142,8 +145,14 @@ function outcomeOf(code: number): Outcome {
 }
 
 /** Minimises from `x`. */
-export function* trustRegion(task: PortTask, x: Float64Array, value: number): Routine<Outcome> {
-  const search = new Search(task, x, value);
+export function* trustRegion(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  _: unknown,
+  state: PortState,
+): Routine<Outcome> {
+  const search = new Search(context, state, x, value);
   const { model, proposal } = search;
   for (let confirming = false; ; ) {
     const before = search.value;
@@ -151,8 +160,8 @@ export function* trustRegion(task: PortTask, x: Float64Array, value: number): Ro
     search.begin();
     let code = search.propose();
     while (!code) {
-      code = search.assess(yield task.value(proposal.trial));
-      if (!search.rejected) yield task.iteration();
+      code = search.assess(yield context.value(proposal.trial));
+      if (!search.rejected) yield context.iteration();
       if (!search.rejected && !code) {
         yield model.differentiate(x, search.value, false);
         model.update(x, proposal.step);
@@ -160,12 +169,12 @@ export function* trustRegion(task: PortTask, x: Float64Array, value: number): Ro
       code ??= search.propose();
     }
 
-    const gained = !task.negligible(before - search.value, search.value, x, proposal.step.fill(0));
-    if (confirming && !gained) return outcomeOf(task.code);
-    task.code = code;
+    const gained = !context.negligible(before - search.value, search.value, x, proposal.step.fill(0));
+    if (confirming && !gained) return outcomeOf(state.code);
+    state.code = code;
     // A secant model can overrate a curvature. When no check follows, a fresh model must agree.
-    confirming = code <= CODE.both && task.control.check === 'none' && !task.control.xTol;
-    if (code === CODE.false && task.refineGradient()) continue;
+    confirming = code <= CODE.both && context.confirms && !state.control.xTol;
+    if (code === CODE.false && context.refineGradient()) continue;
     if (!(model.remembers && gained && (confirming || code === CODE.false))) return outcomeOf(code);
   }
 }

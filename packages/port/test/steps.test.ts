@@ -1,6 +1,7 @@
 // The properties that the papers prove of each step.
-import { createTask, definitionOf, randomStream } from '@optx/core/kit';
+
 import { cholesky, createWorkspace } from '@optx/core/linalg';
+import { declarationOf, randomStream, startRun } from '@optx/core/toolkit';
 import { expect, test } from 'vitest';
 import { expectClose } from '../../../tooling/conformance/support.js';
 import { envelopeCholesky, narrowEnvelope } from '../src/envelope.js';
@@ -66,9 +67,11 @@ test.each([
 
 /** A secant model that has taken one step, and the step's change in gradient. */
 function modelAfterOneStep() {
-  const model = new SecantModel(
-    createTask(definitionOf(nlminb), [1, 1, 1], () => 0, { gr: () => [], scale: [1, 2, 3] }),
-  );
+  const { context, state } = startRun(declarationOf(nlminb), [1, 1, 1], () => 0, {
+    gr: () => [],
+    scale: [1, 2, 3],
+  });
+  const model = new SecantModel(context, state);
   const step = Float64Array.of(-0.5, 0.2, -0.1);
   const x = Float64Array.of(1, 1, 1);
   model.gradient.set([4, -3, 2]);

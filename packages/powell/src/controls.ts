@@ -1,4 +1,4 @@
-import { type ControlRules, mustBe, numeric, type Problem, Task, whole } from '@optx/core/kit';
+import { type ControlRules, mustBe, numeric, type Problem, whole } from '@optx/core/toolkit';
 import { fullCount } from './full-quadratic.js';
 
 /** The controls of `uobyqa`. Radii are in the units of `par`, after `parscale`. */
@@ -25,9 +25,8 @@ export const leastChangeRules = (): ControlRules<LeastChangeControl> => ({
 });
 
 /** Refuses controls that do not fit each other or the problem, before `fn` is called. */
-export function createTask(problem: Problem): Task {
-  const task = new Task(problem);
-  const { n } = task;
+export function refuseMisfits(problem: Problem): void {
+  const n = problem.scaled.start.length;
   const { npt, rhobeg, rhoend } = problem.control as Partial<LeastChangeControl>;
   if (npt !== undefined && n > 0 && (npt < n + 2 || npt > fullCount(n))) {
     mustBe(
@@ -39,5 +38,4 @@ export function createTask(problem: Problem): Task {
   }
   if (rhobeg && rhoend && rhoend > rhobeg)
     mustBe('invalid-control', 'control.rhoend', 'at most rhobeg', rhoend);
-  return task;
 }

@@ -1,7 +1,8 @@
 // The trust-region step of UOBYQA, which is the true minimum on the ball: Moré and Sorensen (1983),
 // SIAM J. Sci. Stat. Comput. 4, 553. Departure: it works on eigenvectors, where the hard case is plain.
-import { diagonalize } from '@optx/core/kit';
+
 import { axpy, dot } from '@optx/core/linalg';
+import { diagonalize } from '@optx/core/toolkit';
 import { hessianOf, length, type Quadratic, type TrustStep } from './quadratic.js';
 
 // The model is too rough for a step's length to matter more closely than this.

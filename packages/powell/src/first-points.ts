@@ -1,7 +1,7 @@
 // The first interpolation points: two on each axis, then points that move two parameters at once
 // (section 2 of BOBYQA). Departures: a start near a bound stays where it is, and no point depends on
 // another's value, so that all can be evaluated side by side.
-import { addScaled, type Routine, type Task, zeros } from '@optx/core/kit';
+import { addScaled, type Context, type Routine, zeros } from '@optx/core/toolkit';
 import type { Frame } from './frame.js';
 import type { Sample } from './interpolation.js';
 import type { Room } from './quadratic.js';
@@ -44,18 +44,18 @@ function retreat(step: Float64Array, { lower, upper }: Room): Float64Array {
  * Returns undefined if some direction has no finite value.
  */
 export function* firstPoints(
-  task: Task,
+  context: Context,
   frame: Frame,
   centreValue: number,
   count: number,
   radius: number,
 ): Routine<Sample | undefined> {
   const room = frame.room();
-  const steps = [zeros(task.n), ...firstSteps(count - 1, radius, room)];
+  const steps = [zeros(context.n), ...firstSteps(count - 1, radius, room)];
   const values = zeros(count).fill(centreValue);
-  yield task.batch(count - 1, 1 + MOST_RETREATS, function* (k): Routine {
+  yield context.batch(count - 1, 1 + MOST_RETREATS, function* (k): Routine {
     for (let retreats = 0; ; retreats++) {
-      values[k + 1] = yield task.value(frame.endOf(steps[k + 1]));
+      values[k + 1] = yield context.value(frame.endOf(steps[k + 1]));
       if (values[k + 1] < Infinity || retreats === MOST_RETREATS) return;
       steps[k + 1] = retreat(steps[k + 1], room);
     }
@@ -63,5 +63,5 @@ export function* firstPoints(
   if (values.includes(Infinity)) return undefined;
   const best = values.indexOf(values.reduce((least, value) => Math.min(least, value)));
   frame.centre = frame.endOf(steps[best]);
-  return { offsets: steps.map((step) => addScaled(zeros(task.n), step, -1, steps[best])), values, best };
+  return { offsets: steps.map((step) => addScaled(zeros(context.n), step, -1, steps[best])), values, best };
 }

@@ -1,5 +1,5 @@
-import { clamp, diagonalize, EPSILON, type Task, zeros } from '@optx/core/kit';
 import { axpy, dot } from '@optx/core/linalg';
+import { type Context, clamp, diagonalize, EPSILON, zeros } from '@optx/core/toolkit';
 import type { Interpolation, Sample } from './interpolation.js';
 import { hessianOf, type Room, zeroRows } from './quadratic.js';
 
@@ -34,7 +34,7 @@ export class Frame {
 
   /** A step of 1 is at first `unit(i)` long, or less if the box is not two such steps wide. */
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     public centre: Float64Array,
     unit: (i: number) => number,
   ) {
@@ -43,8 +43,8 @@ export class Frame {
 
   /** The steps that the bounds allow. */
   room(): Room {
-    const { lower, upper } = this.task;
-    if (!this.task.bounded) return { lower, upper };
+    const { lower, upper } = this.context;
+    if (!this.context.bounded) return { lower, upper };
     return {
       lower: lower.map((bound, i) => this.stepTo(bound, i)),
       upper: upper.map((bound, i) => this.stepTo(bound, i)),
@@ -60,7 +60,7 @@ export class Frame {
 
   /** Where a step ends. One that reaches a bound ends exactly on it, whatever the rounding. */
   endOf(step: Float64Array): Float64Array {
-    const { lower, upper, bounded } = this.task;
+    const { lower, upper, bounded } = this.context;
     const x = this.moveOf(step);
     axpy(x, 1, this.centre);
     for (let i = 0; bounded && i < x.length; i++) {
@@ -77,9 +77,9 @@ export class Frame {
 
   /** Whether steps of this radius are lost in the rounding of every parameter. */
   isBelowRounding(radius: number): boolean {
-    const { centre, task } = this;
+    const { centre, context } = this;
     const grains = centre.map(
-      (x, i) => EPSILON * Math.max(Math.abs(x), Math.sqrt(EPSILON) * task.size(centre, i)),
+      (x, i) => EPSILON * Math.max(Math.abs(x), Math.sqrt(EPSILON) * context.size(centre, i)),
     );
     return this.axes.every((axis) =>
       axis.every((move, i) => radius * Math.abs(move) <= FEWEST_ROUNDINGS * grains[i]),
@@ -88,7 +88,7 @@ export class Frame {
 
   /** Axes along which the model curves more equally than along the present ones, if the gain is worth the work. */
   rebalance({ model, offsets, values, best }: Interpolation, radius: number): Rebalancing | undefined {
-    const { n, bounded } = this.task;
+    const { n, bounded } = this.context;
     const hessian = hessianOf(model);
     const directions = bounded ? diagonalRows(zeros(n).fill(1)) : diagonalize(hessian, n);
     const turned = directions.map((direction) => this.moveOf(direction));
@@ -113,7 +113,7 @@ export class Frame {
 
   private mostStretch(axis: Float64Array, radius: number): number {
     const limits = axis.map((move, i) => {
-      const longest = Math.min(LONGEST_STEP * this.task.size(this.centre, i), this.halfWidth(i));
+      const longest = Math.min(LONGEST_STEP * this.context.size(this.centre, i), this.halfWidth(i));
       return longest / (radius * Math.abs(move));
     });
     return clamp(Math.min(...limits), 1, LARGEST_STRETCH);
@@ -124,6 +124,6 @@ export class Frame {
   }
 
   private halfWidth(i: number): number {
-    return (this.task.upper[i] - this.task.lower[i]) / 2;
+    return (this.context.upper[i] - this.context.lower[i]) / 2;
   }
 }

@@ -1,20 +1,17 @@
-// Powell's three methods. They share a trust-region loop (trust-region.ts, which lists its departures
-// from the papers), and differ in their models, trust-region steps and geometry steps.
-import type { Solver } from '@optx/core';
-import { defineSolver } from '@optx/core/kit';
+import type { Method } from '@optx/core/toolkit';
 import { conjugateGradientStep } from './conjugate-gradient.js';
 import {
-  createTask,
   type LeastChangeControl,
   leastChangeRules,
   type PowellControl,
   radiusRules,
+  refuseMisfits,
 } from './controls.js';
 import { exactStep } from './exact-step.js';
 import { FullQuadratic, fullCount } from './full-quadratic.js';
 import { ballGeometry, boxGeometry, type GeometryStep, sphereGeometry } from './geometry.js';
 import { LeastChange } from './least-change.js';
-import { type Method, trustRegion } from './trust-region.js';
+import { trustRegion, type Variant } from './trust-region.js';
 
 // R's names for the shared limit and trace.
 const R_NAMES = { maxfun: 'maxfeval', iprint: 'trace' };
@@ -25,18 +22,14 @@ const LARGEST_LEAST_CHANGE = 500;
 // The Lagrange functions hold n⁴/4 numbers, 14 MB at this n, and each iteration visits them all.
 const LARGEST_FULL = 50;
 
-const leastChange = (n: number, npt: number | undefined, geometryStep: GeometryStep): Method => ({
+const leastChange = (n: number, npt: number | undefined, geometryStep: GeometryStep): Variant => ({
   pointCount: npt ?? 2 * n + 1,
   interpolate: LeastChange.through,
   trustStep: conjugateGradientStep,
   geometryStep,
 });
 
-/**
- * A trust region on a full quadratic model, for a few parameters without bounds:
- * Powell (2002), "UOBYQA: unconstrained optimization by quadratic approximation", Math. Prog. 92, 555.
- */
-export const uobyqa: Solver<PowellControl> = /* @__PURE__ */ defineSolver<PowellControl>({
+export const uobyqaMethod: Method<PowellControl> = {
   name: 'uobyqa',
   family: 'model-based',
   uses: 'values',
@@ -46,21 +39,17 @@ export const uobyqa: Solver<PowellControl> = /* @__PURE__ */ defineSolver<Powell
   patience: PATIENCE,
   controls: /* @__PURE__ */ radiusRules(),
   controlAliases: R_NAMES,
-  createTask,
-  solve: (task, x, value, control) =>
-    trustRegion(task, x, value, control, {
-      pointCount: fullCount(task.n),
+  prepare: refuseMisfits,
+  solve: (context, x, value, control) =>
+    trustRegion(context, x, value, control, {
+      pointCount: fullCount(context.n),
       interpolate: FullQuadratic.through,
       trustStep: exactStep,
       geometryStep: ballGeometry,
     }),
-});
+};
 
-/**
- * A trust region on a quadratic model of about 2n + 1 points, without bounds: Powell (2006), "The NEWUOA
- * software for unconstrained optimization without derivatives", in Large-Scale Nonlinear Optimization, 255.
- */
-export const newuoa: Solver<LeastChangeControl> = /* @__PURE__ */ defineSolver<LeastChangeControl>({
+export const newuoaMethod: Method<LeastChangeControl> = {
   name: 'newuoa',
   family: 'model-based',
   uses: 'values',
@@ -70,16 +59,12 @@ export const newuoa: Solver<LeastChangeControl> = /* @__PURE__ */ defineSolver<L
   patience: PATIENCE,
   controls: /* @__PURE__ */ leastChangeRules(),
   controlAliases: R_NAMES,
-  createTask,
-  solve: (task, x, value, control) =>
-    trustRegion(task, x, value, control, leastChange(task.n, control.npt, sphereGeometry)),
-});
+  prepare: refuseMisfits,
+  solve: (context, x, value, control) =>
+    trustRegion(context, x, value, control, leastChange(context.n, control.npt, sphereGeometry)),
+};
 
-/**
- * The successor of `newuoa` that takes bounds: Powell (2009), "The BOBYQA algorithm for bound
- * constrained optimization without derivatives", report DAMTP 2009/NA06.
- */
-export const bobyqa: Solver<LeastChangeControl> = /* @__PURE__ */ defineSolver<LeastChangeControl>({
+export const bobyqaMethod: Method<LeastChangeControl> = {
   name: 'bobyqa',
   family: 'model-based',
   uses: 'values',
@@ -89,7 +74,7 @@ export const bobyqa: Solver<LeastChangeControl> = /* @__PURE__ */ defineSolver<L
   patience: PATIENCE,
   controls: /* @__PURE__ */ leastChangeRules(),
   controlAliases: R_NAMES,
-  createTask,
-  solve: (task, x, value, control) =>
-    trustRegion(task, x, value, control, leastChange(task.n, control.npt, boxGeometry)),
-});
+  prepare: refuseMisfits,
+  solve: (context, x, value, control) =>
+    trustRegion(context, x, value, control, leastChange(context.n, control.npt, boxGeometry)),
+};

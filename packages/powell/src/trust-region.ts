@@ -3,8 +3,9 @@
 // - It stops when the model has nothing left to promise, unless `rhoend` is given.
 // - A value that is not finite shrinks the region, and stays out of the model.
 // - Where rounding has spoilt the points, new ones are sampled, in place of BIGDEN and RESCUE.
-import type { Outcome, Routine, Task } from '@optx/core/kit';
+
 import { norm } from '@optx/core/linalg';
+import type { Context, Outcome, Routine } from '@optx/core/toolkit';
 import type { PowellControl } from './controls.js';
 import { firstPoints } from './first-points.js';
 import { Frame } from './frame.js';
@@ -15,7 +16,7 @@ import { change, distance, length, type Quadratic, type Room, scaled, type Trust
 import { POOR_RATIO, Radii } from './radii.js';
 
 /** What sets one of Powell's methods apart. */
-export interface Method {
+export interface Variant {
   pointCount: number;
   /** The model through a sample, if it allows one. `hessian` settles what the points leave open. */
   interpolate(sample: Sample, hessian?: Float64Array): Interpolation | undefined;
@@ -38,8 +39,8 @@ class Search {
   private proposal = { step: new Float64Array(0) as Float64Array, promised: Infinity };
 
   constructor(
-    private readonly task: Task,
-    private readonly method: Method,
+    private readonly context: Context,
+    private readonly variant: Variant,
     private readonly frame: Frame,
     private readonly radii: Radii,
     public set: Interpolation,
@@ -51,7 +52,7 @@ class Search {
     // Steps are found from powers of the model's coefficients, which could overflow or underflow.
     const scale = norm(set.model.gradient) || 1;
     const model = scaled(set.model, 1 / scale);
-    const { step, curvature } = this.method.trustStep(model, radii.delta, this.frame.room());
+    const { step, curvature } = this.variant.trustStep(model, radii.delta, this.frame.room());
     const promised = -change(set.model, step);
     if (!Number.isFinite(promised)) return 'resample';
     this.proposal = { step, promised };
@@ -68,7 +69,7 @@ class Search {
     }
 
     const x = this.frame.endOf(step);
-    const value = yield this.task.value(x);
+    const value = yield this.context.value(x);
     const ratio = (set.lowest - value) / promised;
     radii.follow(ratio, stepLength);
     if (value < Infinity && !this.include(this.pointToDrop(step, value), step, x, value)) return 'resample';
@@ -82,19 +83,24 @@ class Search {
   isSettled(): boolean {
     const { set, frame, proposal } = this;
     const move = frame.moveOf(proposal.step);
-    return this.task.negligible(Math.max(proposal.promised, set.recentError), set.lowest, frame.centre, move);
+    return this.context.negligible(
+      Math.max(proposal.promised, set.recentError),
+      set.lowest,
+      frame.centre,
+      move,
+    );
   }
 
   /** Tries the step that was too short to take while the points had to be kept apart. */
   *takeLastStep(): Routine {
     const { step, promised } = this.proposal;
-    if (promised > 0 && length(step) < this.radii.rho / 2) yield this.task.value(this.frame.endOf(step));
+    if (promised > 0 && length(step) < this.radii.rho / 2) yield this.context.value(this.frame.endOf(step));
   }
 
   /** Changes the axes so that the model curves about equally along each. It costs no evaluation. */
   balanceAxes(): void {
     const balanced = this.frame.rebalance(this.set, this.radii.rho);
-    const set = balanced && this.method.interpolate(balanced.sample, balanced.hessian);
+    const set = balanced && this.variant.interpolate(balanced.sample, balanced.hessian);
     if (!set) return;
     this.set = set;
     this.frame.axes = balanced.axes;
@@ -110,10 +116,10 @@ class Search {
   private *improveGeometry(point: number): Routine<Next> {
     const { set, radii, frame } = this;
     const radius = Math.max(Math.min(length(set.offsets[point]) / 10, radii.delta / 2), radii.rho);
-    const step = this.method.geometryStep(set, point, radius, frame.room());
+    const step = this.variant.geometryStep(set, point, radius, frame.room());
     if (!(set.denominators(step)[point] > 0)) return 'resample';
     const x = frame.endOf(step);
-    const value = yield this.task.value(x);
+    const value = yield this.context.value(x);
     if (value < Infinity) {
       this.include(point, step, x, value);
       return 'continue';
@@ -147,25 +153,25 @@ class Search {
 
 /** Minimises from x by one of Powell's methods. */
 export function* trustRegion(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number,
   { rhobeg, rhoend }: PowellControl,
-  method: Method,
+  variant: Variant,
 ): Routine<Outcome> {
-  const frame = new Frame(task, x, (i) => rhobeg ?? FIRST_RADIUS * task.size(x, i));
+  const frame = new Frame(context, x, (i) => rhobeg ?? FIRST_RADIUS * context.size(x, i));
   const radii = new Radii();
   function* sampleAround(centreValue: number): Routine<Interpolation | undefined> {
-    const sample = yield* firstPoints(task, frame, centreValue, method.pointCount, radii.rho);
-    return sample && method.interpolate(sample);
+    const sample = yield* firstPoints(context, frame, centreValue, variant.pointCount, radii.rho);
+    return sample && variant.interpolate(sample);
   }
 
   const first = yield* sampleAround(value);
   if (!first) return SPOILT;
-  const search = new Search(task, method, frame, radii, first);
+  const search = new Search(context, variant, frame, radii, first);
   for (let iterations = 1; ; iterations++) {
     const next = yield* search.iterate();
-    yield task.iteration();
+    yield context.iteration();
     if (next === 'resample') {
       const set = yield* sampleAround(search.set.lowest);
       if (!set) return SPOILT;
@@ -180,6 +186,6 @@ export function* trustRegion(
       radii.refine(lastRho);
     }
     // A model needs about as many values as a quadratic has coefficients to learn a Hessian.
-    if (iterations % fullCount(task.n) === 0) search.balanceAxes();
+    if (iterations % fullCount(context.n) === 0) search.balanceAxes();
   }
 }

@@ -1,5 +1,5 @@
-import { randomStream } from '@optx/core/kit';
 import { dot } from '@optx/core/linalg';
+import { randomStream } from '@optx/core/toolkit';
 import { describe, expect, test } from 'vitest';
 import { conjugateGradientStep } from '../src/conjugate-gradient.js';
 import { exactStep } from '../src/exact-step.js';

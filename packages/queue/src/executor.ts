@@ -1,5 +1,5 @@
 import { type Executor, OptxError } from '@optx/core';
-import { type ExecutorBackend, executorOf } from '@optx/core/kit';
+import { type ExecutorBackend, executorOf } from '@optx/core/toolkit';
 import { encodeJob, type Job, readAnswer } from './format.js';
 import { Link } from './link.js';
 import { type QueueOptions, settle } from './options.js';

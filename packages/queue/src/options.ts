@@ -1,5 +1,5 @@
 import { OptxError } from '@optx/core';
-import { checkedRecord, LONGEST_TIMER } from '@optx/core/kit';
+import { checkedRecord, LONGEST_TIMER } from '@optx/core/toolkit';
 import type { RedisOptions } from 'ioredis';
 
 /** A `redis://` URL, or the options of ioredis, such as `{ host, port, password }`. */

@@ -4,7 +4,10 @@
 // - At the start, and where the curvature is not positive, λ makes the step a share of the parameters' sizes.
 //   The papers use constants, which depend on the units.
 // - In a box, a small problem that proves ill-conditioned goes on with a diagonal preconditioner.
+
+import { type VectorKernels, vectorKernels } from '@optx/core/linalg';
 import {
+  type Context,
   clamp,
   EPSILON,
   inStretches,
@@ -15,13 +18,11 @@ import {
   type Stretch,
   type StretchOutcome,
   steepness,
-  type Task,
   VALUE_SETTLED,
   workspaceFor,
   zeroNonFinite,
-} from '@optx/core/kit';
-import { type VectorKernels, vectorKernels } from '@optx/core/linalg';
-import { ProjectedTask } from './projection.js';
+} from '@optx/core/toolkit';
+import type { ProjectedSet } from './projection.js';
 
 /** The controls of spg. Its stopping tests are off at 0, which leaves the decision to `tolerance`. */
 export interface SpgControl {
@@ -61,11 +62,12 @@ class Spectral {
   private readonly metric: Float64Array | undefined;
 
   constructor(
-    readonly task: Task,
+    readonly context: Context,
+    private readonly set: ProjectedSet | undefined,
     stretch: Stretch,
   ) {
-    const { n } = task;
-    const space = workspaceFor(task, VECTORS * n);
+    const { n } = context;
+    const space = workspaceFor(context, VECTORS * n);
     this.kernels = vectorKernels(space);
     this.x = space.take(n);
     this.gradient = space.take(n);
@@ -78,39 +80,39 @@ class Spectral {
   }
 
   *measureGradient(): Routine {
-    yield this.task.gradient(this.x, this.value, this.gradient);
+    yield this.context.gradient(this.x, this.value, this.gradient);
     zeroNonFinite(this.gradient);
   }
 
   /** A λ for when no curvature is known. */
   freshStep(): number {
-    const fastest = steepness(this.task, this.x, this.scaledGradient());
+    const fastest = steepness(this.context, this.x, this.scaledGradient());
     return fastest > 0 ? FIRST_STEP / fastest : 0;
   }
 
   /** Sets the direction to P(x − λg) − x, and returns the slope along it. */
   *aim(lambda: number, gradient = this.scaledGradient()): Routine<number> {
-    const { task, x, direction } = this;
+    const { context, x, direction } = this;
     const { combine, dot } = this.kernels;
-    if (task instanceof ProjectedTask) {
+    if (this.set) {
       combine(direction, 1, x, -lambda, gradient);
-      yield task.project(direction);
+      yield this.set.project(direction);
       combine(direction, 1, direction, -1, x);
-    } else if (task.bounded) projectOnBox(task, direction, x, -lambda, gradient);
+    } else if (context.bounded) projectOnBox(context, direction, x, -lambda, gradient);
     else combine(direction, -lambda, gradient, 0, gradient);
     return dot(this.gradient, direction);
   }
 
   /** Leaves in `trial` a point that is enough below `ceiling`, and returns its value; NaN if there is none. */
   *search(slope: number, ceiling: number): Routine<number> {
-    const { task, x, trial, direction, value } = this;
+    const { context, x, trial, direction, value } = this;
     for (let step = 1; step > EPSILON ** 2; ) {
       this.kernels.combine(trial, 1, x, step, direction);
       // On a convex set this only undoes rounding, but then every point is one that the user's function gave.
-      if (task instanceof ProjectedTask) yield task.project(trial);
-      const reached = yield task.value(trial);
+      if (this.set) yield this.set.project(trial);
+      const reached = yield context.value(trial);
       if (reached < ceiling + SUFFICIENT_DECREASE * step * slope) return reached;
-      if (-slope * step <= task.noise(value)) break;
+      if (-slope * step <= context.noise(value)) break;
       const vertex = (-slope * step * step) / (2 * (reached - value - slope * step));
       step = clamp(vertex, LEAST_SHARE * step, MOST_SHARE * step);
     }
@@ -121,7 +123,7 @@ class Spectral {
   *advance(value: number, rule: SpgControl['method']): Routine<number> {
     const { x: s, gradient: y, trial, nextGradient, metric } = this;
     const { combine, dot } = this.kernels;
-    yield this.task.gradient(trial, value, nextGradient);
+    yield this.context.gradient(trial, value, nextGradient);
     combine(s, 1, trial, -1, s);
     combine(y, 1, nextGradient, -1, y);
     this.x = trial;
@@ -134,7 +136,7 @@ class Spectral {
     if (!Number.isFinite(sy)) zeroNonFinite(nextGradient);
     if (!(sy > 0 && sy < Infinity)) return this.freshStep();
     // The gradient of a parameter that a bound holds says nothing about the curvature along the step.
-    for (let i = 0; this.task.bounded && i < s.length; i++) if (s[i] === 0) y[i] = 0;
+    for (let i = 0; this.context.bounded && i < s.length; i++) if (s[i] === 0) y[i] = 0;
     const ss = metric ? s.reduce((sum, si, i) => sum + (si * si) / metric[i], 0) : dot(s, s);
     const yy = metric ? y.reduce((sum, yi, i) => sum + yi * yi * metric[i], 0) : dot(y, y);
     return rule === 1 ? ss / sy : rule === 2 ? sy / yy : Math.sqrt(ss / yy);
@@ -151,7 +153,7 @@ class Spectral {
 
 /** out = P(x + a·v) − x, for the projection P on the box. */
 function projectOnBox(
-  { lower, upper }: Task,
+  { lower, upper }: Context,
   out: Float64Array,
   x: Float64Array,
   a: number,
@@ -161,11 +163,12 @@ function projectOnBox(
 }
 
 function* iterate(
-  task: Task,
+  context: Context,
+  set: ProjectedSet | undefined,
   stretch: Stretch,
   { method, M, gtol, ftol }: SpgControl,
 ): Routine<StretchOutcome> {
-  const state = new Spectral(task, stretch);
+  const state = new Spectral(context, set, stretch);
   const recent = [state.value];
   yield* state.measureGradient();
   let lambda = state.freshStep();
@@ -181,8 +184,8 @@ function* iterate(
     const ceiling = recent.reduce((a, b) => Math.max(a, b));
     const reached = slope < 0 ? yield* state.search(slope, ceiling) : NaN;
     if (Number.isNaN(reached)) {
-      if (task.refineGradient()) yield* state.measureGradient();
-      else if (task.negligible(Math.abs(slope), state.value, state.x, state.direction)) break;
+      if (context.refineGradient()) yield* state.measureGradient();
+      else if (context.negligible(Math.abs(slope), state.value, state.x, state.direction)) break;
       else if (fresh) return NO_PROGRESS;
       lambda = state.freshStep();
       fresh = true;
@@ -193,19 +196,23 @@ function* iterate(
     lambda = yield* state.advance(reached, method);
     fresh = false;
     if (recent.push(reached) > M) recent.shift();
-    quiet = task.negligible(change, reached, state.x, state.trial) ? quiet + 1 : 0;
-    yield task.iteration();
+    quiet = context.negligible(change, reached, state.x, state.trial) ? quiet + 1 : 0;
+    yield context.iteration();
     if (change < ftol) return { status: 'converged', reason: 'value-settled', final: true };
-    if (task.ledger.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
+    if (context.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
   }
   return VALUE_SETTLED;
 }
 
 /** Minimises from `x`. */
-export function descend(task: Task, x: Float64Array, value: number, control: SpgControl): Routine<Outcome> {
-  task.differenceStep = control.eps;
+export function descend(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  control: SpgControl,
+  set: ProjectedSet | undefined,
+): Routine<Outcome> {
   // A box has the same projection under any diagonal preconditioner, but other sets do not.
-  if (task instanceof ProjectedTask)
-    return iterate(task, { x, value, metric: undefined, until: Infinity }, control);
-  return inStretches(task, x, value, (stretch) => iterate(task, stretch, control));
+  if (set) return iterate(context, set, { x, value, metric: undefined, until: Infinity }, control);
+  return inStretches(context, x, value, (stretch) => iterate(context, set, stretch, control));
 }

@@ -1,27 +1,33 @@
 // Minimising over a set that the user describes by its projection.
-
 import { OptxError } from '@optx/core';
 import {
   type Callback,
+  type Context,
   clone,
   copy,
   mustBe,
+  type Oracle,
+  objectiveOf,
   type Problem,
+  type Recorder,
   type Request,
   type Routine,
   same,
-  Task,
+  type UserFunction,
   unpack,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
-/** A task whose feasible points are those that `project` has returned. Differences may leave the set. */
-export class ProjectedTask extends Task {
+/** The set whose points are those that `project` has returned. Differences may leave it. */
+export class ProjectedSet {
+  /** The objective, whose points count as feasible only if they are in the set. */
+  readonly oracle: Oracle;
   private readonly projection: Callback;
-  private readonly lastProjected: Float64Array;
   private started = false;
 
-  constructor(problem: Problem) {
-    super(problem);
+  constructor(
+    problem: Problem,
+    private readonly recorder: Recorder,
+  ) {
     const { project } = problem.options;
     if (typeof project !== 'function') mustBe('invalid-argument', 'project', 'a function', project);
     // The nearest point in other units, or within a further box, is not the one that the user's function gives.
@@ -30,34 +36,36 @@ export class ProjectedTask extends Task {
         'project cannot be combined with bounds, fixed parameters or parscale; build them into it.';
       throw new OptxError('unsupported', message);
     }
-    this.lastProjected = clone(this.start);
+    const lastProjected = clone(problem.scaled.start);
     this.projection = {
-      user: project as Callback['user'],
+      user: project as UserFunction,
       read: (returned, _x, out) => {
-        copy(this.lastProjected, unpack(problem.layout, returned, out, 'invalid-return', 'project(x)'));
+        copy(lastProjected, unpack(problem.layout, returned, out, 'invalid-return', 'project(x)'));
         return 0;
       },
+    };
+    const objective = objectiveOf(problem, recorder, {
+      call: (...args) => recorder.call(...args),
+      record: (x, raw) => recorder.record(x, raw, same(x, lastProjected) ? 0 : 1),
+    });
+    this.oracle = {
+      ...objective,
+      confined: true,
+      value: (context, x, difference) =>
+        this.started ? objective.value(context, x, difference) : this.valueAtStart(context, x),
     };
   }
 
   /** Asks for `x` to be replaced by its projection. */
   project(x: Float64Array): Request {
-    return this.call(this.projection, x, x);
+    return this.recorder.call(this.projection, x, x);
   }
 
-  override violation(x: Float64Array): number {
-    return same(x, this.lastProjected) ? 0 : 1;
-  }
-
-  override value(x: Float64Array, difference?: boolean): Request {
-    return this.started ? super.value(x, difference) : this.valueAtStart(x);
-  }
-
-  private *valueAtStart(start: Float64Array): Routine<number> {
+  private *valueAtStart(context: Context, start: Float64Array): Routine<number> {
     const given = clone(start);
     this.started = true;
     yield this.project(start);
-    if (!same(start, given)) this.warn('start-moved', 'The start was moved to its projection.');
-    return yield this.value(start);
+    if (!same(start, given)) context.problem.warn('start-moved', 'The start was moved to its projection.');
+    return yield context.value(start);
   }
 }

@@ -1,15 +1,8 @@
-import type { Solver } from '@optx/core';
-import { checkAnswer, defineSolver, nonNegative, oneOf, positive, Task, whole } from '@optx/core/kit';
-import { checkProjected } from './check.js';
+import { type Method, nonNegative, oneOf, positive, whole } from '@optx/core/toolkit';
 import { descend, type SpgControl } from './descent.js';
-import { ProjectedTask } from './projection.js';
+import { ProjectedSet } from './projection.js';
 
-/** The spectral projected gradient method. It keeps five vectors, and needs about one gradient an iteration. */
-export const spg: Solver<SpgControl, unknown, 'project'> = /* @__PURE__ */ defineSolver<
-  SpgControl,
-  unknown,
-  'project'
->({
+export const spgMethod: Method<SpgControl, unknown, ProjectedSet | undefined> = {
   name: 'spg',
   family: 'gradient',
   uses: 'gradient',
@@ -23,8 +16,9 @@ export const spg: Solver<SpgControl, unknown, 'project'> = /* @__PURE__ */ defin
     ftol: /* @__PURE__ */ nonNegative(0),
     eps: /* @__PURE__ */ positive(undefined),
   },
-  createTask: (problem) =>
-    (problem.options.project ?? null) === null ? new Task(problem) : new ProjectedTask(problem),
+  prepare: (problem, recorder) =>
+    (problem.options.project ?? null) === null ? undefined : new ProjectedSet(problem, recorder),
+  oracle: (set) => set?.oracle,
+  differenceStep: ({ eps }) => eps,
   solve: descend,
-  check: (task, round) => (task instanceof ProjectedTask ? checkProjected(task) : checkAnswer(task, round)),
-});
+};

@@ -1,5 +1,5 @@
 import { solveAsync } from '@optx/core';
-import { dot } from '@optx/core/kit';
+import { dot } from '@optx/core/toolkit';
 import { describe, expect, test } from 'vitest';
 import {
   expectClose,

@@ -2,19 +2,21 @@
 import {
   type Best,
   type Callback,
+  type Context,
   clone,
-  copy,
   forwardStep,
   isList,
   Line,
   mustBe,
+  type Oracle,
+  objectiveOf,
   type Problem,
+  type Recorder,
   type Request,
   type Routine,
   readNumbers,
-  Task,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
 /** `eq` or `ineq`, and its place among all the constraints. */
 interface Group {
@@ -24,11 +26,6 @@ interface Group {
   offset: number;
   /** Unknown until the first call. */
   count: number;
-}
-
-interface AtBest {
-  c: Float64Array;
-  multipliers: Float64Array;
 }
 
 // A constraint holds within this much, or within this share of its scale if that is below 1...
@@ -51,8 +48,10 @@ function groupsOf({ options }: Problem): Group[] {
   });
 }
 
-/** A task with constraints c(x), the equalities first. It serves problems with none too. */
-export class ConstrainedTask extends Task {
+/** The constraints c(x), the equalities first, and the objective under them. There may be none. */
+export class Constraints {
+  /** The objective, whose points are handed in with their constraints. */
+  readonly oracle: Oracle;
   /** The number of constraints, and of equalities among them; known once the start has been evaluated. */
   m = 0;
   equalities = 0;
@@ -60,34 +59,51 @@ export class ConstrainedTask extends Task {
   slack: Float64Array = zeros(0);
   /** How much each constraint changes when the parameters move by their sizes. */
   scale: Float64Array = zeros(0);
-  /** A point, perhaps infeasible, that the check found promising. */
-  resumeFrom: Float64Array | undefined = undefined;
-  /** A run that starts afresh has several best points, each with its own. */
-  private readonly atBests = new WeakMap<Best, AtBest>();
+  /** A run that starts afresh has several best points, each with its own multipliers. */
+  private readonly estimates = new WeakMap<Best, Float64Array>();
+  private readonly objective: Oracle;
   private readonly groups: Group[];
-  /** The violation of the point whose value is being read. A point whose constraints are unknown cannot be best. */
-  private reading: number;
+  /** The constraints of the point whose value is being read. A point whose constraints are unknown cannot be best. */
+  private reading: Float64Array | undefined = undefined;
 
-  constructor(problem: Problem) {
-    super(problem);
+  constructor(
+    private readonly problem: Problem,
+    private readonly recorder: Recorder,
+  ) {
     this.groups = groupsOf(problem);
-    this.reading = this.groups.length ? Infinity : 0;
+    const confined = this.groups.length > 0;
+    this.objective = objectiveOf(problem, recorder, {
+      call: (...args) => recorder.call(...args),
+      record: (x, raw) => {
+        const c = this.reading;
+        const violation = c?.every(Number.isFinite) ? this.violationOf(c) : Infinity;
+        return recorder.record(x, raw, confined ? violation : 0, c);
+      },
+    });
+    this.oracle = {
+      ...this.objective,
+      confined,
+      value: (context, x, difference) => {
+        if (difference || !confined) return this.objective.value(context, x, difference);
+        return this.groups[0].count < 0
+          ? this.evaluateStart(context, x)
+          : this.evaluate(context, clone(x), zeros(this.m));
+      },
+    };
   }
 
-  /** The constraints at the best point, and the latest estimate of their multipliers. */
-  get atBest(): AtBest {
-    const known = this.atBests.get(this.best) ?? { c: zeros(this.m), multipliers: zeros(this.m) };
-    this.atBests.set(this.best, known);
-    return known;
+  /** The constraints at the best point. */
+  get atBest(): Float64Array {
+    return this.recorder.best.vector ?? zeros(this.m);
   }
 
-  override violation(): number {
-    return this.reading;
+  /** The latest estimate of the multipliers at the best point. */
+  get multipliers(): Float64Array {
+    return this.estimates.get(this.recorder.best) ?? zeros(this.m);
   }
 
-  override value(x: Float64Array, difference = false): Request {
-    if (difference || this.groups.length === 0) return super.value(x, difference);
-    return this.groups[0].count < 0 ? this.evaluateStart(x) : this.evaluate(clone(x), zeros(this.m));
+  set multipliers(estimate: Float64Array) {
+    this.estimates.set(this.recorder.best, estimate);
   }
 
   /** By how much constraint `i` misses when its value is `c`. */
@@ -105,45 +121,45 @@ export class ConstrainedTask extends Task {
   }
 
   /** Fills `c`, and returns the value; Infinity if either is not finite. `x` must stay unchanged meanwhile. */
-  *evaluate(x: Float64Array, c: Float64Array, difference = false): Routine<number> {
-    if (this.groups.length === 0) return yield super.value(x, difference);
+  *evaluate(context: Context, x: Float64Array, c: Float64Array, difference = false): Routine<number> {
+    if (this.groups.length === 0) return yield this.objective.value(context, x, difference);
     yield* this.constrain(x, c);
-    return yield* this.valueGiven(x, c, difference);
+    return yield* this.valueGiven(context, x, c, difference);
   }
 
   /** Fills the rows of the Jacobian at `x`, where the constraints are `c`, and judges feasibility by it from now on. */
-  *linearize(x: Float64Array, c: Float64Array, rows: Float64Array[]): Routine {
+  *linearize(context: Context, x: Float64Array, c: Float64Array, rows: Float64Array[]): Routine {
     const differenced = this.groups.filter(({ jacobian }) => !jacobian);
     for (const group of this.groups)
       if (group.jacobian) yield this.userJacobian(group, group.jacobian, x, rows);
     if (differenced.length)
-      yield this.batch(this.n, 1, (j) => this.differenceColumn(differenced, x, c, rows, j));
+      yield context.batch(context.n, 1, (j) => this.differenceColumn(context, differenced, x, c, rows, j));
     rows.forEach((row, i) => {
       let [scale, terms] = [0, 0];
-      for (let j = 0; j < this.n; j++) {
+      for (let j = 0; j < x.length; j++) {
         if (!Number.isFinite(row[j])) row[j] = 0;
-        scale += Math.abs(row[j]) * this.size(x, j);
+        scale += Math.abs(row[j]) * context.size(x, j);
         terms += Math.abs(row[j] * x[j]);
       }
       this.scale[i] = Math.max(scale, Math.abs(c[i])) || 1;
       this.slack[i] = Math.max(FEASIBLE * Math.min(1, this.scale[i]), ROUNDING * terms);
     });
     // A point that passed under the tolerances of a distant start may not pass under these.
-    const { best } = this.ledger;
+    const { best } = context;
     if (
       best.value < Infinity &&
-      x.every((element, j) => Math.abs(element - best.x[j]) <= 0.1 * this.size(x, j))
+      x.every((element, j) => Math.abs(element - best.x[j]) <= 0.1 * context.size(x, j))
     ) {
-      best.violation = this.violationOf(this.atBest.c);
+      this.recorder.reviseViolation(this.violationOf(this.atBest));
     }
   }
 
   /** A Jacobian of zeros. */
   newRows(): Float64Array[] {
-    return Array.from({ length: this.m }, () => zeros(this.n));
+    return Array.from({ length: this.m }, () => zeros(this.problem.scaled.start.length));
   }
 
-  private *evaluateStart(x: Float64Array): Routine<number> {
+  private *evaluateStart(context: Context, x: Float64Array): Routine<number> {
     const values: number[] = [];
     for (const group of this.groups) {
       const read = (returned: unknown): number => {
@@ -154,22 +170,21 @@ export class ConstrainedTask extends Task {
         for (const value of flat) values.push(value);
         return 0;
       };
-      yield this.call({ user: group.values, read }, x, x);
+      yield this.recorder.call({ user: group.values, read }, x, x);
       if (group.name === 'eq') this.equalities = group.count;
     }
     const c = Float64Array.from(values);
     this.m = c.length;
     [this.slack, this.scale] = [zeros(this.m), zeros(this.m)];
-    copy(this.atBest.c, c);
     const defined = c.every(Number.isFinite);
-    if (defined) yield* this.linearize(x, c, this.newRows());
-    const value = yield* this.valueGiven(x, c, false);
+    if (defined) yield* this.linearize(context, x, c, this.newRows());
+    const value = yield* this.valueGiven(context, x, c, false);
     if (!defined)
-      this.ledger.stop(
-        'bad-start',
-        'constraint-not-finite',
-        'A constraint is NaN or infinite at the start. Start elsewhere.',
-      );
+      this.recorder.halt({
+        status: 'bad-start',
+        reason: 'constraint-not-finite',
+        message: 'A constraint is NaN or infinite at the start. Start elsewhere.',
+      });
     return value;
   }
 
@@ -179,21 +194,24 @@ export class ConstrainedTask extends Task {
         readNumbers(returned, c, offset, count, 'invalid-return', `${name}(x)`);
         return 0;
       };
-      yield this.call({ user: values, read }, x, c);
+      yield this.recorder.call({ user: values, read }, x, c);
     }
   }
 
-  private *valueGiven(x: Float64Array, c: Float64Array, difference: boolean): Routine<number> {
-    const request = super.value(x, difference);
+  private *valueGiven(
+    context: Context,
+    x: Float64Array,
+    c: Float64Array,
+    difference: boolean,
+  ): Routine<number> {
+    const request = this.objective.value(context, x, difference);
     if (typeof request === 'number' || request.kind !== 'call') return Infinity;
     const { callback } = request;
     const defined = c.every(Number.isFinite);
     const read: Callback['read'] = (returned, point, out, lent) => {
-      this.reading = defined ? this.violationOf(c) : Infinity;
+      this.reading = c;
       const value = callback.read(returned, point, out, lent);
-      this.reading = Infinity;
-      if (value === this.best.value && point.every((element, j) => element === this.best.x[j]))
-        copy(this.atBest.c, c);
+      this.reading = undefined;
       return value;
     };
     const value = yield { ...request, callback: { ...callback, read } };
@@ -213,26 +231,27 @@ export class ConstrainedTask extends Task {
       const flat = zeros(layout.size);
       for (let i = 0; i < count; i++) {
         readNumbers(returned[i], flat, 0, layout.size, 'invalid-return', `${name}Jacobian(x)[${i}]`);
-        for (let j = 0; j < this.n; j++)
+        for (let j = 0; j < x.length; j++)
           rows[offset + i][j] = mapping ? flat[mapping.index[j]] * mapping.scale[j] : flat[j];
       }
       return 0;
     };
-    return this.call({ user, read }, x, x);
+    return this.recorder.call({ user, read }, x, x);
   }
 
   private *differenceColumn(
+    context: Context,
     groups: Group[],
     x: Float64Array,
     c: Float64Array,
     rows: Float64Array[],
     j: number,
   ): Routine {
-    const line = new Line(this, x, j);
+    const line = new Line(context, x, j);
     const long = line.exact(CENTRAL_STEP * forwardStep(line));
     const room = Math.min(line.ahead, line.behind);
     // Two points give a second-order formula: on both sides if there is room, else on one.
-    const near = !this.central
+    const near = !context.differences.central
       ? line.within(forwardStep(line))
       : long <= room
         ? long
@@ -240,7 +259,7 @@ export class ConstrainedTask extends Task {
     const far = long <= room ? -near : 2 * near;
     const [atNear, atFar] = [clone(c), clone(c)];
     yield* this.constrain(clone(line.at(near)), atNear, groups);
-    const twoPoints = this.central || !atNear.every(Number.isFinite);
+    const twoPoints = context.differences.central || !atNear.every(Number.isFinite);
     if (twoPoints) yield* this.constrain(clone(line.at(far)), atFar, groups);
     for (const { offset, count } of groups) {
       for (let i = offset; i < offset + count; i++) {

@@ -5,6 +5,7 @@
 // linearisation is relaxed constraint by constraint, so that the step still lessens the violation.
 import {
   addScaled,
+  type Context,
   clamp,
   clone,
   dot,
@@ -16,8 +17,8 @@ import {
   VALUE_SETTLED,
   zeroNonFinite,
   zeros,
-} from '@optx/core/kit';
-import type { ConstrainedTask } from './constraints.js';
+} from '@optx/core/toolkit';
+import type { Constraints } from './constraints.js';
 import { type Linearization, Metric, type Step, solveSubproblem, steepestChange } from './subproblem.js';
 
 /** The controls of slsqp. Each adds a test for stopping; by default the tests follow `tolerance`. */
@@ -43,18 +44,22 @@ const RELAXED_COST = 1e6;
 const PENALTY_MARGIN = 1.2;
 
 /** Evaluates `x`, which it keeps. */
-export function* evaluate(task: ConstrainedTask, x: Float64Array): Routine<Trial> {
-  const c = zeros(task.m);
-  return { x, c, value: yield* task.evaluate(x, c) };
+export function* evaluate(context: Context, constraints: Constraints, x: Float64Array): Routine<Trial> {
+  const c = zeros(constraints.m);
+  return { x, c, value: yield* constraints.evaluate(context, x, c) };
 }
 
 /** Adds the derivatives to an evaluated point. */
-export function* linearize(task: ConstrainedTask, { x, value, c }: Trial): Routine<Linearization> {
-  const gradient = zeros(task.n);
-  const rows = task.newRows();
-  yield task.gradient(x, value, gradient);
+export function* linearize(
+  context: Context,
+  constraints: Constraints,
+  { x, value, c }: Trial,
+): Routine<Linearization> {
+  const gradient = zeros(context.n);
+  const rows = constraints.newRows();
+  yield context.gradient(x, value, gradient);
   zeroNonFinite(gradient);
-  yield* task.linearize(x, c, rows);
+  yield* constraints.linearize(context, x, c, rows);
   return { x, value, c, gradient, rows };
 }
 
@@ -68,16 +73,17 @@ class Descent {
   private readonly penalties: Float64Array;
 
   constructor(
-    private readonly task: ConstrainedTask,
+    private readonly context: Context,
+    private readonly constraints: Constraints,
     public at: Linearization,
   ) {
-    this.penalties = zeros(task.m);
+    this.penalties = zeros(constraints.m);
     this.reset();
   }
 
   reset(): void {
-    this.height = steepestChange(this.task, this.at) || Math.abs(this.at.value) || 1;
-    this.metric = new Metric(this.task, this.at.x, this.height);
+    this.height = steepestChange(this.context, this.at) || Math.abs(this.at.value) || 1;
+    this.metric = new Metric(this.context, this.at.x, this.height);
     this.penalties.fill(0);
     this.give = undefined;
     this.updates = 0;
@@ -85,26 +91,26 @@ class Descent {
 
   /** The next step, relaxed if need be. */
   chooseStep(): Step | undefined {
-    const { task, at } = this;
-    const exact = solveSubproblem(task, this.metric, at, at.c);
-    if (exact && (task.violationOf(at.c) === 0 || this.sizesMoved(exact) < ABSURD_STEP)) {
+    const { context, constraints, at } = this;
+    const exact = solveSubproblem(context, constraints, this.metric, at, at.c);
+    if (exact && (constraints.violationOf(at.c) === 0 || this.sizesMoved(exact) < ABSURD_STEP)) {
       // What the metric learnt of the relaxed problem is on another scale.
       if (this.give) {
         this.reset();
-        return solveSubproblem(task, this.metric, at, at.c);
+        return solveSubproblem(context, constraints, this.metric, at, at.c);
       }
       return exact;
     }
-    if (task.m === 0) return undefined;
-    this.give ??= task.scale.map((scale) => scale / Math.sqrt(RELAXED_COST * this.height));
-    return solveSubproblem(task, this.metric, at, at.c, this.give);
+    if (constraints.m === 0) return undefined;
+    this.give ??= constraints.scale.map((scale) => scale / Math.sqrt(RELAXED_COST * this.height));
+    return solveSubproblem(context, constraints, this.metric, at, at.c, this.give);
   }
 
   /** Sets Powell's penalties for the step's multipliers, and returns the fall in merit that the step promises. */
   promise({ d, multipliers }: Step): number {
-    const { task, at, penalties } = this;
+    const { constraints, at, penalties } = this;
     if (!this.give) {
-      task.atBest.multipliers = multipliers;
+      constraints.multipliers = multipliers;
       multipliers.forEach((multiplier, i) => {
         const least = PENALTY_MARGIN * Math.abs(multiplier);
         penalties[i] = Math.max(least, (penalties[i] + least) / 2);
@@ -116,13 +122,14 @@ class Descent {
 
   /** Searches along the step for a lower merit. Returns the point and the p that leads there, or nothing. */
   *search(step: Step, promised: number): Routine<[Trial, Float64Array] | undefined> {
-    const { task, at } = this;
+    const { context, constraints, at } = this;
     const merit = this.merit(at);
     const isLower = (trial: Trial, length: number): boolean => {
       const fall = merit - this.merit(trial);
       // The last digits of feasibility are worth less than the rounding of the merit.
       const restores =
-        task.negligible(-fall, merit) && task.violationOf(trial.c) < task.violationOf(at.c) / 2;
+        context.negligible(-fall, merit) &&
+        constraints.violationOf(trial.c) < constraints.violationOf(at.c) / 2;
       return (fall > 0 && fall >= SUFFICIENT_DECREASE * length * promised) || restores;
     };
     for (let length = Math.min(1, LONGEST_STEP / this.sizesMoved(step)); ; ) {
@@ -135,7 +142,7 @@ class Descent {
       if (corrected && retrial && isLower(retrial, 1)) return [retrial, corrected.p];
 
       if (
-        task.negligible(
+        context.negligible(
           length * promised,
           merit,
           at.x,
@@ -168,29 +175,32 @@ class Descent {
   }
 
   private penalty(c: Float64Array): number {
-    const { task, give, penalties } = this;
+    const { constraints, give, penalties } = this;
     return c.reduce(
       (sum, value, i) =>
-        sum + (give ? (task.miss(value, i) / give[i]) ** 2 / 2 : penalties[i] * task.miss(value, i)),
+        sum +
+        (give ? (constraints.miss(value, i) / give[i]) ** 2 / 2 : penalties[i] * constraints.miss(value, i)),
       0,
     );
   }
 
   private sizesMoved({ d }: Step): number {
-    return d.reduce((most, move, j) => Math.max(most, Math.abs(move) / this.task.size(this.at.x, j)), 0);
+    return d.reduce((most, move, j) => Math.max(most, Math.abs(move) / this.context.size(this.at.x, j)), 0);
   }
 
   private *tryStep({ d }: Step, length: number): Routine<Trial | undefined> {
     const x = zeros(d.length);
-    return takeStep(this.task, x, this.at.x, length, d) ? yield* evaluate(this.task, x) : undefined;
+    return takeStep(this.context, x, this.at.x, length, d)
+      ? yield* evaluate(this.context, this.constraints, x)
+      : undefined;
   }
 
   /** The step again, allowing for how the constraints bent along it; nothing if that changes it beyond recognition. */
   private correct(step: Step, trial: Trial): Step | undefined {
-    const { task, at } = this;
+    const { context, constraints, at } = this;
     const bent = trial.c.map((value, i) => value - dot(at.rows[i], step.d));
     const corrected = bent.every(Number.isFinite)
-      ? solveSubproblem(task, this.metric, at, bent, this.give)
+      ? solveSubproblem(context, constraints, this.metric, at, bent, this.give)
       : undefined;
     return corrected && this.sizesMoved(corrected) < 2 * this.sizesMoved(step) ? corrected : undefined;
   }
@@ -206,28 +216,39 @@ function meetsOwnTests(before: Trial, after: Trial, { xtolRel, ftolRel, ftolAbs 
 }
 
 /** Descends from `start` until a fresh metric gains nothing. The end need not be feasible. */
-export function* descend(task: ConstrainedTask, start: Trial, control: SlsqpControl): Routine<Outcome> {
-  const descent = new Descent(task, yield* linearize(task, start));
+export function* descend(
+  context: Context,
+  constraints: Constraints,
+  start: Trial,
+  control: SlsqpControl,
+): Routine<Outcome> {
+  const descent = new Descent(context, constraints, yield* linearize(context, constraints, start));
   let lastSettled = NaN;
   for (;;) {
     const { at } = descent;
     const step = descent.chooseStep();
     const promised = step ? descent.promise(step) : NaN;
-    const feasible = task.violationOf(at.c) === 0;
-    const settled = !!step && feasible && task.negligible(Math.abs(promised), at.value, at.x, step.d);
+    const feasible = constraints.violationOf(at.c) === 0;
+    const settled = !!step && feasible && context.negligible(Math.abs(promised), at.value, at.x, step.d);
     const worthSearching = step && !settled && promised < Infinity && (promised > 0 || !feasible);
     const found = worthSearching ? yield* descent.search(step, Math.max(promised, 0)) : undefined;
     if (step && found) {
-      descent.advance(yield* linearize(task, found[0]), found[1], step);
-      yield task.iteration();
-      if (feasible && task.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control)) {
+      descent.advance(yield* linearize(context, constraints, found[0]), found[1], step);
+      yield context.iteration();
+      if (feasible && constraints.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control)) {
         return SMALL_STEP;
       }
       continue;
     }
 
-    const unchanged = task.negligible(Math.abs(lastSettled - at.value) / 100, at.value, at.x, zeros(task.n));
-    if (task.refineGradient()) descent.at = yield* linearize(task, { ...at, x: clone(at.x) });
+    const unchanged = context.negligible(
+      Math.abs(lastSettled - at.value) / 100,
+      at.value,
+      at.x,
+      zeros(context.n),
+    );
+    if (context.refineGradient())
+      descent.at = yield* linearize(context, constraints, { ...at, x: clone(at.x) });
     else if (descent.updates === 0 || unchanged) {
       return feasible && (settled || unchanged) ? VALUE_SETTLED : NO_PROGRESS;
     } else {

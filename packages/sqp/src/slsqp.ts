@@ -1,16 +1,15 @@
 // slsqp: its declarations, its search for a feasible point, and its report. The method is in descent.ts.
-import type { ConstraintOption, Solver } from '@optx/core';
 import {
+  type Context,
   clone,
-  defineSolver,
+  type Method,
   nonNegative,
   type Outcome,
   type Routine,
   randomStream,
   zeros,
-} from '@optx/core/kit';
-import { checkConstrained } from './certificate.js';
-import { ConstrainedTask } from './constraints.js';
+} from '@optx/core/toolkit';
+import { Constraints } from './constraints.js';
 import { descend, evaluate, type SlsqpControl } from './descent.js';
 
 /** What slsqp adds to a result. */
@@ -25,44 +24,46 @@ export interface SlsqpFields {
 const JUMPS = [0.1, 1, 1, 3];
 
 function* solve(
-  task: ConstrainedTask,
+  context: Context,
   x: Float64Array,
   value: number,
   control: SlsqpControl,
+  constraints: Constraints,
 ): Routine<Outcome> {
-  const { resumeFrom } = task;
-  task.resumeFrom = undefined;
-  const start = resumeFrom ? yield* evaluate(task, clone(resumeFrom)) : { x, value, c: clone(task.atBest.c) };
-  let outcome = yield* descend(task, start, control);
+  const resumeFrom = context.hint?.resumeFrom;
+  const start = resumeFrom
+    ? yield* evaluate(context, constraints, clone(resumeFrom))
+    : { x, value, c: clone(constraints.atBest) };
+  let outcome = yield* descend(context, constraints, start, control);
 
-  const random = randomStream(task.problem.control.seed);
+  const random = randomStream(context.problem.control.seed);
   for (const jump of JUMPS) {
-    const { x: nearest, violation } = task.best;
+    const { x: nearest, violation } = context.best;
     if (violation === 0) return outcome;
     const elsewhere = yield* evaluate(
-      task,
-      nearest.map((element, j) => element + jump * task.size(nearest, j) * (2 * random() - 1)),
+      context,
+      constraints,
+      nearest.map((element, j) => element + jump * context.size(nearest, j) * (2 * random() - 1)),
     );
-    if (elsewhere.value < Infinity) outcome = yield* descend(task, elsewhere, control);
+    if (elsewhere.value < Infinity) outcome = yield* descend(context, constraints, elsewhere, control);
   }
-  if (task.best.violation === 0) return outcome;
+  if (context.best.violation === 0) return outcome;
   const message =
     'No feasible point was found. Check that the constraints and bounds agree, or start elsewhere.';
   return { status: 'infeasible', reason: 'infeasible', message };
 }
 
-function report(task: ConstrainedTask): SlsqpFields {
-  const { equalities, atBest, problem } = task;
-  const known = task.best.violation === 0 ? task.atBest.multipliers : zeros(task.m).fill(NaN);
-  const multipliers = Array.from(known, (multiplier) => multiplier * problem.fnscale + 0);
+function report(context: Context, _: unknown, constraints: Constraints): SlsqpFields {
+  const { equalities, atBest } = constraints;
+  const known = context.best.violation === 0 ? constraints.multipliers : zeros(constraints.m).fill(NaN);
+  const multipliers = Array.from(known, (multiplier) => multiplier * context.problem.fnscale + 0);
   return {
-    violation: atBest.c.reduce((most, value, i) => Math.max(most, task.miss(value, i)), 0),
+    violation: atBest.reduce((most, value, i) => Math.max(most, constraints.miss(value, i)), 0),
     multipliers: { eq: multipliers.slice(0, equalities), ineq: multipliers.slice(equalities) },
   };
 }
 
-/** Sequential least-squares quadratic programming, for smooth problems with `eq`, `ineq` and bounds. */
-export const slsqp: Solver<SlsqpControl, SlsqpFields, ConstraintOption> = /* @__PURE__ */ defineSolver({
+export const slsqpMethod: Method<SlsqpControl, SlsqpFields, Constraints> = {
   name: 'slsqp',
   family: 'quasi-Newton',
   uses: 'gradient',
@@ -78,8 +79,8 @@ export const slsqp: Solver<SlsqpControl, SlsqpFields, ConstraintOption> = /* @__
   },
   controlAliases: { maxeval: 'maxfeval', stopval: 'target' },
   patience: { maxit: 4 },
-  createTask: (problem) => new ConstrainedTask(problem),
-  solve: (task, x, value, control) => solve(task as ConstrainedTask, x, value, control),
-  check: (task, round) => checkConstrained(task as ConstrainedTask, round),
-  finish: (task) => report(task as ConstrainedTask),
-});
+  prepare: (problem, recorder) => new Constraints(problem, recorder),
+  oracle: (constraints) => constraints.oracle,
+  solve,
+  finish: report,
+};

@@ -1,7 +1,7 @@
 // The quadratic subproblem of one iteration. With the inverse Hessian held as F·Fᵀ and the step as d = F·p,
 // it is a least-squares problem: the nearest p to -Fᵀg that meets the linearised constraints and the bounds.
-import { addScaled, clone, dot, type HalfSpace, nearestPoint, zeros } from '@optx/core/kit';
-import type { ConstrainedTask } from './constraints.js';
+import { addScaled, type Context, clone, dot, type HalfSpace, nearestPoint, zeros } from '@optx/core/toolkit';
+import type { Constraints } from './constraints.js';
 
 /** A point with its value, its constraints and their derivatives. */
 export interface Linearization {
@@ -25,8 +25,8 @@ const DAMPING = 0.2;
 const FIRST_STEP = 0.5;
 
 /** How much the value changes when the steepest parameter moves by its size. */
-export const steepestChange = (task: ConstrainedTask, { x, gradient }: Linearization): number =>
-  gradient.reduce((most, slope, j) => Math.max(most, Math.abs(slope) * task.size(x, j)), 0);
+export const steepestChange = (context: Context, { x, gradient }: Linearization): number =>
+  gradient.reduce((most, slope, j) => Math.max(most, Math.abs(slope) * context.size(x, j)), 0);
 
 /** The inverse Hessian of the Lagrangian in product form, which no rounding can make indefinite. */
 export class Metric {
@@ -34,10 +34,10 @@ export class Metric {
   readonly factor: Float64Array[];
 
   /** A diagonal metric for a function that changes by `height` over the parameters' sizes. */
-  constructor(task: ConstrainedTask, x: Float64Array, height: number) {
+  constructor(context: Context, x: Float64Array, height: number) {
     this.factor = Array.from(x, (_, j) => {
-      const row = zeros(task.n);
-      row[j] = task.size(x, j) * Math.sqrt(FIRST_STEP / height);
+      const row = zeros(context.n);
+      row[j] = context.size(x, j) * Math.sqrt(FIRST_STEP / height);
       return row;
     });
   }
@@ -71,13 +71,15 @@ export class Metric {
  * With `give`, constraint i may miss by r at a cost of (r / give[i])² / 2, so that there is always a step.
  */
 export function solveSubproblem(
-  task: ConstrainedTask,
+  context: Context,
+  constraints: Constraints,
   metric: Metric,
   at: Linearization,
   c: Float64Array,
   give?: Float64Array,
 ): Step | undefined {
-  const { n, m, lower, upper } = task;
+  const { n, lower, upper } = context;
+  const { m } = constraints;
   const widened = (vector: Float64Array, sign: number): Float64Array => {
     const wide = zeros(give ? n + m : n);
     for (let k = 0; k < n; k++) wide[k] = sign * vector[k];
@@ -86,7 +88,7 @@ export function solveSubproblem(
   const spaces: HalfSpace[] = at.rows.map((row, i) => {
     const normal = widened(metric.transform(row), 1);
     if (give) normal[n + i] = give[i];
-    return { normal, offset: c[i], equality: i < task.equalities, slack: task.slack[i] };
+    return { normal, offset: c[i], equality: i < constraints.equalities, slack: constraints.slack[i] };
   });
   const bounds: { j: number; offset: number }[] = [];
   for (let j = 0; j < n; j++) {

@@ -1,5 +1,5 @@
 import { solveAsync } from '@optx/core';
-import { createTask, definitionOf, nearestPoint } from '@optx/core/kit';
+import { declarationOf, nearestPoint, startRun } from '@optx/core/toolkit';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { constrainedProblems, judgePoint, pose } from '../../../tooling/problems/hock-schittkowski.mjs';
@@ -140,8 +140,8 @@ describe('the parts', () => {
   });
 
   test('the update meets the secant equation', () => {
-    const task = createTask(definitionOf(slsqp), [1, 2, 3], sum, {});
-    const metric = new Metric(task, task.start, 1);
+    const { context } = startRun(declarationOf(slsqp), [1, 2, 3], sum, {});
+    const metric = new Metric(context, context.start, 1);
     const [p, change] = [Float64Array.of(1, -1, 0.5), Float64Array.of(3, -1, 2)];
     const step = metric.factor.map((row) => dot(row, p));
     metric.update(p, change);

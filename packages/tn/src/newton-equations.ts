@@ -1,6 +1,6 @@
 // The inner iteration: preconditioned conjugate gradients on H·d = −g, cut short.
 // Dembo and Steihaug (1983), Math. Prog. 26, 190.
-import type { Routine } from '@optx/core/kit';
+import type { Routine } from '@optx/core/toolkit';
 import type { Preconditioner } from './preconditioner.js';
 import type { State } from './state.js';
 

@@ -2,8 +2,9 @@
 // the outer steps, on a diagonal that the inner iterations keep up by the diagonal of the BFGS formula.
 // Departure: the diagonal is rescaled at each outer step as in Gilbert and Lemaréchal (1989), Math. Prog. 45,
 // 407. Without that, the entries that no inner step has touched keep the scale of the start.
-import { steepness } from '@optx/core/kit';
+
 import { LimitedMemory } from '@optx/core/linalg';
+import { steepness } from '@optx/core/toolkit';
 import type { State } from './state.js';
 
 // In sizes of the parameters: long enough to read a curvature, too short to leap onto a plateau.
@@ -39,26 +40,26 @@ export class Preconditioner {
     private readonly state: State,
     { pairs, diagonal }: PreconditionerParts,
   ) {
-    const { space, kernels, task } = state;
-    this.memory = new LimitedMemory(space, kernels, task.n, pairs);
-    this.diagonal = diagonal ? { learnt: space.take(task.n), inverse: space.take(task.n) } : undefined;
+    const { space, kernels, context } = state;
+    this.memory = new LimitedMemory(space, kernels, context.n, pairs);
+    this.diagonal = diagonal ? { learnt: space.take(context.n), inverse: space.take(context.n) } : undefined;
   }
 
   /** Starts afresh, so that the step −M⁻¹g moves no parameter by more than a share of its size. */
   reset(): void {
     const { diagonal, memory } = this;
-    const { task, x, gradient } = this.state;
+    const { context, x, gradient } = this.state;
     memory.forget();
-    memory.theta = steepness(task, x, gradient) / FIRST_STEP || 1;
+    memory.theta = steepness(context, x, gradient) / FIRST_STEP || 1;
     diagonal?.learnt.fill(memory.theta);
     diagonal?.inverse.fill(1 / memory.theta);
   }
 
   /** Sets out = −M⁻¹r for a residual r on the free parameters, and returns rᵀM⁻¹r. */
   descend(out: Float64Array, residual: Float64Array): number {
-    const { kernels, free, task } = this.state;
+    const { kernels, free, context } = this.state;
     const slope = this.memory.descend(out, residual, this.diagonal?.inverse);
-    if (task.bounded) kernels.multiplyEach(out, out, free);
+    if (context.bounded) kernels.multiplyEach(out, out, free);
     return -slope;
   }
 

@@ -1,7 +1,6 @@
 // The truncated Newton method of S. G. Nash (1984), SIAM J. Numer. Anal. 21, 770, with the truncation test of
 // Nash and Sofer (1990), Oper. Res. Lett. 9, 219.
-import type { Solver } from '@optx/core';
-import { defineSolver, whole } from '@optx/core/kit';
+import { type Method, whole } from '@optx/core/toolkit';
 import { truncatedNewton } from './truncated-newton.js';
 
 /** The controls of Rtnmin. */
@@ -13,8 +12,7 @@ export interface RtnminControl {
 // The inner iteration ends when a step lowers the model by less than this share of the average step.
 const TRUNCATION = 0.5;
 
-/** Nash's truncated Newton method, with bounds. It forms no matrix, and keeps 15 vectors. */
-export const Rtnmin: Solver<RtnminControl> = /* @__PURE__ */ defineSolver<RtnminControl>({
+export const rtnminMethod: Method<RtnminControl> = {
   name: 'Rtnmin',
   aliases: ['tn', 'tnbc'],
   family: 'Newton',
@@ -23,18 +21,12 @@ export const Rtnmin: Solver<RtnminControl> = /* @__PURE__ */ defineSolver<Rtnmin
   patience: { maxit: 2 },
   controls: { maxInner: /* @__PURE__ */ whole(50, 1) },
   controlAliases: { maxfun: 'maxfeval' },
-  solve: (task, x, value, { maxInner }) =>
-    truncatedNewton(task, x, value, {
+  solve: (context, x, value, { maxInner }) =>
+    truncatedNewton(context, x, value, {
       pairs: 2,
       diagonal: true,
-      innerSteps: Math.min(maxInner, task.n),
+      innerSteps: Math.min(maxInner, context.n),
       restart: true,
       enough: ({ steps, lastFall, fall }) => steps * lastFall <= TRUNCATION * fall,
     }),
-});
-
-/** An alias of {@link Rtnmin}. */
-export const tn: Solver<RtnminControl> = Rtnmin;
-
-/** An alias of {@link Rtnmin}. */
-export const tnbc: Solver<RtnminControl> = Rtnmin;
+};

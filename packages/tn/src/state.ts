@@ -1,19 +1,19 @@
 import {
-  isBlocked,
-  type Request,
-  type Routine,
-  type SearchLine,
-  type Task,
-  workspaceFor,
-  zeroNonFinite,
-} from '@optx/core/kit';
-import {
   type FusedKernels,
   fusedKernels,
   type VectorKernels,
   vectorKernels,
   type Workspace,
 } from '@optx/core/linalg';
+import {
+  type Context,
+  isBlocked,
+  type Request,
+  type Routine,
+  type SearchLine,
+  workspaceFor,
+  zeroNonFinite,
+} from '@optx/core/toolkit';
 
 // Relative steps for a Hessian product: √ε for an exact gradient, and longer for one that is itself a difference.
 const EXACT_PROBE = 1.5e-8;
@@ -42,13 +42,13 @@ export class State implements SearchLine {
 
   /** `spare` is how many further vectors the workspace must hold. */
   constructor(
-    readonly task: Task,
+    readonly context: Context,
     start: Float64Array,
     public value: number,
     spare: number,
   ) {
-    const { n } = task;
-    const space = workspaceFor(task, (VECTORS + spare) * n);
+    const { n } = context;
+    const space = workspaceFor(context, (VECTORS + spare) * n);
     this.space = space;
     this.kernels = { ...vectorKernels(space), ...fusedKernels(space) };
     this.x = space.take(n);
@@ -64,18 +64,18 @@ export class State implements SearchLine {
   }
 
   *measureGradient(): Routine {
-    yield this.task.gradient(this.x, this.value, this.gradient);
+    yield this.context.gradient(this.x, this.value, this.gradient);
     zeroNonFinite(this.gradient);
   }
 
   /** Frees each parameter that has room to be probed both ways. Returns whether that set has changed. */
   updateActiveSet(): boolean {
-    const { task, x, free, perProbe } = this;
-    const { lower, upper } = task;
-    const share = task.exactGradient ? EXACT_PROBE : DIFFERENCED_PROBE;
+    const { context, x, free, perProbe } = this;
+    const { lower, upper } = context;
+    const share = context.exactGradient ? EXACT_PROBE : DIFFERENCED_PROBE;
     let changed = false;
     for (let i = 0; i < x.length; i++) {
-      const probe = share * Math.max(Math.abs(x[i]), LEAST_SCALE * task.size(x, i));
+      const probe = share * Math.max(Math.abs(x[i]), LEAST_SCALE * context.size(x, i));
       const isFree = x[i] - probe > lower[i] && x[i] + probe < upper[i] ? 1 : 0;
       if (isFree !== free[i]) changed = true;
       free[i] = isFree;
@@ -86,30 +86,30 @@ export class State implements SearchLine {
 
   /** Sets `trialGradient` to the free part of the Hessian times `vector`, by a difference of gradients. */
   *hessianTimes(vector: Float64Array): Routine {
-    const { task, trial, trialGradient: product } = this;
+    const { context, trial, trialGradient: product } = this;
     const { combine, maxAbs, multiplyEach, axpy, scale } = this.kernels;
     multiplyEach(trial, vector, this.perProbe);
     const step = 1 / maxAbs(trial);
     combine(trial, 1, this.x, step, vector);
-    if (task.exactGradient) yield task.gradient(trial, NaN, product);
-    else if ((yield task.valueAndGradient(trial, product)) === Infinity) product.fill(NaN);
+    if (context.exactGradient) yield context.gradient(trial, NaN, product);
+    else if ((yield context.valueAndGradient(trial, product)) === Infinity) product.fill(NaN);
     axpy(product, -1, this.gradient);
     scale(product, 1 / step, product);
-    if (task.bounded) multiplyEach(product, product, this.free);
+    if (context.bounded) multiplyEach(product, product, this.free);
   }
 
   evaluate(step: number): Request {
     this.kernels.combine(this.trial, 1, this.x, step, this.direction);
-    return this.task.valueAndGradient(this.trial, this.trialGradient);
+    return this.context.valueAndGradient(this.trial, this.trialGradient);
   }
 
   /** The slope of the path projected on the box, to which a parameter that has met its bound adds nothing. */
   slope(): number {
-    const { task, trial, trialGradient, direction } = this;
-    if (!task.bounded) return this.kernels.dot(trialGradient, direction);
+    const { context, trial, trialGradient, direction } = this;
+    if (!context.bounded) return this.kernels.dot(trialGradient, direction);
     let slope = 0;
     for (let i = 0; i < trial.length; i++) {
-      if (direction[i] !== 0 && !isBlocked(task, trial, i, direction[i]))
+      if (direction[i] !== 0 && !isBlocked(context, trial, i, direction[i]))
         slope += trialGradient[i] * direction[i];
     }
     return slope;

@@ -1,8 +1,7 @@
 // The truncated Newton method of Dembo and Steihaug (1983), Math. Prog. 26, 190, with the limited-memory BFGS
 // preconditioner and the steepest-descent restarts of Lukšan's version.
 // Departure: the paper's forcing term is min(1/k, ‖g‖). Only 1/k is kept, since ‖g‖ depends on the units.
-import type { Solver } from '@optx/core';
-import { defineSolver, flag, nonNegative } from '@optx/core/kit';
+import { flag, type Method, nonNegative } from '@optx/core/toolkit';
 import { truncatedNewton } from './truncated-newton.js';
 
 /** The controls of tnewt. Its stopping tests are off at 0, which leaves the decision to `tolerance`. */
@@ -26,8 +25,7 @@ const EXTRA_STEPS = 3;
 // The first forcing term, 1/k, would accept any step.
 const LOOSEST_FORCING = 0.5;
 
-/** Dembo and Steihaug's truncated Newton method, with bounds. It forms no matrix, and keeps 19 vectors. */
-export const tnewt: Solver<TnewtControl> = /* @__PURE__ */ defineSolver<TnewtControl>({
+export const tnewtMethod: Method<TnewtControl> = {
   name: 'tnewt',
   family: 'Newton',
   uses: 'gradient',
@@ -41,11 +39,11 @@ export const tnewt: Solver<TnewtControl> = /* @__PURE__ */ defineSolver<TnewtCon
     ftolAbs: /* @__PURE__ */ nonNegative(0),
   },
   controlAliases: { maxeval: 'maxfeval', stopval: 'target' },
-  solve: (task, start, startValue, { precond, restart, xtolRel, ftolRel, ftolAbs }) =>
-    truncatedNewton(task, start, startValue, {
+  solve: (context, start, startValue, { precond, restart, xtolRel, ftolRel, ftolAbs }) =>
+    truncatedNewton(context, start, startValue, {
       pairs: precond ? PAIRS : 0,
       diagonal: false,
-      innerSteps: task.n + EXTRA_STEPS,
+      innerSteps: context.n + EXTRA_STEPS,
       restart,
       enough: ({ residualShare }, outer) => residualShare <= Math.min(1 / outer, LOOSEST_FORCING),
       stop({ x, trial: previous, value }, fall) {
@@ -55,4 +53,4 @@ export const tnewt: Solver<TnewtControl> = /* @__PURE__ */ defineSolver<TnewtCon
           : undefined;
       },
     }),
-});
+};

@@ -3,17 +3,17 @@
 // a bound leaves the Newton equations and takes a scaled gradient step, and the search is projected on the
 // box. So one iteration can hold or release any number of them.
 import {
+  type Context,
   isBlocked,
   Line,
   NO_PROGRESS,
   type Outcome,
   type Routine,
   SMALL_GRADIENT,
-  type Task,
   VALUE_SETTLED,
   type WolfeConditions,
   wolfeSearch,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { type InnerProgress, solveNewtonEquations } from './newton-equations.js';
 import { Preconditioner, type PreconditionerParts } from './preconditioner.js';
 import { State } from './state.js';
@@ -38,28 +38,31 @@ export interface Variant extends PreconditionerParts {
   stop?(state: State, fall: number): string | undefined;
 }
 
-function stepAtBounds({ task, x, gradient, direction, free }: State, preconditioner: Preconditioner): void {
-  for (let i = 0; task.bounded && i < x.length; i++) {
-    if (free[i] || isBlocked(task, x, i, -gradient[i])) continue;
+function stepAtBounds(
+  { context, x, gradient, direction, free }: State,
+  preconditioner: Preconditioner,
+): void {
+  for (let i = 0; context.bounded && i < x.length; i++) {
+    if (free[i] || isBlocked(context, x, i, -gradient[i])) continue;
     direction[i] = -gradient[i] * preconditioner.inverseCurvature(i);
   }
 }
 
 /** Minimises from `start`. */
 export function* truncatedNewton(
-  task: Task,
+  context: Context,
   start: Float64Array,
   value: number,
   variant: Variant,
 ): Routine<Outcome> {
-  const state = new State(task, start, value, Preconditioner.vectors(variant));
+  const state = new State(context, start, value, Preconditioner.vectors(variant));
   const preconditioner = new Preconditioner(state, variant);
   const { direction, kernels } = state;
   let outer = 1;
   let fall = Infinity;
   // A truncated direction can promise far too little, so the one that may end the run is solved for closely.
   const enough = (progress: InnerProgress): boolean =>
-    task.negligible(Math.max(fall, progress.fall), state.value, state.x, direction)
+    context.negligible(Math.max(fall, progress.fall), state.value, state.x, direction)
       ? progress.residualShare <= CLOSE_RESIDUAL || progress.steps >= MOST_CLOSE_STEPS
       : variant.enough(progress, outer);
   yield state.measureGradient();
@@ -72,14 +75,14 @@ export function* truncatedNewton(
     stepAtBounds(state, preconditioner);
     const slope = kernels.dot(state.gradient, direction);
     if (slope === 0) return SMALL_GRADIENT;
-    const settled = slope < 0 && task.negligible(-slope, state.value, state.x, direction);
-    if (settled && task.negligible(fall, state.value, state.x, direction)) break;
+    const settled = slope < 0 && context.negligible(-slope, state.value, state.x, direction);
+    if (settled && context.negligible(fall, state.value, state.x, direction)) break;
 
     const origin = { step: 0, value: state.value, slope };
-    const firstStep = Math.min(1, LONGEST_FIRST_TRIAL * new Line(task, state.x, direction).unit);
+    const firstStep = Math.min(1, LONGEST_FIRST_TRIAL * new Line(context, state.x, direction).unit);
     const found = slope < 0 ? yield* wolfeSearch(state, origin, firstStep, Infinity, SEARCH) : origin;
     if (found === origin) {
-      if (task.refineGradient()) yield state.measureGradient();
+      if (context.refineGradient()) yield state.measureGradient();
       else if (settled) break;
       else if (restarting || !variant.restart) return NO_PROGRESS;
       else {
@@ -94,7 +97,7 @@ export function* truncatedNewton(
     preconditioner.update(state.updateActiveSet());
     restarting = false;
     outer++;
-    yield task.iteration();
+    yield context.iteration();
     const reason = variant.stop?.(state, fall);
     if (reason) return { status: 'converged', reason };
   }

@@ -1,4 +1,4 @@
-import { createTask, definitionOf, dot, solveTask } from '@optx/core/kit';
+import { defineMethod, dot } from '@optx/core/toolkit';
 import { expect, test } from 'vitest';
 import {
   expectClose,
@@ -11,6 +11,7 @@ import { optimum } from '../../../tooling/problems/objectives.mjs';
 import { Rtnmin, tn, tnbc, tnewt } from '../src/index.js';
 import { solveNewtonEquations } from '../src/newton-equations.js';
 import { Preconditioner } from '../src/preconditioner.js';
+import { rtnminMethod } from '../src/rtnmin.js';
 import { State } from '../src/state.js';
 
 const { fn, gr } = rosenbrock;
@@ -22,9 +23,9 @@ const quadratic = (x) => dot(x, timesA(x)) / 2;
 /** The direction from `start` after some inner steps, and the diagonal that they teach the preconditioner. */
 function inner(start, objective, gradient, steps) {
   let found: { direction: number[]; diagonal: number[] };
-  function* solve(task, x, value) {
+  function* solve(context, x, value) {
     const parts = { pairs: 0, diagonal: true };
-    const state = new State(task, x, value, Preconditioner.vectors(parts));
+    const state = new State(context, x, value, Preconditioner.vectors(parts));
     const preconditioner = new Preconditioner(state, parts);
     yield state.measureGradient();
     state.updateActiveSet();
@@ -37,7 +38,7 @@ function inner(start, objective, gradient, steps) {
     };
     return { status: 'stopped', reason: 'test' };
   }
-  solveTask(createTask({ ...definitionOf(Rtnmin), solve }, start, objective, { gr: gradient }));
+  defineMethod({ ...rtnminMethod, solve })(start, objective, { gr: gradient });
   return found;
 }
 

@@ -1,16 +1,15 @@
 // The "BFGS" of R's optim: a preset of the method in variable-metric.ts, with no bounds, a fresh metric at least
 // every 2n gradients, and a stopping rule on the fall of each step.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
+  type Method,
   nonNegative,
   numeric,
   type Outcome,
   positive,
   type Routine,
-  type Task,
   VALUE_SETTLED,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { DENSE } from './nvm.js';
 import { type Descent, variableMetric } from './variable-metric.js';
 
@@ -38,10 +37,10 @@ const isSmall = (fall: number, value: number, reltol: number): boolean =>
   fall <= reltol * (Math.abs(value) + reltol);
 
 function* solve(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number,
-  { reltol, abstol, ndeps }: BfgsControl,
+  { reltol, abstol }: BfgsControl,
 ): Routine<Outcome> {
   let confirming = false;
   let lastFall = Infinity;
@@ -55,29 +54,25 @@ function* solve(
     return undefined;
   };
   if (value <= abstol) return GOOD_ENOUGH;
-  task.differenceStep = ndeps;
-  const outcome = yield* variableMetric(task, x, value, {
+  const outcome = yield* variableMetric(context, x, value, {
     acctol: 1e-4,
     stepredn: undefined,
     confirm: true,
-    cycle: 2 * task.n,
+    cycle: 2 * context.n,
     stop,
   });
   // With so short a memory a run usually ends in a failed search, which R's rule judges by the step before it.
-  return outcome.status === 'stalled' && isSmall(lastFall, task.best.value, RELTOL_IN_R)
+  return outcome.status === 'stalled' && isSmall(lastFall, context.best.value, RELTOL_IN_R)
     ? VALUE_SETTLED
     : outcome;
 }
 
-const declare = (): Solver<BfgsControl> =>
-  defineSolver({
-    ...DENSE,
-    name: 'BFGS',
-    bounds: false,
-    instead: { bounds: 'nvm, L-BFGS-B or nlminb', size: 'L-BFGS-B or ncg' },
-    controls: { reltol: nonNegative(0), abstol: numeric(-Infinity), ndeps: positive(undefined) },
-    solve,
-  });
-
-/** The variable metric method as R's `optim` runs it. nvm is the same method with a longer memory, and bounds. */
-export const BFGS: Solver<BfgsControl> = /* @__PURE__ */ declare();
+export const bfgsMethod = (): Method<BfgsControl> => ({
+  ...DENSE,
+  name: 'BFGS',
+  bounds: false,
+  instead: { bounds: 'nvm, L-BFGS-B or nlminb', size: 'L-BFGS-B or ncg' },
+  controls: { reltol: nonNegative(0), abstol: numeric(-Infinity), ndeps: positive(undefined) },
+  differenceStep: ({ ndeps }) => ndeps,
+  solve,
+});

@@ -1,6 +1,7 @@
 // The BFGS approximation of the inverse Hessian, over the parameters that no bound holds.
-import { dot, type Task, workspaceFor, zeros } from '@optx/core/kit';
+
 import { type SymmetricKernels, symmetricKernels } from '@optx/core/linalg';
+import { type Context, dot, workspaceFor, zeros } from '@optx/core/toolkit';
 
 /** A dense inverse Hessian. A held parameter has a row and a column of zeros. */
 export class InverseHessian {
@@ -13,10 +14,10 @@ export class InverseHessian {
 
   private readonly n: number;
 
-  constructor(task: Task) {
-    const { n } = task;
+  constructor(context: Context) {
+    const { n } = context;
     this.n = n;
-    const space = workspaceFor(task, n * n + 2 * n);
+    const space = workspaceFor(context, n * n + 2 * n);
     this.kernels = symmetricKernels(space);
     this.matrix = space.take(n * n);
     this.u = space.take(n);

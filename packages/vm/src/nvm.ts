@@ -1,20 +1,18 @@
 // nvm and its other names. The method itself is in variable-metric.ts.
-import type { Solver } from '@optx/core';
 import {
-  defineSolver,
+  type Context,
   dot,
   findWrongGradient,
   flag,
   fraction,
+  type Method,
   NO_PROGRESS,
   nonNegative,
   type Outcome,
   type Routine,
   SMALL_GRADIENT,
   SMALL_STEP,
-  type SolverDefinition,
-  type Task,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { type Descent, variableMetric } from './variable-metric.js';
 
 /** The controls of nvm. */
@@ -35,11 +33,11 @@ export interface NvmControl {
   confirm: boolean;
 }
 
-function* afterGradientTest(task: Task, descent: Routine<Outcome>): Routine<Outcome> {
-  return (yield* findWrongGradient(task)) ?? (yield* descent);
+function* afterGradientTest(context: Context, descent: Routine<Outcome>): Routine<Outcome> {
+  return (yield* findWrongGradient(context)) ?? (yield* descent);
 }
 
-function solve(task: Task, x: Float64Array, value: number, control: NvmControl): Routine<Outcome> {
+function solve(context: Context, x: Float64Array, value: number, control: NvmControl): Routine<Outcome> {
   const { acctol, stepredn, eps, reltest, stopbadupdate, checkgrad, confirm } = control;
   const stop = ({ gradient, direction: step, value, updates }: Descent): Outcome | undefined => {
     if (eps && Math.sqrt(dot(gradient, gradient)) < eps * eps * (1 + Math.abs(value))) {
@@ -50,8 +48,8 @@ function solve(task: Task, x: Float64Array, value: number, control: NvmControl):
     }
     return stopbadupdate && updates === 0 ? NO_PROGRESS : undefined;
   };
-  const descent = variableMetric(task, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop });
-  return checkgrad ? afterGradientTest(task, descent) : descent;
+  const descent = variableMetric(context, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop });
+  return checkgrad ? afterGradientTest(context, descent) : descent;
 }
 
 /** What the dense methods of this package declare alike. */
@@ -62,33 +60,27 @@ export const DENSE = {
   patience: { maxit: 4 },
 } as const;
 
-const declare = (name: string, own: Partial<SolverDefinition<NvmControl>>): Solver<NvmControl> =>
-  defineSolver({
-    ...DENSE,
-    name,
-    bounds: true,
-    instead: { size: 'L-BFGS-B or ncg', bounds: 'Rvmminb or nvm' },
-    controls: {
-      acctol: fraction(1e-4),
-      stepredn: fraction(undefined),
-      eps: nonNegative(0),
-      reltest: nonNegative(0),
-      stopbadupdate: flag(false),
-      checkgrad: flag(false),
-      confirm: flag(true),
-    },
-    solve,
-    ...own,
-  });
+export const nvmMethod = (): Method<NvmControl> => ({
+  ...DENSE,
+  name: 'nvm',
+  aliases: ['Rvmmin', 'Rvmminb'],
+  bounds: true,
+  instead: { size: 'L-BFGS-B or ncg', bounds: 'Rvmminb or nvm' },
+  controls: {
+    acctol: fraction(1e-4),
+    stepredn: fraction(undefined),
+    eps: nonNegative(0),
+    reltest: nonNegative(0),
+    stopbadupdate: flag(false),
+    checkgrad: flag(false),
+    confirm: flag(true),
+  },
+  solve,
+});
 
-/** Nash's variable metric method, with bounds: the first choice for a smooth function of up to some hundred parameters. */
-export const nvm: Solver<NvmControl> = /* @__PURE__ */ declare('nvm', { aliases: ['Rvmmin', 'Rvmminb'] });
-
-/** An alias of {@link nvm}. */
-export const Rvmmin: Solver<NvmControl> = nvm;
-
-/** An alias of {@link nvm}: R's name for the form with bounds. */
-export const Rvmminb: Solver<NvmControl> = nvm;
-
-/** {@link nvm} for problems without bounds, which it refuses. */
-export const Rvmminu: Solver<NvmControl> = /* @__PURE__ */ declare('Rvmminu', { bounds: false });
+export const unboundedNvmMethod = (): Method<NvmControl> => ({
+  ...nvmMethod(),
+  name: 'Rvmminu',
+  aliases: undefined,
+  bounds: false,
+});

@@ -2,13 +2,15 @@
 // BFGS updates of the inverse Hessian, a soft line search, and a bound on the step that adapts like a trust radius.
 // Departures: the first metric and the bound are in sizes of the parameters, so that units do not matter; the search
 // is Moré and Thuente's; and a metric whose search fails is started afresh.
-import type { Solver } from '@optx/core';
+
+import { cholesky } from '@optx/core/linalg';
 import {
   addScaled,
+  type Context,
   copy,
-  defineSolver,
   dot,
   isList,
+  type Method,
   mustBe,
   NO_PROGRESS,
   nonNegative,
@@ -21,13 +23,11 @@ import {
   type Settings,
   SMALL_GRADIENT,
   SMALL_STEP,
-  Task,
   VALUE_SETTLED,
   wolfeSearch,
   zeroNonFinite,
   zeros,
-} from '@optx/core/kit';
-import { cholesky } from '@optx/core/linalg';
+} from '@optx/core/toolkit';
 import { InverseHessian } from './inverse-hessian.js';
 import { DENSE } from './nvm.js';
 
@@ -88,10 +88,6 @@ function readFirstMetric({
   return matrix;
 }
 
-class UcminfTask extends Task {
-  readonly firstMetric = readFirstMetric(this.problem);
-}
-
 /** The point, the metric and the bound on the step. It is also the line that the search follows. */
 class Descent implements SearchLine {
   readonly gradient: Float64Array;
@@ -106,31 +102,31 @@ class Descent implements SearchLine {
   private readonly trialGradient: Float64Array;
 
   constructor(
-    private readonly task: Task,
+    private readonly context: Context,
     private readonly x: Float64Array,
     public value: number,
   ) {
-    this.metric = new InverseHessian(task);
-    this.gradient = zeros(task.n);
-    this.direction = zeros(task.n);
-    this.trial = zeros(task.n);
-    this.trialGradient = zeros(task.n);
+    this.metric = new InverseHessian(context);
+    this.gradient = zeros(context.n);
+    this.direction = zeros(context.n);
+    this.trial = zeros(context.n);
+    this.trialGradient = zeros(context.n);
   }
 
   /** Takes the gradient, and starts from the `given` metric or from a diagonal one. */
   *start(bound: number, given?: Float64Array): Routine {
-    const { task, x, gradient, metric } = this;
-    yield task.gradient(x, this.value, gradient);
+    const { context, x, gradient, metric } = this;
+    yield context.gradient(x, this.value, gradient);
     zeroNonFinite(gradient);
     const steepest = gradient.reduce(
-      (most, slope, i) => Math.max(most, Math.abs(slope) * task.size(x, i)),
+      (most, slope, i) => Math.max(most, Math.abs(slope) * context.size(x, i)),
       0,
     );
     metric.clear();
     if (given) metric.assign(given);
     else
-      for (let i = 0; i < task.n; i++)
-        metric.release(i, ((OVERREACH * bound) / (steepest || 1)) * task.size(x, i) ** 2);
+      for (let i = 0; i < context.n; i++)
+        metric.release(i, ((OVERREACH * bound) / (steepest || 1)) * context.size(x, i) ** 2);
     this.bound = bound;
     this.fresh = true;
   }
@@ -142,10 +138,10 @@ class Descent implements SearchLine {
   }
 
   *evaluate(length: number): Routine<number> {
-    const { task, trial, trialGradient, direction } = this;
-    const value = yield task.value(addScaled(trial, this.x, length, direction));
+    const { context, trial, trialGradient, direction } = this;
+    const value = yield context.value(addScaled(trial, this.x, length, direction));
     if (value < this.value) {
-      yield task.gradient(trial, value, trialGradient, this.fresh ? undefined : this.metric.curvature);
+      yield context.gradient(trial, value, trialGradient, this.fresh ? undefined : this.metric.curvature);
       this.trialSlope = dot(trialGradient, direction);
     } else {
       // A point that is sure to be rejected is not worth a gradient, so a parabola gives its slope.
@@ -160,8 +156,8 @@ class Descent implements SearchLine {
 
   /** Searches along the direction, moves, and updates the bound and the metric. Returns whether the value fell. */
   *advance(slope: number): Routine<boolean> {
-    const { task, x, direction, gradient, trial, trialGradient, value } = this;
-    const reach = direction.reduce((most, move, i) => Math.max(most, Math.abs(move) / task.size(x, i)), 0);
+    const { context, x, direction, gradient, trial, trialGradient, value } = this;
+    const reach = direction.reduce((most, move, i) => Math.max(most, Math.abs(move) / context.size(x, i)), 0);
     const first = Math.min(1, this.bound / reach);
     const found = yield* wolfeSearch(
       this,
@@ -183,55 +179,57 @@ class Descent implements SearchLine {
   }
 }
 
-function* solve(task: Task, x: Float64Array, value: number, control: UcminfControl): Routine<Outcome> {
+function* solve(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  control: UcminfControl,
+  firstMetric: Float64Array | undefined,
+): Routine<Outcome> {
   const { grtol, xtol, stepmax } = control;
-  task.differenceStep = control.gradstep;
-  if (control.grad === 'central') task.refineGradient();
-  const descent = new Descent(task, x, value);
+  if (control.grad === 'central') context.refineGradient();
+  const descent = new Descent(context, x, value);
   const { gradient, direction } = descent;
   let valueWhenFresh = value;
   let confirming = false;
-  yield* descent.start(stepmax, (task as UcminfTask).firstMetric);
+  yield* descent.start(stepmax, firstMetric);
   for (;;) {
     if (gradient.every((slope) => Math.abs(slope) <= grtol)) return SMALL_GRADIENT;
     const slope = descent.chooseDirection();
-    const settled = slope <= 0 && task.negligible(-slope, descent.value, x, direction);
+    const settled = slope <= 0 && context.negligible(-slope, descent.value, x, direction);
     if (!settled && slope < 0 && slope > -Infinity && (yield* descent.advance(slope))) {
-      yield task.iteration();
+      yield context.iteration();
       if (Math.sqrt(dot(direction, direction)) <= xtol * (xtol + Math.sqrt(dot(x, x)))) return SMALL_STEP;
       continue;
     }
 
-    const gained = !task.negligible(valueWhenFresh - descent.value, descent.value, x, direction.fill(0));
+    const gained = !context.negligible(valueWhenFresh - descent.value, descent.value, x, direction.fill(0));
     if (confirming && !gained) return VALUE_SETTLED;
     // A metric can overrate a curvature. When no check follows, a fresh one must agree.
-    confirming = settled && task.problem.control.check === 'none';
+    confirming = settled && context.confirms;
     const mayGainAfresh = !descent.fresh && gained;
     if (settled && !(confirming && mayGainAfresh)) return VALUE_SETTLED;
-    if (!task.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
+    if (!context.refineGradient() && !mayGainAfresh) return NO_PROGRESS;
     valueWhenFresh = descent.value;
     yield* descent.start(stepmax);
   }
 }
 
-const declare = (): Solver<UcminfControl> =>
-  defineSolver({
-    ...DENSE,
-    name: 'ucminf',
-    bounds: false,
-    instead: { bounds: 'nvm, L-BFGS-B or nlminb', size: 'L-BFGS-B or ncg' },
-    controls: {
-      grtol: nonNegative(0),
-      xtol: nonNegative(0),
-      stepmax: positive(0.5),
-      grad: oneOf('forward', ['forward', 'central']),
-      gradstep: positive(undefined),
-      invhessianLt: { default: undefined, expected: 'a list of numbers', accepts: isList },
-    },
-    controlAliases: { maxeval: 'maxfeval' },
-    createTask: (problem) => new UcminfTask(problem),
-    solve,
-  });
-
-/** Nielsen's quasi-Newton method, with a soft line search and an adaptive bound on the step. */
-export const ucminf: Solver<UcminfControl> = /* @__PURE__ */ declare();
+export const ucminfMethod = (): Method<UcminfControl, unknown, Float64Array | undefined> => ({
+  ...DENSE,
+  name: 'ucminf',
+  bounds: false,
+  instead: { bounds: 'nvm, L-BFGS-B or nlminb', size: 'L-BFGS-B or ncg' },
+  controls: {
+    grtol: nonNegative(0),
+    xtol: nonNegative(0),
+    stepmax: positive(0.5),
+    grad: oneOf('forward', ['forward', 'central']),
+    gradstep: positive(undefined),
+    invhessianLt: { default: undefined, expected: 'a list of numbers', accepts: isList },
+  },
+  controlAliases: { maxeval: 'maxfeval' },
+  prepare: readFirstMetric,
+  differenceStep: ({ gradstep }) => gradstep,
+  solve,
+});

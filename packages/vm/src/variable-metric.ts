@@ -6,6 +6,7 @@
 // for want of curvature is skipped, which keeps what the metric has learnt.
 import {
   addScaled,
+  type Context,
   clamp,
   copy,
   isBlocked,
@@ -14,11 +15,10 @@ import {
   type Outcome,
   type Routine,
   SMALL_GRADIENT,
-  type Task,
   takeStep,
   VALUE_SETTLED,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { InverseHessian } from './inverse-hessian.js';
 
 // In sizes of the parameters. Much longer steps tend to land on plateaus.
@@ -54,12 +54,12 @@ export class Descent {
   private readonly trial: Float64Array;
 
   constructor(
-    readonly task: Task,
+    readonly context: Context,
     readonly x: Float64Array,
     public value: number,
   ) {
-    const { n } = task;
-    this.metric = new InverseHessian(task);
+    const { n } = context;
+    this.metric = new InverseHessian(context);
     this.gradient = zeros(n);
     this.oldGradient = zeros(n);
     this.direction = zeros(n);
@@ -68,61 +68,63 @@ export class Descent {
 
   /** Starts the metric afresh, so that its step moves no parameter by more than a share of its size. */
   reset(): void {
-    const { task, x, gradient, metric } = this;
+    const { context, x, gradient, metric } = this;
     let steepest = 0;
-    for (let i = 0; i < task.n; i++) {
-      if (!isBlocked(task, x, i, -gradient[i]))
-        steepest = Math.max(steepest, Math.abs(gradient[i]) * task.size(x, i));
+    for (let i = 0; i < context.n; i++) {
+      if (!isBlocked(context, x, i, -gradient[i]))
+        steepest = Math.max(steepest, Math.abs(gradient[i]) * context.size(x, i));
     }
     metric.clear();
-    for (let i = 0; i < task.n; i++) metric.release(i, (FIRST_STEP / (steepest || 1)) * task.size(x, i) ** 2);
+    for (let i = 0; i < context.n; i++)
+      metric.release(i, (FIRST_STEP / (steepest || 1)) * context.size(x, i) ** 2);
     this.updates = 0;
   }
 
   /** Sets the direction, holding each parameter that would leave the box, and returns the slope along it. */
   chooseDirection(): number {
-    const { task, x, gradient, direction, metric } = this;
-    for (let i = 0; task.bounded && i < task.n; i++) {
-      const pushedOut = isBlocked(task, x, i, -gradient[i]);
+    const { context, x, gradient, direction, metric } = this;
+    for (let i = 0; context.bounded && i < context.n; i++) {
+      const pushedOut = isBlocked(context, x, i, -gradient[i]);
       if (pushedOut && !metric.isHeld(i)) metric.hold(i);
       if (!pushedOut && metric.isHeld(i)) metric.release(i, 1 / metric.curvature[i]);
     }
     metric.descend(direction, gradient);
-    for (let i = 0; task.bounded && i < task.n; i++) {
-      if (metric.isHeld(i) || !isBlocked(task, x, i, direction[i])) continue;
+    for (let i = 0; context.bounded && i < context.n; i++) {
+      if (metric.isHeld(i) || !isBlocked(context, x, i, direction[i])) continue;
       metric.hold(i);
       metric.descend(direction, gradient);
       i = -1;
     }
     let slope = 0;
-    for (let i = 0; i < task.n; i++) if (direction[i] !== 0) slope += gradient[i] * direction[i];
+    for (let i = 0; i < context.n; i++) if (direction[i] !== 0) slope += gradient[i] * direction[i];
     return slope;
   }
 
   /** Searches along the direction and moves there. Returns the length of the step, or 0 if none was found. */
   *search(slope: number, { acctol, stepredn }: Rules): Routine<number> {
-    const { task, x, direction, trial, value: start } = this;
+    const { context, x, direction, trial, value: start } = this;
     let fastest = 0;
-    for (let i = 0; i < task.n; i++) fastest = Math.max(fastest, Math.abs(direction[i]) / task.size(x, i));
-    const room = longestStep(task, x, direction);
+    for (let i = 0; i < context.n; i++)
+      fastest = Math.max(fastest, Math.abs(direction[i]) / context.size(x, i));
+    const room = longestStep(context, x, direction);
     const longest = Math.min(LONGEST_STEP / fastest, room);
     const first = Math.min(1, longest);
     let length = first;
     let value: number;
     for (;;) {
-      if (!takeStep(task, trial, x, length, direction)) return 0;
-      value = yield task.value(trial);
+      if (!takeStep(context, trial, x, length, direction)) return 0;
+      value = yield context.value(trial);
       // A bound that is a mere rounding away is reached even though the value cannot show a fall.
       if (value <= start + acctol * length * slope && (value < start || length === room)) break;
-      if (task.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) return 0;
+      if (context.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) return 0;
       length *= stepredn ?? clamp((-slope * length) / (2 * (value - start - slope * length)), 0.1, 0.5);
     }
     while (length >= first && length < longest && value < start + ALMOST_LINEAR * length * slope) {
       const longer = Math.min(LENGTHENING * length, longest);
-      takeStep(task, trial, x, longer, direction);
-      const further = yield task.value(trial);
+      takeStep(context, trial, x, longer, direction);
+      const further = yield context.value(trial);
       if (further >= value) {
-        takeStep(task, trial, x, length, direction);
+        takeStep(context, trial, x, length, direction);
         break;
       }
       length = longer;
@@ -136,8 +138,8 @@ export class Descent {
   }
 
   /** The request for the gradient at the current point. */
-  differentiate(): ReturnType<Task['gradient']> {
-    return this.task.gradient(
+  differentiate(): ReturnType<Context['gradient']> {
+    return this.context.gradient(
       this.x,
       this.value,
       this.gradient,
@@ -153,8 +155,13 @@ export class Descent {
 }
 
 /** Minimises from `x`. */
-export function* variableMetric(task: Task, x: Float64Array, value: number, rules: Rules): Routine<Outcome> {
-  const descent = new Descent(task, x, value);
+export function* variableMetric(
+  context: Context,
+  x: Float64Array,
+  value: number,
+  rules: Rules,
+): Routine<Outcome> {
+  const descent = new Descent(context, x, value);
   let lastSettled = Infinity;
   yield descent.differentiate();
   descent.reset();
@@ -164,22 +171,22 @@ export function* variableMetric(task: Task, x: Float64Array, value: number, rule
 
     const before = descent.value;
     const settled =
-      descent.updates > 0 && slope <= 0 && task.negligible(-slope, before, x, descent.direction);
+      descent.updates > 0 && slope <= 0 && context.negligible(-slope, before, x, descent.direction);
     const length = !settled && slope < 0 && slope > -Infinity ? yield descent.search(slope, rules) : 0;
     if (length > 0) {
       yield descent.differentiate();
       descent.update(length);
       if (descent.updates >= rules.cycle) descent.reset();
-      yield task.iteration();
+      yield context.iteration();
       const outcome = rules.stop?.(descent, before - descent.value);
       if (outcome) return outcome;
       continue;
     }
 
-    const confirmed = task.negligible(lastSettled - before, before, x, descent.direction.fill(0));
+    const confirmed = context.negligible(lastSettled - before, before, x, descent.direction.fill(0));
     if (confirmed || (settled && !rules.confirm)) return VALUE_SETTLED;
     if (settled) lastSettled = before;
-    if (!settled && task.refineGradient()) yield descent.differentiate();
+    if (!settled && context.refineGradient()) yield descent.differentiate();
     else if (descent.updates === 0) return NO_PROGRESS;
     else descent.updates = 0;
     if (descent.updates === 0) descent.reset();

@@ -1,5 +1,5 @@
 // The properties that each method's paper proves, and what its controls mean.
-import { createTask, definitionOf } from '@optx/core/kit';
+import { declarationOf, startRun } from '@optx/core/toolkit';
 import { describe, expect, test } from 'vitest';
 import { bowl, expectClose, expectRefusal, expectSolved, spy } from '../../../tooling/conformance/support.js';
 import { hobbsScaled, optimum, rosenbrock } from '../../../tooling/problems/objectives.mjs';
@@ -30,7 +30,7 @@ function isSteepest(points, k) {
 
 describe('the inverse Hessian', () => {
   const metricOf = (matrix) => {
-    const metric = new InverseHessian(createTask(definitionOf(nvm), [1, 1], bowl.fn, {}));
+    const metric = new InverseHessian(startRun(declarationOf(nvm), [1, 1], bowl.fn, {}).context);
     metric.assign(matrix);
     return metric;
   };

@@ -1,18 +1,27 @@
 // Turns the arguments of a call into "minimise over a Float64Array in a box".
 import { isRecord, mustBe, OptxError, unknownName } from '../errors.js';
 import { clamp, clone, zeros } from '../math/vectors.js';
-import type { Callback, Differences, SolverDefinition } from '../protocol.js';
 import type { Progress, Warning } from '../types.js';
 import { type RawBox, readBounds, readMask, readPerParameter } from './box.js';
 import type { ControlReader, Settings } from './controls.js';
+import type { Declaration } from './declaration.js';
 import { flatten, type Layout, layoutOf, nameAt } from './layout.js';
+
+/** One of the user's functions. */
+export type UserFunction = (...args: unknown[]) => unknown;
+
+/** Stands in for `gr` or `hess`, and computes the derivative from other requests. */
+export interface StandIn {
+  /** As `Approximator.approximate`. */
+  approximate(...args: never[]): unknown;
+}
 
 /** The options of a call, after the shared ones have been validated. */
 export interface ReadOptions extends RawBox {
   /** The gradient, a way to approximate it, or `true` if `fn` fills it. */
-  gr?: boolean | Callback['user'] | Differences;
+  gr?: boolean | UserFunction | StandIn;
   /** The Hessian, or a way to approximate it. */
-  hess?: Callback['user'] | Differences;
+  hess?: UserFunction | StandIn;
   /** Add the Hessian at the answer to the result. */
   hessian?: boolean;
   /** Called after each iteration. */
@@ -48,13 +57,13 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
 
 function readOptions(
   options: unknown,
-  { name, options: own = [] }: SolverDefinition,
+  { name, options: own = [] }: Declaration,
   controls: ControlReader,
 ): ReadOptions {
   if (!isRecord(options))
     mustBe('invalid-argument', 'options', 'an object, as in (par, fn, { gr })', options);
   for (const key in options) {
-    const value = options[key] as Partial<Differences & AbortSignal> | undefined;
+    const value = options[key] as Partial<StandIn & AbortSignal> | undefined;
     if ((value ?? null) === null || own.includes(key)) continue;
     if (key === 'eq' || key === 'ineq') {
       throw new OptxError('unsupported', `${name} cannot take ${key}; use a method for constraints.`);
@@ -78,12 +87,12 @@ export class Problem {
   /** How `par` maps to a flat vector. */
   readonly layout: Layout;
   /** The user's objective. */
-  readonly fn: Callback['user'];
+  readonly fn: UserFunction;
   /** The user's options. */
   readonly options: ReadOptions;
   /** The controls, with their defaults filled in. */
   readonly control: Settings<unknown>;
-  /** Those that the result will carry. */
+  /** Those that the result will carry. Nothing else in a problem changes once it is read. */
   readonly warnings: Warning[] = [];
   /** The solver sees `fn / fnscale`. */
   readonly fnscale: number;
@@ -98,7 +107,7 @@ export class Problem {
 
   constructor(
     /** The method for which the arguments were read. */
-    readonly definition: SolverDefinition,
+    readonly definition: Declaration,
     controls: ControlReader,
     par: unknown,
     fn: unknown,
@@ -109,7 +118,7 @@ export class Problem {
     this.layout = layoutOf(par);
     const start = flatten(this.layout, par);
     if (typeof fn !== 'function') mustBe('invalid-argument', 'fn', 'a function', fn);
-    this.fn = fn as Callback['user'];
+    this.fn = fn as UserFunction;
     this.options = readOptions(
       (isRecord(options) && definition.renameOptions?.(options)) || (options ?? {}),
       definition,
@@ -134,6 +143,11 @@ export class Problem {
     if (this.mapping)
       this.scaled = { start: this.toSolver(start), lower: this.toSolver(lower), upper: this.toSolver(upper) };
     this.refuseWhatTheMethodCannotTake();
+  }
+
+  /** Adds a warning to the result, once for each code. */
+  warn(code: string, message: string): void {
+    if (!this.warnings.some((warning) => warning.code === code)) this.warnings.push({ code, message });
   }
 
   /** The name of free parameter `i`. */
@@ -172,7 +186,7 @@ export class Problem {
       const fault = `The start of ${nameAt(this.layout, i)} is outside its bounds`;
       if (this.control.keepinputpar)
         throw new OptxError('invalid-par', `${fault}; move it, or drop keepinputpar.`);
-      this.warnings.push({ code: 'start-moved', message: `${fault}, and was moved onto them.` });
+      this.warn('start-moved', `${fault}, and was moved onto them.`);
     }
   }
 

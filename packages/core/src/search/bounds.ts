@@ -1,13 +1,13 @@
 // What methods with an active set ask about the box.
-import type { Task } from '../task/task.js';
+import type { Context } from '../contract/context.js';
 
 /** Whether parameter `i` is on a bound that a move at `rate` would cross. Pass minus its slope to ask if it is held. */
-export const isBlocked = ({ lower, upper }: Task, x: Float64Array, i: number, rate: number): boolean =>
+export const isBlocked = ({ lower, upper }: Context, x: Float64Array, i: number, rate: number): boolean =>
   rate < 0 ? x[i] <= lower[i] : rate > 0 && x[i] >= upper[i];
 
 /** The longest step along `direction` that stays in the box. */
 export function longestStep(
-  { lower, upper, bounded }: Task,
+  { lower, upper, bounded }: Context,
   x: Float64Array,
   direction: Float64Array,
 ): number {
@@ -24,7 +24,7 @@ export function longestStep(
  * A parameter that the step takes to its bound lands on it exactly, whatever the rounding.
  */
 export function takeStep(
-  { lower, upper, bounded }: Task,
+  { lower, upper, bounded }: Context,
   out: Float64Array,
   x: Float64Array,
   step: number,
@@ -45,11 +45,11 @@ export function takeStep(
 }
 
 /** The fastest rate, in sizes, at which steepest descent moves a parameter that no bound holds. */
-export function steepness(task: Task, x: Float64Array, gradient: Float64Array): number {
+export function steepness(context: Context, x: Float64Array, gradient: Float64Array): number {
   let fastest = 0;
   for (let i = 0; i < x.length; i++) {
-    if (!isBlocked(task, x, i, -gradient[i]))
-      fastest = Math.max(fastest, Math.abs(gradient[i]) / task.size(x, i));
+    if (!isBlocked(context, x, i, -gradient[i]))
+      fastest = Math.max(fastest, Math.abs(gradient[i]) / context.size(x, i));
   }
   return fastest;
 }

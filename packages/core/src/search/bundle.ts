@@ -1,12 +1,13 @@
 // Descent across kinks, by the level bundle method of Brännlund, Kiwiel and Lindberg (1995), Oper. Res. Lett. 17, 121.
 // Each gradient seen gives a plane under the function. The next trial is the nearest point at which all the
 // planes lie a given depth below the best value; if there is none, the depth is reduced.
-import { Line } from '../differences/line.js';
+
+import type { Context } from '../contract/context.js';
+import type { Routine } from '../contract/requests.js';
+import { Line } from '../derivatives/line.js';
 import { type HalfSpace, nearestPoint } from '../math/least-distance.js';
 import { randomStream } from '../math/random.js';
 import { clamp, clone, zeroNonFinite, zeros } from '../math/vectors.js';
-import type { Routine } from '../protocol.js';
-import type { Task } from '../task/task.js';
 
 interface Plane {
   x: Float64Array;
@@ -24,7 +25,7 @@ const DIFFERENCE_STEP = 1e-3;
 const SHORTEST_STEP = 1e-12;
 const PLANES_PER_PARAMETER = 6;
 
-/** The planes around the task's best point. */
+/** The planes around the context's best point. */
 export class Bundle {
   /** How far below the best value the next trial aims. */
   depth = NaN;
@@ -33,30 +34,30 @@ export class Bundle {
   private steepness = NaN;
   private readonly random: () => number;
 
-  constructor(private readonly task: Task) {
-    this.random = randomStream(task.problem.control.seed);
+  constructor(private readonly context: Context) {
+    this.random = randomStream(context.problem.control.seed);
   }
 
   /** Makes one trial and learns from it, or else reduces the depth. */
   *step(): Routine {
-    const { task } = this;
-    const centre = clone(task.best.x);
-    const { value } = task.best;
-    const sizes = centre.map((_, i) => task.size(centre, i));
+    const { context } = this;
+    const centre = clone(context.best.x);
+    const { value } = context.best;
+    const sizes = centre.map((_, i) => context.size(centre, i));
     if (this.planes.length === 0) {
       const { gradient } = yield* this.addPlane(centre, sizes, FIRST_DISTANCE);
       this.steepness = Math.hypot(...gradient.map((slope, i) => slope * sizes[i]));
       this.depth = FIRST_DISTANCE * this.steepness;
       return;
     }
-    const move = nearestPoint(zeros(task.n), this.levelSet(centre, value, sizes))?.point;
+    const move = nearestPoint(zeros(context.n), this.levelSet(centre, value, sizes))?.point;
     const distance = move ? Math.hypot(...move) : Infinity;
     if (!move || !(distance > 0 && distance < LONGEST_DISTANCE)) {
       this.depth /= 4;
       return;
     }
     const trial = centre.map((element, i) => element + move[i] * sizes[i]);
-    const trialValue = yield task.value(trial);
+    const trialValue = yield context.value(trial);
     if (trialValue < value - this.depth / 2) this.depth *= 2;
     const plane =
       trialValue < Infinity
@@ -73,7 +74,7 @@ export class Bundle {
 
   /** The moves, in sizes, that stay in the box and take every plane to the depth. */
   private levelSet(centre: Float64Array, value: number, sizes: Float64Array): HalfSpace[] {
-    const { lower, upper, n } = this.task;
+    const { lower, upper, n } = this.context;
     const halfSpace = (normal: Float64Array, offset: number): HalfSpace => ({
       normal,
       offset,
@@ -97,21 +98,25 @@ export class Bundle {
   }
 
   private *addPlane(near: Float64Array, sizes: Float64Array, distance: number): Routine<Plane> {
-    const { task, random } = this;
+    const { context, random } = this;
     const share = clamp(DIFFERENCE_STEP * distance, SHORTEST_STEP, 1e-7);
-    const offset = task.exactGradient ? DIFFERENCE_STEP * distance : Math.max(OFFSET * distance, 10 * share);
+    const offset = context.exactGradient
+      ? DIFFERENCE_STEP * distance
+      : Math.max(OFFSET * distance, 10 * share);
     const x = near.map((element, i) => element + offset * sizes[i] * (2 * random() - 1));
-    const gradient = zeros(task.n);
-    const value = yield task.value(x);
+    const gradient = zeros(context.n);
+    const value = yield context.value(x);
     function* difference(i: number): Routine {
-      const line = new Line(task, x, i);
+      const line = new Line(context, x, i);
       const step = line.within(share * sizes[i]);
-      gradient[i] = ((yield task.value(line.at(step), true)) - value) / step;
+      gradient[i] = ((yield context.value(line.at(step), true)) - value) / step;
     }
-    yield task.exactGradient ? task.gradient(x, value, gradient) : task.batch(task.n, 1, difference);
+    yield context.exactGradient
+      ? context.gradient(x, value, gradient)
+      : context.batch(context.n, 1, difference);
     const plane = { x, value, gradient };
     if (!zeroNonFinite(gradient) && value < Infinity) this.planes.push(plane);
-    if (this.planes.length > PLANES_PER_PARAMETER * (task.n + 1)) this.planes.shift();
+    if (this.planes.length > PLANES_PER_PARAMETER * (context.n + 1)) this.planes.shift();
     return plane;
   }
 }

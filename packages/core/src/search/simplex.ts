@@ -1,12 +1,13 @@
 // One step of the simplex search of Nelder and Mead (1965), Comput. J. 7, 308, in the form of
 // Lagarias, Reeds, Wright and Wright (1998), SIAM J. Optim. 9, 112. Trial points are clipped to the box.
-import { Line } from '../differences/line.js';
-import { addScaled, clone, zeros } from '../math/vectors.js';
-import type { Routine } from '../protocol.js';
-import type { Task } from '../task/task.js';
 
-/** What a simplex needs of a task, so that it can also search a subspace or transformed coordinates. */
-export type SimplexSpace = Pick<Task, 'n' | 'value' | 'batch'>;
+import type { Context } from '../contract/context.js';
+import type { Routine } from '../contract/requests.js';
+import { Line } from '../derivatives/line.js';
+import { addScaled, clone, zeros } from '../math/vectors.js';
+
+/** What a simplex needs of a context, so that it can also search a subspace or transformed coordinates. */
+export type SimplexSpace = Pick<Context, 'n' | 'value' | 'batch'>;
 
 /** A corner of a simplex. */
 export interface Vertex {
@@ -36,36 +37,36 @@ export const STANDARD_COEFFICIENTS: SimplexCoefficients = {
   shrink: 0.5,
 };
 
-function* evaluate(task: SimplexSpace, vertex: Vertex): Routine<Vertex> {
-  vertex.value = yield task.value(vertex.x);
+function* evaluate(context: SimplexSpace, vertex: Vertex): Routine<Vertex> {
+  vertex.value = yield context.value(vertex.x);
   return vertex;
 }
 
 /** Evaluates every vertex but the first, as one batch, and sorts the simplex with the best first. */
-export function* evaluateSimplex(task: SimplexSpace, simplex: Vertex[]): Routine {
-  yield task.batch(simplex.length - 1, 1, (k) => evaluate(task, simplex[k + 1]));
+export function* evaluateSimplex(context: SimplexSpace, simplex: Vertex[]): Routine {
+  yield context.batch(simplex.length - 1, 1, (k) => evaluate(context, simplex[k + 1]));
   simplex.sort((a, b) => a.value - b.value || 0);
 }
 
 /** The sorted simplex of `x` and a step along each axis, turned round where a bound is in the way. */
 export function* axialSimplex(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number,
   step: (i: number) => number,
 ): Routine<Vertex[]> {
   const simplex = [{ x: clone(x), value }];
-  for (let i = 0; i < task.n; i++) {
-    const line = new Line(task, x, i);
+  for (let i = 0; i < context.n; i++) {
+    const line = new Line(context, x, i);
     simplex.push({ x: clone(line.at(line.within(step(i)))), value });
   }
-  yield* evaluateSimplex(task, simplex);
+  yield* evaluateSimplex(context, simplex);
   return simplex;
 }
 
 /** Replaces the worst vertex of a sorted simplex, or shrinks it and returns true. It stays sorted. */
 export function* simplexStep(
-  task: SimplexSpace,
+  context: SimplexSpace,
   simplex: Vertex[],
   { reflect, expand, contract, shrink }: SimplexCoefficients,
 ): Routine<boolean> {
@@ -73,13 +74,13 @@ export function* simplexStep(
   const best = simplex[0];
   const worst = simplex[last];
   // From the worst vertex to the centroid of the others.
-  const across = zeros(task.n);
+  const across = zeros(context.n);
   for (let k = 0; k < last; k++) {
     const { x } = simplex[k];
     for (let i = 0; i < x.length; i++) across[i] += (x[i] - worst.x[i]) / last;
   }
   const beyondCentroid = (distance: number): Routine<Vertex> =>
-    evaluate(task, { x: addScaled(zeros(task.n), worst.x, 1 + distance, across), value: NaN });
+    evaluate(context, { x: addScaled(zeros(context.n), worst.x, 1 + distance, across), value: NaN });
 
   let accepted = yield* beyondCentroid(reflect);
   if (accepted.value < best.value) {
@@ -91,7 +92,7 @@ export function* simplexStep(
     if (!(accepted.value <= toBeat && accepted.value < worst.value)) {
       for (const { x } of simplex)
         for (let i = 0; i < x.length; i++) x[i] = best.x[i] + shrink * (x[i] - best.x[i]);
-      yield* evaluateSimplex(task, simplex);
+      yield* evaluateSimplex(context, simplex);
       return true;
     }
   }

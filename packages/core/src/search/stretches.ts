@@ -1,6 +1,7 @@
 // Diagonal preconditioning for the methods that keep no matrix, whose speed depends on the parameters' units.
-import type { Outcome, Routine } from '../protocol.js';
-import type { Task } from '../task/task.js';
+
+import type { Context } from '../contract/context.js';
+import type { Outcome, Routine } from '../contract/requests.js';
 
 /** A stretch of a solve under one preconditioner. */
 export interface Stretch {
@@ -40,35 +41,36 @@ export function jacobiPreconditioner(a: Float64Array, n: number): Float64Array |
  * check is about to measure them anyway.
  */
 export function* inStretches(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number,
   run: (stretch: Stretch) => Routine<StretchOutcome>,
 ): Routine<Outcome> {
-  const { ledger, n } = task;
+  const { n } = context;
   const measures = n <= LARGEST_MEASURED;
-  let confirmations = measures && task.problem.control.check === 'none' ? MOST_CONFIRMATIONS : 0;
+  let confirmations = measures && context.confirms ? MOST_CONFIRMATIONS : 0;
   let claim: Outcome | undefined;
   for (let length = measures ? FIRST_ITERATIONS + ITERATIONS_EACH * n : Infinity; ; length *= 2) {
-    const metric = task.lastDerivatives && jacobiPreconditioner(task.lastDerivatives.hessian, n);
-    const until = ledger.iterations + length;
+    const { lastDerivatives } = context.differences;
+    const metric = lastDerivatives && jacobiPreconditioner(lastDerivatives.hessian, n);
+    const until = context.iterations + length;
     const outcome = yield* run({ x, value, metric, until });
     if (outcome.final) return outcome;
     if (
       claim &&
-      task.negligible(
-        value - task.best.value,
+      context.negligible(
+        value - context.best.value,
         value,
         x,
-        x.map((at, i) => at - task.best.x[i]),
+        x.map((at, i) => at - context.best.x[i]),
       )
     ) {
       return claim.status === 'converged' ? claim : outcome;
     }
-    claim = ledger.iterations < until ? outcome : undefined;
+    claim = context.iterations < until ? outcome : undefined;
     if (claim && confirmations-- === 0) return claim;
-    x.set(task.best.x);
-    value = task.best.value;
-    yield task.derivatives(x, value, new Float64Array(n), new Float64Array(n * n));
+    x.set(context.best.x);
+    value = context.best.value;
+    yield context.derivatives(x, value, new Float64Array(n), new Float64Array(n * n));
   }
 }

@@ -1,7 +1,8 @@
 // A step that meets the strong Wolfe conditions: Moré and Thuente (1994), ACM TOMS 20, 286.
 // Departure from the paper: a trial whose value or slope is not finite becomes the far end of the interval.
+
+import type { Request, Routine } from '../contract/requests.js';
 import { clamp } from '../math/vectors.js';
-import type { Request, Routine } from '../protocol.js';
 
 /** A step with the value and the slope there. */
 export interface LinePoint {

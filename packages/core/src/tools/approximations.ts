@@ -1,10 +1,10 @@
 // R's named gradient approximations and the Richardson Hessian, as routines: any driver can run and count them.
 
+import type { Approximator, Context } from '../contract/context.js';
+import type { Routine } from '../contract/requests.js';
 import { unknownName } from '../errors.js';
 import { symmetrize } from '../math/symmetrize.js';
 import { copy, zeros } from '../math/vectors.js';
-import type { Differences, Routine } from '../protocol.js';
-import type { Task } from '../task/task.js';
 import { callsOf, differentiate, type Scheme } from './axis.js';
 import { type Estimate, richardson, type Sampler } from './richardson.js';
 
@@ -34,37 +34,37 @@ export interface Measured {
 const unmeasured = (length: number): Measured => ({ values: zeros(length).fill(NaN), errors: zeros(length) });
 
 /** Samples `fn` along a line on which each parameter of `rates` moves at its rate. */
-const valuesAlong = (task: Task, x: Float64Array, ...rates: [index: number, rate: number][]): Sampler =>
+const valuesAlong = (context: Context, x: Float64Array, ...rates: [index: number, rate: number][]): Sampler =>
   function* (t) {
-    const point = copy(task.scratch, x);
+    const point = copy(context.scratch, x);
     for (const [i, rate] of rates) point[i] += t * rate;
-    return Float64Array.of(yield task.value(point, true));
+    return Float64Array.of(yield context.value(point, true));
   };
 
 /** Differentiates along every parameter, as one batch. */
 function* alongEachAxis(
-  task: Task,
+  context: Context,
   x: Float64Array,
   scheme: Scheme,
   samplerOf: (i: number) => Sampler,
   base: Float64Array | undefined,
 ): Routine<(Estimate | undefined)[]> {
-  const estimates = Array.from<Estimate | undefined>({ length: task.n });
-  yield task.batch(task.n, callsOf(scheme), function* (i) {
-    estimates[i] = yield* differentiate(task, x, i, scheme, samplerOf(i), base);
+  const estimates = Array.from<Estimate | undefined>({ length: context.n });
+  yield context.batch(context.n, callsOf(scheme), function* (i) {
+    estimates[i] = yield* differentiate(context, x, i, scheme, samplerOf(i), base);
   });
   return estimates;
 }
 
 /** The gradient at `x` from values. `value` is the one at `x`, if known. */
 export function* measureGradient(
-  task: Task,
+  context: Context,
   x: Float64Array,
   value: number | undefined,
   scheme: Scheme = SCHEMES.grnd,
 ): Routine<Measured> {
   const base = value === undefined ? undefined : Float64Array.of(value);
-  const slopes = yield* alongEachAxis(task, x, scheme, (i) => valuesAlong(task, x, [i, 1]), base);
+  const slopes = yield* alongEachAxis(context, x, scheme, (i) => valuesAlong(context, x, [i, 1]), base);
   return {
     values: Float64Array.from(slopes, (slope) => slope?.values[0] ?? NaN),
     errors: Float64Array.from(slopes, (slope) => slope?.errors[0] ?? 0),
@@ -72,16 +72,16 @@ export function* measureGradient(
 }
 
 /** The Jacobian of the user's gradient, transposed. */
-function* hessianFromGradients(task: Task, x: Float64Array): Routine<Measured> {
-  const { n } = task;
+function* hessianFromGradients(context: Context, x: Float64Array): Routine<Measured> {
+  const { n } = context;
   const gradientsAlong = (i: number): Sampler =>
     function* (t) {
       const gradient = zeros(n);
-      copy(task.scratch, x)[i] += t;
-      yield task.gradient(task.scratch, NaN, gradient);
+      copy(context.scratch, x)[i] += t;
+      yield context.gradient(context.scratch, NaN, gradient);
       return gradient;
     };
-  const rows = yield* alongEachAxis(task, x, SCHEMES.grnd, gradientsAlong, undefined);
+  const rows = yield* alongEachAxis(context, x, SCHEMES.grnd, gradientsAlong, undefined);
   const hessian = unmeasured(n * n);
   rows.forEach((row, i) => {
     hessian.values.set(row?.values ?? [], i * n);
@@ -91,11 +91,11 @@ function* hessianFromGradients(task: Task, x: Float64Array): Routine<Measured> {
 }
 
 /** The diagonal from second differences; each other entry from the curvature along a line on which two move. */
-function* hessianFromValues(task: Task, x: Float64Array, value: number): Routine<Measured> {
-  const { n } = task;
+function* hessianFromValues(context: Context, x: Float64Array, value: number): Routine<Measured> {
+  const { n } = context;
   const base = Float64Array.of(value);
   const { values, errors } = unmeasured(n * n);
-  const diagonal = yield* alongEachAxis(task, x, CURVATURE, (i) => valuesAlong(task, x, [i, 1]), base);
+  const diagonal = yield* alongEachAxis(context, x, CURVATURE, (i) => valuesAlong(context, x, [i, 1]), base);
 
   function* crossTerm(i: number, j: number, first: Estimate, second: Estimate): Routine {
     const central = first.stencil.central && second.stencil.central;
@@ -104,7 +104,7 @@ function* hessianFromValues(task: Task, x: Float64Array, value: number): Routine
     for (const share of [1, 1 / 4]) {
       const a = share * first.stencil.step;
       const b = share * second.stencil.step;
-      const line = valuesAlong(task, x, [i, a], [j, b]);
+      const line = valuesAlong(context, x, [i, a], [j, b]);
       const both = yield* richardson(line, new Map([[0, base]]), { order: 2, central, step: 1, levels });
       if (typeof both === 'number') continue;
       const alone = (part: keyof Measured): number => first[part][0] * a * a + second[part][0] * b * b;
@@ -118,7 +118,7 @@ function* hessianFromValues(task: Task, x: Float64Array, value: number): Routine
     values[i * n + i] = curvature?.values[0] ?? NaN;
     errors[i * n + i] = curvature?.errors[0] ?? 0;
   });
-  yield task.batch(n * n, callsOf(CURVATURE), (k) => {
+  yield context.batch(n * n, callsOf(CURVATURE), (k) => {
     const [i, j] = [Math.floor(k / n), k % n];
     const [first, second] = [diagonal[i], diagonal[j]];
     return j < i && first && second ? crossTerm(i, j, first, second) : 0;
@@ -127,33 +127,40 @@ function* hessianFromValues(task: Task, x: Float64Array, value: number): Routine
 }
 
 /** The Hessian by Richardson's method: from values, or from the user's gradient, when it is not quite symmetric. */
-export const measureHessian = (task: Task, x: Float64Array, value: number): Routine<Measured> =>
-  task.exactGradient ? hessianFromGradients(task, x) : hessianFromValues(task, x, value);
+export const measureHessian = (context: Context, x: Float64Array, value: number): Routine<Measured> =>
+  context.exactGradient ? hessianFromGradients(context, x) : hessianFromValues(context, x, value);
 
-function gradientNamed(name: string): Differences {
+/** Whether a stand-in for `gr` or `hess` is one of these. */
+export const isNamedApproximation = (given: object): boolean => 'scheme' in given;
+
+type Named = Approximator & { scheme: string };
+
+function gradientNamed(name: string): Named {
   if (!Object.hasOwn(SCHEMES, name)) unknownName('invalid-argument', 'gr', name, Object.keys(SCHEMES));
   return {
-    *approximate(task, x, value, gradient) {
+    scheme: name,
+    *approximate(context, x, value, gradient) {
       const known = Number.isFinite(value) ? value : undefined;
-      copy(gradient, (yield* measureGradient(task, x, known, SCHEMES[name as Approximation])).values);
+      copy(gradient, (yield* measureGradient(context, x, known, SCHEMES[name as Approximation])).values);
     },
   };
 }
 
-function hessianNamed(name: string): Differences {
+function hessianNamed(name: string): Named {
   if (name !== 'approx') unknownName('invalid-argument', 'hess', name, ['approx']);
   return {
-    *approximate(task, x, value, gradient, hessian) {
-      yield task.gradient(x, value, gradient);
-      const { values } = yield* measureHessian(task, x, value);
-      symmetrize(values, task.n);
+    scheme: name,
+    *approximate(context, x, value, gradient, hessian) {
+      yield context.gradient(x, value, gradient);
+      const { values } = yield* measureHessian(context, x, value);
+      symmetrize(values, context.n);
       hessian?.set(values);
     },
   };
 }
 
 /**
- * Options in which an approximation's name as `gr`, and `'approx'` as `hess`, have become what a Task takes.
+ * Options in which an approximation's name as `gr`, and `'approx'` as `hess`, have become what a solve takes.
  * As in R, `hess: 'approx'` with no `gr` implies `'grcentral'`. Anything else is returned as it is.
  */
 export function withApproximations(options: unknown): unknown {

@@ -1,4 +1,4 @@
-// Argument checks for the tools that need no Task.
+// Argument checks for the tools that need no Context.
 import { type ErrorCode, isList, mustBe } from '../errors.js';
 import { zeros } from '../math/vectors.js';
 import { type Layout, readNumbers, unpack } from '../problem/layout.js';

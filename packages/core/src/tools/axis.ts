@@ -1,8 +1,9 @@
 // Chooses the side and the step for a derivative along one parameter.
 // R's steps are a fixed share of |x|. They are the first try here, and others follow if they give too few digits.
+
+import type { Context } from '../contract/context.js';
+import type { Routine } from '../contract/requests.js';
 import { EPSILON } from '../math/vectors.js';
-import type { Routine } from '../protocol.js';
-import type { Task } from '../task/task.js';
 import { type Estimate, largest, richardson, type Sampler, type Stencil } from './richardson.js';
 
 /** A recipe for a numerical derivative. */
@@ -45,7 +46,7 @@ class Axis {
   private readonly at: number;
 
   constructor(
-    task: Task,
+    context: Context,
     x: Float64Array,
     i: number,
     private readonly scheme: Scheme,
@@ -53,9 +54,9 @@ class Axis {
     private readonly known: Map<number, Float64Array>,
   ) {
     this.at = Math.abs(x[i]);
-    this.widest = Math.max(task.size(x, i), 1);
-    this.ahead = task.upper[i] - x[i];
-    this.behind = x[i] - task.lower[i];
+    this.widest = Math.max(context.size(x, i), 1);
+    this.ahead = context.upper[i] - x[i];
+    this.behind = x[i] - context.lower[i];
   }
 
   /** The derivative for a parameter of this size; nothing if no finite one is found. */
@@ -106,18 +107,20 @@ class Axis {
 
 /** Differentiates along parameter `i`, inside the box. `base` is the sample at `x`, if known. */
 export function* differentiate(
-  task: Task,
+  context: Context,
   x: Float64Array,
   i: number,
   scheme: Scheme,
   sample: Sampler,
   base: Float64Array | undefined,
 ): Routine<Estimate | undefined> {
-  const axis = new Axis(task, x, i, scheme, sample, new Map(base && [[0, base]]));
+  const axis = new Axis(context, x, i, scheme, sample, new Map(base && [[0, base]]));
   const magnitude = Math.abs(x[i]);
   // Even an absolute step must span many roundings of x, and a relative one must not vanish as x passes 0.
-  const first = scheme.absolute ? Math.max(1, 1e-6 * magnitude) : Math.max(magnitude, 0.01 * task.size(x, i));
-  const usual = magnitude === 0 && !scheme.absolute ? task.size(x, i) : first;
+  const first = scheme.absolute
+    ? Math.max(1, 1e-6 * magnitude)
+    : Math.max(magnitude, 0.01 * context.size(x, i));
+  const usual = magnitude === 0 && !scheme.absolute ? context.size(x, i) : first;
   let best = yield* axis.estimate(usual, scheme.levels);
 
   const growth = Math.max(100, (axis.widest / usual) ** (1 / WIDENINGS));

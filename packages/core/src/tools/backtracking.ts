@@ -1,10 +1,10 @@
 // Armijo's backtracking: Nocedal and Wright (2006), Numerical Optimization, Algorithm 3.1.
 // Departures: a value that is not finite rejects the step, and the trials are limited.
 import { checkedRecord, mustBe, OptxError } from '../errors.js';
+import { readValue } from '../evaluate/callbacks.js';
 import { addScaled, dot, EPSILON, same, zeros } from '../math/vectors.js';
 import { type ControlRule, fraction, numeric, whole } from '../problem/controls.js';
 import { layoutOf, pack } from '../problem/layout.js';
-import { readValue } from '../task/callbacks.js';
 import type { Kind, Numbers, Par } from '../types.js';
 import { readVector } from './arguments.js';
 

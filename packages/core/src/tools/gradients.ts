@@ -1,10 +1,10 @@
 // The numerical gradients that users call directly.
 import { mustBe } from '../errors.js';
 import { pack } from '../problem/layout.js';
-import { gradientToUser } from '../task/result.js';
+import { gradientToUser } from '../run/result.js';
 import type { Box, Kind, Par } from '../types.js';
 import { type Approximation, measureGradient, SCHEMES } from './approximations.js';
-import { answer, toolTask } from './tool.js';
+import { answer, toolContext } from './tool.js';
 
 /** The options of a numerical gradient. No call of `fn` leaves the box, and a fixed parameter gets 0. */
 export interface GradientOptions<P = number[]> extends Box<P> {
@@ -22,16 +22,16 @@ export type NumericalGradient = <P extends Par<P>>(
 const numericalGradient =
   (name: Approximation): NumericalGradient =>
   (par, fn, options) => {
-    const task = toolTask({ name, options: ['fbase'], controls: {} }, par, fn, options);
-    const { problem, start } = task;
+    const context = toolContext({ name, options: ['fbase'], controls: {} }, par, fn, options);
+    const { problem, start } = context;
     const fbase = options?.fbase ?? undefined;
     if (fbase !== undefined && typeof fbase !== 'number')
       mustBe('invalid-argument', 'fbase', 'a number', fbase);
     // A point that was moved into the box no longer has the value given.
     const known = fbase === undefined || problem.warnings.length > 0 ? undefined : fbase / problem.fnscale;
     const scheme = SCHEMES[name];
-    const value = known ?? (scheme.side === 0 ? undefined : answer(task, task.value(start)));
-    const { values } = answer(task, measureGradient(task, start, value, scheme));
+    const value = known ?? (scheme.side === 0 ? undefined : answer(context, context.value(start)));
+    const { values } = answer(context, measureGradient(context, start, value, scheme));
     return pack(problem.layout, gradientToUser(problem, values)) as Kind<typeof par>;
   };
 

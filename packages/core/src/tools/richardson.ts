@@ -1,7 +1,8 @@
 // Difference quotients along one line, with Richardson's extrapolation (1911, Phil. Trans. A 210, 307)
 // and the error estimate of Ridders (1982, Adv. Eng. Software 4, 75).
+
+import type { Routine } from '../contract/requests.js';
 import { EPSILON, zeros } from '../math/vectors.js';
-import type { Routine } from '../protocol.js';
 
 /** Gives the values of a function at a distance `t` along a line. */
 export type Sampler = (t: number) => Routine<Float64Array>;

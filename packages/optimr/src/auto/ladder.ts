@@ -1,6 +1,6 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import type { Outcome, Problem, Routine, Task } from '@optx/core/kit';
+import type { Context, Outcome, Problem, Routine, Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
@@ -40,9 +40,9 @@ const LARGE = 1000;
 export const hasConstraints = ({ options }: Problem): boolean =>
   !!(options.eq ?? options.ineq ?? options.eqJacobian ?? options.ineqJacobian);
 
-const hasHessian = ({ problem }: Task): boolean => typeof problem.options.hess === 'function';
+const hasHessian = ({ problem }: Context): boolean => typeof problem.options.hess === 'function';
 
-function quasiNewton({ n, problem, exactGradient }: Task): Tool {
+function quasiNewton({ n, problem, exactGradient }: Context): Tool {
   if (hasConstraints(problem)) return { solver: slsqp };
   if (n > MEDIUM) return { solver: lbfgsb, iterations: 1000 };
   // Where BFGS suits the problem it needs no more than this, with few calls wasted in its searches.
@@ -58,25 +58,26 @@ const newton = (scaling: 'size' | 'curvature'): Tool => ({
   iterations: 300,
 });
 
-const simplex = ({ n, bounded }: Task): Tool => ({
+const simplex = ({ n, bounded }: Context): Tool => ({
   solver: bounded ? nlnm : nelderMead,
   iterations: 300 * n,
 });
 
 /** The cheapest method that is likely to work. */
-function firstChoice(task: Task): Tool {
-  if (hasConstraints(task.problem) || !hasHessian(task) || task.n > LARGE) return quasiNewton(task);
-  return task.n <= SMALL ? newton('size') : { solver: snewtm, iterations: 300 };
+function firstChoice(context: Context): Tool {
+  if (hasConstraints(context.problem) || !hasHessian(context) || context.n > LARGE)
+    return quasiNewton(context);
+  return context.n <= SMALL ? newton('size') : { solver: snewtm, iterations: 300 };
 }
 
 /** The first search. */
-export const firstRung = (task: Task): Attempt => ({
-  tool: firstChoice(task),
+export const firstRung = (context: Context): Attempt => ({
+  tool: firstChoice(context),
   why: 'the cheapest method that is likely to work',
 });
 
 /** The searches that follow, until one ends at a clear minimum that is also the best point so far. */
-export function laterRungs(task: Task): Attempt[] {
+export function laterRungs(context: Context): Attempt[] {
   const rung = (tool: Tool, from: Origin, why: string): Attempt => ({
     tool,
     from,
@@ -85,33 +86,34 @@ export function laterRungs(task: Task): Attempt[] {
   const again = (tool: Tool, what: string): Attempt => rung(tool, scaledStart(1), `${what} from the start`);
   // Exponentials and sigmoids saturate when their parameters are too large, which makes a plateau.
   const shrunk = (factor: number): Attempt =>
-    rung(quasiNewton(task), scaledStart(factor), `from ${factor} times the start`);
+    rung(quasiNewton(context), scaledStart(factor), `from ${factor} times the start`);
   const scattered = (draw: number): Attempt =>
-    rung(quasiNewton(task), scatteredStart(draw), 'from the best of some points around the start');
+    rung(quasiNewton(context), scatteredStart(draw), 'from the best of some points around the start');
 
-  if (hasConstraints(task.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
-  if (task.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
+  if (hasConstraints(context.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
+  if (context.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
   return [
-    again(hasHessian(task) ? quasiNewton(task) : newton('size'), 'another method'),
+    again(hasHessian(context) ? quasiNewton(context) : newton('size'), 'another method'),
     shrunk(0.1),
     again(newton('curvature'), 'another scaling'),
     shrunk(0.01),
-    ...(task.n <= TINY ? [again(simplex(task), 'a direct search')] : []),
+    ...(context.n <= TINY ? [again(simplex(context), 'a direct search')] : []),
     scattered(1),
     scattered(2),
   ];
 }
 
 /** What goes on from a point that failed the check, after `last` ended with `claim`. */
-export function* followUp(task: Task, { solver: last }: Tool, claim: Outcome): Routine<Attempt> {
+export function* followUp(run: Run, { solver: last }: Tool, claim: Outcome): Routine<Attempt> {
+  const { context } = run;
   const why = 'the last point failed the check';
-  if (hasConstraints(task.problem)) return { tool: { solver: slsqp }, why };
-  if (task.n > SMALL) return { tool: { solver: last === Rtnmin ? lbfgsb : Rtnmin }, why };
-  const kinked = (yield* isKinked(task)) || task.kinkHeight > 0;
+  if (hasConstraints(context.problem)) return { tool: { solver: slsqp }, why };
+  if (context.n > SMALL) return { tool: { solver: last === Rtnmin ? lbfgsb : Rtnmin }, why };
+  const kinked = (yield* isKinked(run)) || run.context.kinkHeight > 0;
   const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
   if (!newtonFailed && !kinked) return { tool: newton('curvature'), why };
   // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
-  const planes = { solver: levelBundle, iterations: 100 + 40 * task.n };
-  const tool = last === levelBundle && task.n <= TINY ? { solver: simplex(task).solver } : planes;
+  const planes = { solver: levelBundle, iterations: 100 + 40 * context.n };
+  const tool = last === levelBundle && context.n <= TINY ? { solver: simplex(context).solver } : planes;
   return { tool, why: `${why}, and no quadratic model fits there` };
 }

@@ -3,25 +3,28 @@
 import type { Solver } from '@optx/core';
 import {
   Bundle,
-  defineSolver,
+  type Context,
+  defineMethod,
   type Outcome,
   type Routine,
-  type Task,
   VALUE_SETTLED,
   zeros,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
-function* solve(task: Task): Routine<Outcome> {
-  const bundle = new Bundle(task);
-  const noStep = zeros(task.n);
+function* solve(context: Context): Routine<Outcome> {
+  const bundle = new Bundle(context);
+  const noStep = zeros(context.n);
   do {
     yield* bundle.step();
-    yield task.iteration();
-  } while (bundle.depth > 0 && !task.negligible(4 * bundle.depth, task.best.value, task.best.x, noStep));
+    yield context.iteration();
+  } while (
+    bundle.depth > 0 &&
+    !context.negligible(4 * bundle.depth, context.best.value, context.best.x, noStep)
+  );
   return VALUE_SETTLED;
 }
 
-export const levelBundle: Solver = /* @__PURE__ */ defineSolver({
+export const levelBundle: Solver = /* @__PURE__ */ defineMethod({
   name: 'level bundle',
   family: 'gradient',
   uses: 'gradient',

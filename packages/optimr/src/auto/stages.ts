@@ -1,5 +1,5 @@
 // The record of what the automatic method ran.
-import type { Task, Verdict } from '@optx/core/kit';
+import type { Run, Verdict } from '@optx/core/toolkit';
 
 /** One run of one solver within the automatic method. */
 export interface AutoStage {
@@ -22,21 +22,19 @@ export class StageLog {
   readonly stages: AutoStage[] = [];
   private open: AutoStage | undefined = undefined;
 
-  constructor(private readonly task: Task) {}
-
-  begin(method: string, why: string): void {
-    const { iterations, counts } = this.task.ledger;
+  begin({ budget }: Run, method: string, why: string): void {
+    const { iterations, counts } = budget;
     this.open = { method, why, value: NaN, iterations: -iterations, calls: -counts.fn, verdict: null };
     this.stages.push(this.open);
   }
 
   /** Ends the open stage, if there is one. */
-  end(verdict: Verdict | null): void {
-    const { open, task } = this;
+  end({ context, budget }: Run, verdict: Verdict | null): void {
+    const { open } = this;
     if (!open) return;
-    open.value = task.best.raw;
-    open.iterations += task.ledger.iterations;
-    open.calls += task.ledger.counts.fn;
+    open.value = context.best.raw;
+    open.iterations += context.iterations;
+    open.calls += budget.counts.fn;
     open.verdict = verdict;
     this.open = undefined;
   }

@@ -1,7 +1,7 @@
 // The tests that a table makes: of the start before its runs, and of each answer after.
 import { type CheckOptions, kktchk, type OptchkResult, optchk } from '@optx/checks';
 import { type ObjectiveFunction, OptxError, type Warning } from '@optx/core';
-import { flatten, layoutOf, nameAt, readBounds } from '@optx/core/kit';
+import { flatten, layoutOf, nameAt, readBounds } from '@optx/core/toolkit';
 import type { Row } from '../types.js';
 import type { Plan } from './plan.js';
 import type { Check } from './replay.js';

@@ -15,7 +15,7 @@ import {
   readBounds,
   readMask,
   shuffle,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 
 function latinHypercube(design: Record<string, unknown>, box: RawBox): unknown[] {
   const { like, count, seed = 1 } = checkedRecord('the design', design, ['like', 'count', 'seed']);

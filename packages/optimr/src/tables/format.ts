@@ -1,6 +1,6 @@
 // Tables and results as text that fits a terminal.
 import type { Result } from '@optx/core';
-import { mustBe } from '@optx/core/kit';
+import { mustBe } from '@optx/core/toolkit';
 import type { Row, Table } from '../types.js';
 import { formatNumber, grid, wrap } from './text.js';
 import { flatPar, headingsOf, markOf, requireResult, rowsOf, tableOf } from './views.js';

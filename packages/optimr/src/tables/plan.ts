@@ -9,9 +9,9 @@ import {
   oneOf,
   positive,
   unknownName,
-} from '@optx/core/kit';
+} from '@optx/core/toolkit';
 import { defaultsFor, withoutDefaults } from '../defaults.js';
-import { taskFor } from '../optimr.js';
+import { runnerFor } from '../optimr.js';
 import type { Entry, Registry } from '../registry.js';
 import type { AnyControl, TableControl } from '../types.js';
 import { startsOf } from './design.js';
@@ -133,7 +133,7 @@ function plan(chosen: Chosen[], starts: unknown[], fn: unknown, { others, own, f
 /** Whether the method takes the problem. Any other fault in the arguments throws. */
 function canRun({ entry, start, options }: Run, fn: unknown): boolean {
   try {
-    taskFor(entry, start, fn, options);
+    runnerFor(entry, start, fn, options);
     return true;
   } catch (error) {
     if (isRefusal(error)) return false;
@@ -187,8 +187,8 @@ export const planOpm: Planner = (registry, par, fn, options) => {
 /** The KKT tests take n² calls without a gradient, and a matrix with one. */
 function affordsKkt({ runs, fn, shared }: Plan): boolean {
   const run = runs.find((candidate) => canRun(candidate, fn));
-  const task = run && taskFor(run.entry, run.start, fn, run.options);
-  return !!task && task.n <= (shared.gr && typeof shared.gr !== 'string' ? 500 : 50);
+  const runner = run && runnerFor(run.entry, run.start, fn, run.options);
+  return !!runner && runner.context.n <= (shared.gr && typeof shared.gr !== 'string' ? 500 : 50);
 }
 
 export const planOptimx: Planner = (registry, par, fn, options) => {
@@ -233,7 +233,7 @@ export const planMultistart: Planner = (registry, starts, fn, options) => {
   const parts = split(registry, options);
   const made = plan([{ entry: registry.resolve(parts.method) }], startsOf(starts, parts.others), fn, parts);
   // With one method, a refusal would fill every row with the same error.
-  taskFor(made.runs[0].entry, made.runs[0].start, fn, made.runs[0].options);
+  runnerFor(made.runs[0].entry, made.runs[0].start, fn, made.runs[0].options);
   return made;
 };
 

@@ -1,6 +1,6 @@
 // Lets a synchronous check use async callbacks. The check runs on recorded answers, with zeros for those that
 // are missing; these are then fetched side by side, and it runs again until none is missing.
-import { flatten, layoutOf, pack, unpack, zeros } from '@optx/core/kit';
+import { flatten, layoutOf, pack, unpack, zeros } from '@optx/core/toolkit';
 
 type UserFunction = (...args: unknown[]) => unknown;
 

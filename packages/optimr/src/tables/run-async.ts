@@ -1,4 +1,4 @@
-import { concurrencyOf, interruptible, Slots, solveTaskAsync } from '@optx/core/kit';
+import { concurrencyOf, interruptible, runAsync, Slots } from '@optx/core/toolkit';
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
@@ -61,7 +61,7 @@ export const makeAsyncTableCall =
         const k = next++;
         const maker = new RowMaker(plan, plan.runs[k], startOf(plan, plan.runs[k], rows[k - 1]));
         try {
-          rows[k] = maker.finished(await solveTaskAsync(maker.begin()));
+          rows[k] = maker.finished(await runAsync(maker.begin()));
         } catch (error) {
           // If this throws on, no lane starts another run.
           const resume = next;

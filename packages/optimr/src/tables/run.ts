@@ -1,15 +1,18 @@
 import type { OptxError, Result, Warning } from '@optx/core';
 import {
-  buildResult,
-  createTask,
+  type Definition,
+  declarationOf,
+  defineLeanMethod,
   flatten,
   layoutOf,
   pack,
-  solveTask,
-  type Task,
+  type Runner,
+  runSync,
+  salvageResult,
+  startRun,
   zeros,
-} from '@optx/core/kit';
-import { taskFor } from '../optimr.js';
+} from '@optx/core/toolkit';
+import { runnerFor } from '../optimr.js';
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
@@ -18,7 +21,7 @@ import { tableOf } from './views.js';
 
 /** One row in the making. */
 export class RowMaker {
-  private task: Task | undefined = undefined;
+  private runner: Runner | undefined = undefined;
 
   constructor(
     private readonly plan: Plan,
@@ -26,10 +29,10 @@ export class RowMaker {
     private readonly start: unknown,
   ) {}
 
-  /** Makes the task, which starts its clock. */
-  begin(): Task {
-    this.task = taskFor(this.run.entry, this.start, this.plan.fn, this.run.options);
-    return this.task;
+  /** Makes the solve, which starts its clock. */
+  begin(): Runner {
+    this.runner = runnerFor(this.run.entry, this.start, this.plan.fn, this.run.options);
+    return this.runner;
   }
 
   finished(result: Result<unknown>): Row<unknown> {
@@ -41,15 +44,15 @@ export class RowMaker {
   /** The row of a run that threw. A callback's wrong type would fail every run alike, so that is thrown on. */
   failed(error: unknown): Row<unknown> {
     if (this.plan.control.stoponerror || (error as OptxError)?.code === 'invalid-return') throw error;
-    const { family, name, uses } = this.run.entry.definition;
+    const { name, family, uses } = this.run.entry.definition;
     const { lower, upper, fixed, bdmsk, control } = checkOptions(this.plan);
-    // A method that refused the problem has no task, so one that never runs describes the start.
-    const idle = { name, family, uses, bounds: true, controls: {}, solve: this.run.entry.definition.solve };
-    const task =
-      this.task ?? createTask(idle, this.start, this.plan.fn, { lower, upper, fixed, bdmsk, control });
-    task.ledger.restoreBest();
+    // A method that refused the problem has no solve, so one that never runs describes the start.
+    const idle = (): Definition =>
+      declarationOf(defineLeanMethod({ name, family, uses, bounds: true, controls: {} }));
+    const runner =
+      this.runner ?? startRun(idle(), this.start, this.plan.fn, { lower, upper, fixed, bdmsk, control });
     const message = error instanceof Error ? error.message : String(error);
-    return { ...this.finished(buildResult(task, { status: 'error', reason: 'error', message })), error };
+    return { ...this.finished(salvageResult(runner, message)), error };
   }
 }
 
@@ -86,7 +89,7 @@ export const makeTableCall =
       const maker = new RowMaker(plan, run, startOf(plan, run, rows.at(-1)));
       let row: Row<unknown>;
       try {
-        row = maker.finished(solveTask(maker.begin()));
+        row = maker.finished(runSync(maker.begin()));
       } catch (error) {
         row = maker.failed(error);
       }

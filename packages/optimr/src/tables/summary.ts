@@ -1,5 +1,5 @@
 // A table as flat rows, sorted and with the parameters chosen.
-import { checkedRecord, mustBe, unknownName } from '@optx/core/kit';
+import { checkedRecord, mustBe, unknownName } from '@optx/core/toolkit';
 import type { Row, Table } from '../types.js';
 import { flatPar, headingsOf, markOf, rowsOf } from './views.js';
 

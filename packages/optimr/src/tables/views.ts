@@ -1,6 +1,6 @@
 // Tables as data: their best row, their parameters, and the ways between a row and a result.
 import { OptxError, type Result } from '@optx/core';
-import { isRecord, layoutOf, mustBe, unknownName, unpack, zeros } from '@optx/core/kit';
+import { isRecord, layoutOf, mustBe, unknownName, unpack, zeros } from '@optx/core/toolkit';
 import type { Row, Table } from '../types.js';
 
 const OUTCOME_COLUMNS = ['method', 'value', 'fevals', 'gevals', 'hevals', 'conv', 'kkt1', 'kkt2', 'xtime'];

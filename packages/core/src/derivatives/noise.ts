@@ -1,0 +1,84 @@
+// The error in the objective's values, from a difference table along a short line:
+// after Moré and Wild (2011), SIAM J. Sci. Comput. 33, 1292.
+
+import type { Context } from '../contract/context.js';
+import type { Request, Routine } from '../contract/requests.js';
+import { unevenShare } from '../math/random.js';
+import { cacheOf } from './cache.js';
+import { Line } from './line.js';
+
+const POINTS = 7;
+const FIRST_SPACING = 1e-13;
+const WIDEST_SPACING = 0.1;
+// On a widened line, a larger "error" than this share of the value is the function's shape.
+const MOST_CREDIBLE = 1e-3;
+
+/** The root mean square of the third differences over √20, or 0 if they are too regular to be noise. */
+function scatter(values: number[]): number {
+  const third = values.slice(3).map((last, k) => last - values[k] - 3 * (values[k + 2] - values[k + 1]));
+  const changesSign = Math.min(...third) < 0 && Math.max(...third) > 0;
+  return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
+}
+
+function* sampleOne(line: Line, spacing: number, values: number[], k: number): Routine {
+  values[k] = yield line.context.value(line.at(k * spacing), true);
+}
+
+/** Fills `values[k]` with the value at k spacings along the line, for k from 1 to `count`. */
+const sample = (line: Line, spacing: number, values: number[], count: number): Request =>
+  line.context.batch(count, 1, (k) => sampleOne(line, spacing, values, k + 1));
+
+/**
+ * Measures the noise over `length` of a line, and raises the context's estimate if it is far too low.
+ * Rounding errors can vary so smoothly over the shortest line that only a longer one shows them.
+ */
+export function* reviseNoise(line: Line, length: number, value: number): Routine<boolean> {
+  const values = [value];
+  yield sample(line, length / (POINTS - 1), values, POINTS - 1);
+  const error = scatter(values);
+  const level = Math.abs(value);
+  const wasTooLow = error > 10 * line.context.noise(value) && error < MOST_CREDIBLE * level;
+  if (wasTooLow) cacheOf(line.context).measuredNoise = { error, level };
+  return wasTooLow;
+}
+
+/** Measures the noise at `x`, and leaves it where `context.noise` finds it. */
+export function* measureNoise(context: Context, x: Float64Array, value: number): Routine {
+  // Each rate points to its parameter's roomier side.
+  const direction = x.map((element, i) => {
+    const rate = (Math.abs(element) || context.size(x, i)) * (1 - 0.4 * unevenShare(i));
+    return context.upper[i] - element >= element - context.lower[i] ? rate : -rate;
+  });
+  const line = new Line(context, x, direction);
+  const values = [value];
+  let spacing = FIRST_SPACING;
+  let error = 0;
+
+  for (; spacing <= WIDEST_SPACING; spacing *= 10) {
+    // While even the far end has the same value, the points between are not worth their calls.
+    values[POINTS - 1] = yield context.value(line.at((POINTS - 1) * spacing), true);
+    if (values[POINTS - 1] === value) {
+      spacing *= 10;
+      continue;
+    }
+    yield sample(line, spacing, values, POINTS - 2);
+    if (new Set(values).size < 4) continue;
+    error = scatter(values);
+    break;
+  }
+  const level = Math.abs(value);
+  const credible = MOST_CREDIBLE * Math.max(level, Math.abs(context.startValue - value));
+  cacheOf(context).measuredNoise = {
+    error: error < (spacing > FIRST_SPACING ? credible : Infinity) ? error : 0,
+    level,
+  };
+}
+
+/** Measures the noise again, unless the value has changed little since the last time. */
+export function* refreshNoise(context: Context, x: Float64Array, value: number): Routine {
+  const last = context.differences.measuredNoise?.level ?? NaN;
+  const level = Math.abs(value);
+  // Members of a batch must not depend on one another.
+  if (!(level <= 4 * last && last <= 4 * level) && !context.batchNumber)
+    yield* measureNoise(context, x, value);
+}

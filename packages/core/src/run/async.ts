@@ -1,0 +1,161 @@
+// The async driver. It makes the same calls as the synchronous one and gives the same result,
+// but awaits each, and runs the members of a batch side by side.
+
+import type { Batch, Call, Request, Routine } from '../contract/requests.js';
+import { mustBe } from '../errors.js';
+import { Arguments } from '../evaluate/callbacks.js';
+import { clamp, clone } from '../math/vectors.js';
+import type { AsyncObjectiveFunction, Result } from '../types.js';
+import { course } from './course.js';
+import { Cursor } from './cursor.js';
+import { refuseFillingExecutor } from './executor.js';
+import { LONGEST_TIMER } from './interruptible.js';
+import type { Runner } from './runner.js';
+import { Slots } from './slots.js';
+
+// Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
+const MILLISECONDS_BETWEEN_TURNS = 8;
+
+function* only(request: () => Request): Routine {
+  yield request();
+}
+
+class AsyncDriver {
+  private readonly args: Arguments;
+  private readonly controller = new AbortController();
+  /** Wakes each pending wait when the run is interrupted. */
+  private readonly waits = new Set<() => void>();
+  private readonly slots: Slots;
+  /** A timer that has not fired yet, and when it was set. */
+  private turn: { fired: Promise<void>; since: number } | undefined = undefined;
+
+  constructor(
+    private readonly runner: Runner,
+    private readonly concurrency: number,
+  ) {
+    this.args = new Arguments(runner.problem, true);
+    this.slots = new Slots(concurrency);
+  }
+
+  async solve(): Promise<Result<unknown>> {
+    const { evaluator, problem } = this.runner;
+    const { signal } = problem.options;
+    const onAbort = (): void => this.interrupt(() => evaluator.haltIfInterrupted());
+    const onTime = (): void => this.interrupt(() => evaluator.reachLimit('maxSeconds'));
+    // A signal that has fired already gets a timer, so that a prompt objective still values the start.
+    const delay = signal?.aborted ? 0 : problem.control.maxSeconds * 1000;
+    const timer = delay < LONGEST_TIMER ? setTimeout(signal?.aborted ? onAbort : onTime, delay) : undefined;
+    signal?.addEventListener('abort', onAbort);
+    try {
+      return (await this.run(new Cursor(this.runner.evaluator, course(this.runner), 1))) as Result<unknown>;
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', onAbort);
+      // After an exception, the other members of its batch may still be running.
+      this.interrupt(() => evaluator.halt({ status: 'error', reason: 'error' }));
+    }
+  }
+
+  private interrupt(halt: () => void): void {
+    halt();
+    for (const wake of this.waits) wake();
+    this.controller.abort();
+  }
+
+  /** Awaits `work`, or gives up on it as soon as the run is interrupted. */
+  private unlessInterrupted(work: unknown): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const wake = (): void => resolve(undefined);
+      this.waits.add(wake);
+      Promise.resolve(work)
+        .then(resolve, reject)
+        .then(() => this.waits.delete(wake));
+      if (this.controller.signal.aborted) wake();
+    });
+  }
+
+  private async run(cursor: Cursor): Promise<unknown> {
+    const { evaluator, problem } = this.runner;
+    for (let errand = cursor.advance(0); errand; ) {
+      let reply = 0;
+      if (errand.kind === 'call') {
+        const call = { ...errand, x: clone(errand.x) };
+        reply = await this.slots.use(() => this.call(call));
+      } else if (errand.kind === 'batch') await this.sideBySide(errand);
+      else {
+        evaluator.countIteration();
+        const said = await this.unlessInterrupted(problem.options.onIteration?.(evaluator.progress()));
+        cursor.closeIteration(this.runner, said);
+      }
+      const overdue = this.overdueTurn();
+      if (overdue) await overdue;
+      errand = cursor.advance(reply);
+    }
+    return cursor.returned;
+  }
+
+  private async call(call: Call): Promise<number> {
+    const { evaluator } = this.runner;
+    const { signal } = this.controller;
+    const { callback, x, out } = call;
+    const { user } = callback;
+    evaluator.halted ||= signal.aborted;
+    if (evaluator.halted || !evaluator.admit(call)) return 0;
+    const lent = callback.fills ? this.args.outFor(out) : undefined;
+    const point = this.args.pointFor(x);
+    const returned = await this.unlessInterrupted(
+      lent ? user(point, lent, { signal }) : user(point, { signal }),
+    );
+    return signal.aborted ? 0 : callback.read(returned, x, out, lent);
+  }
+
+  /** The event loop's next turn, if it has had none for a while. Callbacks that really wait give it turns anyway. */
+  private overdueTurn(): Promise<void> | undefined {
+    this.turn ??= {
+      since: performance.now(),
+      fired: new Promise<void>((resolve) => setTimeout(resolve)).then(() => {
+        this.turn = undefined;
+      }),
+    };
+    return performance.now() - this.turn.since > MILLISECONDS_BETWEEN_TURNS ? this.turn.fired : undefined;
+  }
+
+  private async sideBySide({ count, callsEach, member }: Batch): Promise<void> {
+    const { evaluator } = this.runner;
+    evaluator.openBatch();
+    let next = 0;
+    while (next < count && !evaluator.halted) {
+      // Members overlap only while they cannot reach the limit; near it they run in order.
+      const end =
+        next + clamp(Math.floor((evaluator.maxfeval - evaluator.calls) / callsEach), 1, count - next);
+      const lane = async (): Promise<void> => {
+        while (next < end && !evaluator.halted) {
+          const index = next++;
+          await this.run(
+            new Cursor(
+              evaluator,
+              only(() => member(index)),
+              0,
+            ),
+          );
+        }
+      };
+      await Promise.all(Array.from({ length: Math.min(this.concurrency, end - next) }, lane));
+    }
+    evaluator.closeBatch();
+  }
+}
+
+/** How many calls may be pending at once: as the options say, or else the objective. It throws if they do not fit. */
+export function concurrencyOf(fn: unknown, options: Record<string, unknown>): number {
+  refuseFillingExecutor(fn, options.gr);
+  const concurrency = (options.concurrency ?? (fn as AsyncObjectiveFunction).concurrency ?? 1) as number;
+  if (!(concurrency >= 1 && Math.floor(concurrency) === concurrency)) {
+    mustBe('invalid-argument', 'concurrency', 'a whole number of at least 1', concurrency);
+  }
+  return concurrency;
+}
+
+/** Runs a solve to its result, awaiting the user's functions. */
+export const runAsync = (runner: Runner): Promise<Result<unknown>> =>
+  new AsyncDriver(runner, concurrencyOf(runner.problem.fn, runner.problem.options)).solve();

@@ -1,0 +1,150 @@
+// Joins the parts of one solve into the view that solvers and verifiers get. It owns nothing but a scratch vector.
+import type { Best, Context, ContextSettings, DifferenceCache, Oracle, Report } from '../contract/context.js';
+import type { Request, Routine } from '../contract/requests.js';
+import { emptyCache, useCentralDifferences } from '../derivatives/cache.js';
+import { differenceGradient } from '../derivatives/gradient.js';
+import { derivativesAt } from '../derivatives/hessian.js';
+import type { Evaluator } from '../evaluate/evaluator.js';
+import { LocalScales } from '../evaluate/scales.js';
+import type { Workspace } from '../linalg/workspace.js';
+import { zeros } from '../math/vectors.js';
+import type { Problem } from '../problem/problem.js';
+
+const ITERATION = { kind: 'iteration' } as const;
+
+/** What all the contexts of one function share. */
+export interface Parts {
+  accounts: Pick<Evaluator, 'problem' | 'iterations' | 'calls' | 'batchNumber'> & { workspace?: Workspace };
+  incumbent: { readonly best: Best; readonly startValue: number };
+  oracle: Oracle;
+  differences: DifferenceCache;
+  tolerance: number;
+  scratch?: Float64Array;
+}
+
+type Changes = Parameters<Context['with']>[0];
+
+/** Asks for the value, and then for the gradient if the value is finite. */
+export function* valueThenGradient(context: Context, x: Float64Array, out: Float64Array): Routine<number> {
+  const value = yield context.value(x);
+  if (value < Infinity) yield context.gradient(x, value, out);
+  return value;
+}
+
+/** A context over these parts. Its members are documented in {@link Context}. */
+export class View extends LocalScales implements Context {
+  readonly n: number;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly bounded: boolean;
+  readonly oracle: Oracle;
+  readonly differences: DifferenceCache;
+  readonly exactGradient: boolean;
+  readonly differenceStep: number | undefined;
+  readonly confirms: boolean;
+  readonly hint: Report | undefined;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly settings: Changes & Pick<ContextSettings, 'exactGradient'>,
+  ) {
+    const problem: Problem = parts.accounts.problem;
+    super(problem, parts.incumbent, parts.differences, parts.tolerance, settings.height, settings.kinkHeight);
+    this.n = this.start.length;
+    this.lower = problem.scaled.lower;
+    this.upper = problem.scaled.upper;
+    this.bounded = problem.bounded;
+    this.oracle = parts.oracle;
+    this.differences = parts.differences;
+    this.exactGradient = settings.exactGradient;
+    this.differenceStep = settings.differenceStep;
+    this.confirms = !!settings.confirms;
+    this.hint = settings.hint;
+  }
+
+  get best(): Best {
+    return this.parts.incumbent.best;
+  }
+
+  get startValue(): number {
+    return this.parts.incumbent.startValue;
+  }
+
+  get iterations(): number {
+    return this.parts.accounts.iterations;
+  }
+
+  get calls(): number {
+    return this.parts.accounts.calls;
+  }
+
+  get batchNumber(): number {
+    return this.parts.accounts.batchNumber;
+  }
+
+  get scratch(): Float64Array {
+    this.parts.scratch ??= zeros(this.n);
+    return this.parts.scratch;
+  }
+
+  value(x: Float64Array, difference = false): Request {
+    return this.oracle.value(this, x, difference);
+  }
+
+  gradient(x: Float64Array, value: number, out: Float64Array, curvature?: Float64Array): Request {
+    return this.oracle.gradient?.(this, x, value, out) ?? differenceGradient(this, x, value, out, curvature);
+  }
+
+  valueAndGradient(x: Float64Array, out: Float64Array): Request {
+    return this.oracle.valueAndGradient?.(this, x, out) ?? valueThenGradient(this, x, out);
+  }
+
+  refineGradient(): boolean {
+    // A named approximation as `gr` keeps its own steps.
+    const isNamed = !!this.oracle.gradient && typeof this.problem.options.gr === 'object';
+    return !this.exactGradient && !isNamed && useCentralDifferences(this);
+  }
+
+  derivatives(x: Float64Array, value: number, gradient: Float64Array, hessian: Float64Array): Routine {
+    return derivativesAt(this, x, value, gradient, hessian);
+  }
+
+  batch(count: number, callsEach: number, member: (index: number) => Request): Request {
+    return { kind: 'batch', count, callsEach, member };
+  }
+
+  iteration(): Request {
+    return ITERATION;
+  }
+
+  adopt(workspace: Workspace): void {
+    this.parts.accounts.workspace = workspace;
+  }
+
+  with(changes: Changes): Context {
+    return new View(this.parts, { ...this.settings, ...changes });
+  }
+}
+
+/** The first context of a solve. */
+export function createContext(
+  evaluator: Evaluator,
+  oracle: Oracle,
+  differenceStep?: number,
+  tolerance: number = evaluator.problem.control.tolerance,
+): Context {
+  const { problem } = evaluator;
+  const differences = emptyCache(problem);
+  return new View(
+    { accounts: evaluator, incumbent: evaluator, oracle, differences, tolerance, scratch: undefined },
+    {
+      // A direct search is chosen where derivatives are not to be trusted, so its check does without them too.
+      exactGradient: oracle.exactGradient && problem.definition.uses !== 'values',
+      differenceStep,
+      confirms: false,
+      hint: undefined,
+      height: Infinity,
+      kinkHeight: 0,
+    },
+  );
+}

@@ -1,0 +1,90 @@
+// Makes a callable solver of a method, and finds its definition again.
+import {
+  type Definition,
+  type HasDefinition,
+  type Method,
+  PROTOCOL,
+  SOLVER,
+  type Verifier,
+} from '../contract/method.js';
+import { mustBe, OptxError } from '../errors.js';
+import { ControlReader, oneOf } from '../problem/controls.js';
+import type { ObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
+import { verify } from '../verify/verify.js';
+import { createRunner } from './runner.js';
+import { solveAndVerify, solveOnce } from './strategies.js';
+import { runSync } from './sync.js';
+
+/** A method that can be called, or handed to `solveAsync`, `iterate` and `optimr`. */
+export interface Solver<C = unknown, E = unknown, K extends OwnOption = never>
+  extends HasDefinition<C, E, K> {
+  /** Minimises `fn` from `par`. */
+  <P extends Par<P>>(
+    par: P,
+    fn: ObjectiveFunction<P>,
+    options?: SolverOptions<NoInfer<P>, C, K>,
+  ): Result<P> & E;
+}
+
+/** Under this key a task of protocol 1 runs a method, so that no other bundle need know how. */
+export const RUN_ON_TASK: unique symbol = /* @__PURE__ */ Symbol.for('optx.runOnTask');
+
+function solverOf<C, E, K extends OwnOption>(method: Method): Solver<C, E, K> {
+  const definition: Definition = {
+    ...method,
+    protocol: PROTOCOL,
+    method,
+    solve: (task, ...rest) => task[RUN_ON_TASK](method, ...rest),
+    finish: undefined,
+  };
+  let controls: ControlReader | undefined;
+  const solver = (par: unknown, fn: unknown, options: unknown): unknown => {
+    controls ??= new ControlReader(definition);
+    return runSync(createRunner(definition, par, fn, options, controls));
+  };
+  return Object.assign(solver, { [SOLVER]: definition }) as unknown as Solver<C, E, K>;
+}
+
+/**
+ * Makes a solver whose answers are checked, by core's verifier or by the one given.
+ * Mark the call as pure, so that bundlers can drop it when it is unused.
+ */
+export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
+  method: Method<C, E, S>,
+  verifier: Verifier<S> = verify,
+): Solver<C, E, K> =>
+  solverOf({
+    verifier,
+    strategy: (run, state) => solveAndVerify(method, run, state),
+    ...method,
+  });
+
+/** Makes a solver that has no check, so that its bundle is smaller. */
+export const defineLeanMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
+  method: Method<C, E, S>,
+): Solver<C, E, K> =>
+  solverOf({
+    ...method,
+    controls: {
+      ...method.controls,
+      check: { ...oneOf('none', ['none']), expected: '"none" in a /lean import' },
+    },
+    strategy: (run, state) => solveOnce(method, run, state),
+  });
+
+/** A solver's definition. It throws for anything else, and for a solver of a protocol that this core does not speak. */
+export function declarationOf<C, E>(solver: HasDefinition<C, E>): Definition<C, E> {
+  const definition =
+    solver?.[SOLVER] ??
+    mustBe(
+      'invalid-argument',
+      'solver',
+      'an optx solver (other calls have Async twins and onIteration)',
+      solver,
+    );
+  if (definition.protocol !== 1 && !(definition.protocol === PROTOCOL && definition.method)) {
+    const versions = `protocol ${definition.protocol}, and this @optx/core ${PROTOCOL}`;
+    throw new OptxError('unsupported', `${definition.name} speaks ${versions}; update the older package.`);
+  }
+  return definition;
+}

@@ -1,0 +1,68 @@
+// The two ways to run one method: by itself, or with a verifier that sends it back.
+import type { Report } from '../contract/context.js';
+import type { Method, Run } from '../contract/method.js';
+import type { Outcome, Routine, Verdict } from '../contract/requests.js';
+import { findWrongGradient } from '../verify/wrong-gradient.js';
+
+// The check is a judge, not a second solver, so it sends the solver back only a few times.
+const MOST_RESUMPTIONS = 5;
+// Of the default limits that remain, the share after which a solver is asked for its answer so far.
+const SHARE_BEFORE_CHECK = 0.6;
+
+/** Whether a solver should go on after this verdict. */
+export const callsForMore = (verdict: Verdict): boolean => verdict === 'lower' || verdict === 'unclear';
+
+/** The outcome that a report makes of a solver's claim. The result's gradient and kind of check are the report's. */
+export function conclude(run: Pick<Run, 'context' | 'revise'>, report: Report, claim: Outcome): Outcome {
+  const { verdict } = report;
+  if (run.context.hint !== report) run.revise({ hint: report });
+  if (verdict === 'plateau') {
+    const message =
+      'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
+    return { status: 'stalled', reason: 'plateau', message, checked: true };
+  }
+  if (callsForMore(verdict)) {
+    const message =
+      'The method stopped at a point that failed the check. Go on from par, set parscale, or try another method.';
+    return { status: 'stalled', reason: 'not-a-minimum', message, checked: true };
+  }
+  if (verdict === 'redundant') {
+    const message = 'Some parameters can change without changing the value, so par is not unique.';
+    run.context.problem.warn('redundant-parameter', message);
+  }
+  const reason = claim.status === 'converged' ? claim.reason : 'no-lower-point';
+  return {
+    status: 'converged',
+    reason,
+    message: 'Converged: the check found no better point nearby.',
+    checked: true,
+  };
+}
+
+/** Runs the solver once, and takes its word. */
+export function solveOnce(method: Method, run: Run, state: unknown): Routine<Outcome> {
+  run.revise({ confirms: true });
+  return run.solve(method, run.context.problem.control, state);
+}
+
+/** Runs the solver, has its claim checked, and sends it back from any lower point. */
+export function* solveAndVerify(method: Method, run: Run, state: unknown): Routine<Outcome> {
+  const { budget } = run;
+  const { control } = run.context.problem;
+  if (control.check === 'none') return yield* solveOnce(method, run, state);
+  for (let round = 0; ; round++) {
+    const claim = yield* run.solve(method, control, state, {
+      iterations:
+        control.maxit === undefined ? SHARE_BEFORE_CHECK * (budget.maxit - budget.iterations) : Infinity,
+      calls:
+        control.maxfeval === undefined ? SHARE_BEFORE_CHECK * (budget.maxfeval - budget.calls) : Infinity,
+    });
+    if (claim.checked || (claim.status !== 'converged' && claim.status !== 'stalled')) return claim;
+
+    const report = yield* run.verify(round);
+    if (!callsForMore(report.verdict)) return conclude(run, report, claim);
+    const wrongGradient = round > 0 && (yield* findWrongGradient(run.context));
+    if (wrongGradient) return wrongGradient;
+    if (round === MOST_RESUMPTIONS) return conclude(run, report, claim);
+  }
+}

@@ -1,0 +1,106 @@
+/**
+ * The toolkit for authors of solvers and front ends. docs/architecture.md shows how to use it.
+ * @module
+ */
+export { startRun } from './calls.js';
+export type {
+  Approximator,
+  Best,
+  Caller,
+  Context,
+  Oracle,
+  Recorder,
+  Report,
+  Scales,
+} from './contract/context.js';
+export {
+  type Allowance,
+  type Definition,
+  type Method,
+  type Run,
+  SOLVER,
+  type Verifier,
+} from './contract/method.js';
+export type { Batch, Call, Callback, Outcome, Request, Routine, Verdict } from './contract/requests.js';
+export {
+  COLUMN_CALLS,
+  type Column,
+  centralColumn,
+  forwardColumn,
+  type VectorFunction,
+} from './derivatives/columns.js';
+export { forwardStep } from './derivatives/gradient.js';
+export { hessianTimes } from './derivatives/hessian.js';
+export { Line } from './derivatives/line.js';
+export { refreshNoise } from './derivatives/noise.js';
+export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
+export { objectiveOf } from './evaluate/objective.js';
+export { diagonalize } from './math/eigen.js';
+export { type HalfSpace, nearestPoint } from './math/least-distance.js';
+export { randomStream, shuffle, unevenShare } from './math/random.js';
+export { symmetrize } from './math/symmetrize.js';
+export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
+export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
+export {
+  type ControlOwner,
+  ControlReader,
+  type ControlRule,
+  type ControlRules,
+  defaultLimits,
+  flag,
+  fraction,
+  nonNegative,
+  numeric,
+  oneOf,
+  positive,
+  type Settings,
+  type SharedControl,
+  whole,
+} from './problem/controls.js';
+export type { Declaration } from './problem/declaration.js';
+export {
+  flatten,
+  type Layout,
+  layoutOf,
+  nameAt,
+  namesOf,
+  pack,
+  readNumbers,
+  unpack,
+} from './problem/layout.js';
+export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
+export { concurrencyOf, runAsync } from './run/async.js';
+export { declarationOf, defineLeanMethod, defineMethod } from './run/define.js';
+export { type DerivedFunction, derivedContext } from './run/derived.js';
+export { type ExecutorBackend, executorOf } from './run/executor.js';
+export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
+export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
+export { createRunner, type Runner } from './run/runner.js';
+export { Slots } from './run/slots.js';
+export { callsForMore, conclude } from './run/strategies.js';
+export { runSync } from './run/sync.js';
+export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
+export { Bundle } from './search/bundle.js';
+export { NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './search/claims.js';
+export {
+  axialSimplex,
+  evaluateSimplex,
+  type SimplexCoefficients,
+  type SimplexSpace,
+  STANDARD_COEFFICIENTS,
+  simplexStep,
+  type Vertex,
+} from './search/simplex.js';
+export { inStretches, type Stretch, type StretchOutcome } from './search/stretches.js';
+export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
+export { workspaceFor } from './search/workspace.js';
+export {
+  type Measured,
+  measureGradient,
+  measureHessian,
+  withApproximations,
+} from './tools/approximations.js';
+export { readRows } from './tools/arguments.js';
+export { answer, type Tool, toolContext } from './tools/tool.js';
+export { verify } from './verify/verify.js';
+export { findWrongGradient } from './verify/wrong-gradient.js';

@@ -1,0 +1,44 @@
+/**
+ * The calls of `@optx/lsq` without the check of the answer, for a smaller bundle.
+ * @module
+ */
+import type { Async, AsyncCallback, Par } from '@optx/core';
+import { defineLeanMethod } from '@optx/core/toolkit';
+import {
+  type LeastSquaresOptions,
+  type LeastSquaresResult,
+  leastSquaresMethod,
+  type ResidualFunction,
+  solveAsyncWith,
+  solveWith,
+} from './least-squares.js';
+
+export type {
+  LeastSquaresControl,
+  LeastSquaresOptions,
+  LeastSquaresResult,
+  Loss,
+  LossName,
+  ResidualFunction,
+} from './index.js';
+export { readLoss } from './loss.js';
+
+const solver = /* @__PURE__ */ defineLeanMethod(/* @__PURE__ */ leastSquaresMethod());
+
+/** `leastSquares`, unchecked. */
+export function leastSquares<P extends Par<P>>(
+  par: P,
+  residuals: ResidualFunction<P>,
+  options?: LeastSquaresOptions<NoInfer<P>>,
+): LeastSquaresResult<P> {
+  return solveWith(solver, par, residuals, options);
+}
+
+/** `leastSquaresAsync`, unchecked. */
+export function leastSquaresAsync<P extends Par<P>>(
+  par: P,
+  residuals: AsyncCallback<ResidualFunction<P>>,
+  options?: Async<LeastSquaresOptions<NoInfer<P>>>,
+): Promise<LeastSquaresResult<P>> {
+  return solveAsyncWith(solver, par, residuals, options);
+}

@@ -1,0 +1,255 @@
+// The oracle of a function that gives residuals. Core's drivers and check see their sum of squares, or of losses.
+
+import { dot, norm } from '@optx/core/linalg';
+import {
+  type Callback,
+  COLUMN_CALLS,
+  type Context,
+  centralColumn,
+  clone,
+  EPSILON,
+  forwardColumn,
+  isList,
+  Line,
+  mustBe,
+  type Oracle,
+  type Problem,
+  type Recorder,
+  type Request,
+  type Routine,
+  readNumbers,
+  refreshNoise,
+  same,
+  zeros,
+} from '@optx/core/toolkit';
+import { fillGaussNewton, isGaussNewtonSound } from './gauss-newton.js';
+import { type Loss, readLoss } from './loss.js';
+
+/** The residuals and their Jacobian at a point. The residuals are in the user's units, the point in the solver's. */
+export interface Linearization {
+  x: Float64Array;
+  residuals: Float64Array;
+  columns: Float64Array[];
+  /** The length of each column. */
+  lengths: Float64Array;
+  /** The relative error of each column. */
+  errors: Float64Array;
+}
+
+// The relative error allowed for in the user's Jacobian.
+const EXACT_ERROR = 4 * EPSILON;
+// As a share of each parameter: a differenced Jacobian from so near stands in for a new one.
+const NEARBY = 1e-6;
+
+function readJacobianOption({ options, fnscale }: Problem): Callback['user'] | undefined {
+  const jacobian = options.jacobian ?? undefined;
+  if (jacobian !== undefined && typeof jacobian !== 'function')
+    mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
+  for (const key of ['gr', 'hess']) {
+    if (options[key])
+      mustBe('unsupported', key, 'left out of a least-squares fit, which takes jacobian', options[key]);
+  }
+  if (fnscale < 0) mustBe('invalid-control', 'control.maximize', 'false for a sum of squares', true);
+  return jacobian as Callback['user'] | undefined;
+}
+
+/** The sum of the squared residuals, or of their losses. */
+export class SumOfSquares implements Oracle {
+  readonly exactGradient: boolean;
+  readonly loss: Loss | undefined;
+  /** The length of the residuals at the start. */
+  firstLength = NaN;
+  /** The last linearisation made outside a batch. */
+  latest: Linearization | undefined = undefined;
+  private spare: Float64Array = zeros(0);
+  /** Stands for "nobody wants the residuals". */
+  private readonly nowhere = zeros(0);
+  private readonly centralSteps: Float64Array;
+  private readonly jacobian: Callback['user'] | undefined;
+  private readonly residuals: Callback;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly recorder: Recorder,
+  ) {
+    this.centralSteps = zeros(problem.scaled.start.length);
+    this.jacobian = readJacobianOption(problem);
+    this.loss = readLoss(problem.options as Record<string, unknown>);
+    this.exactGradient = !!this.jacobian;
+    this.residuals = {
+      user: problem.fn,
+      counter: 'fn',
+      read: (returned, x, out) => this.read(returned, x, out),
+    };
+  }
+
+  /** The number of residuals. */
+  get m(): number {
+    return this.spare.length;
+  }
+
+  /** The residuals at the best point. They are empty until the first call. */
+  get bestResiduals(): Float64Array {
+    return this.recorder.best.vector ?? this.nowhere;
+  }
+
+  /** Asks for the residuals at `x`. The reply is the value. */
+  evaluate(x: Float64Array, out: Float64Array, difference = false): Request {
+    return this.recorder.call(this.residuals, x, out, difference);
+  }
+
+  value(_: Context, x: Float64Array, difference: boolean): Request {
+    return this.evaluate(x, this.nowhere, difference);
+  }
+
+  gradient(context: Context, x: Float64Array, _value: number, out: Float64Array): Request {
+    return this.gradientAt(context, clone(x), out);
+  }
+
+  /** Gives the check the Gauss-Newton curvature, which costs no calls, unless the residuals bend too much for it. */
+  *hessian(
+    context: Context,
+    x: Float64Array,
+    value: number,
+    gradient: Float64Array,
+    hessian: Float64Array,
+  ): Routine<boolean> {
+    const here = yield* this.linearizeNear(context, x);
+    this.slopes(here, gradient);
+    fillGaussNewton(context, this.loss, here, hessian);
+    return yield* isGaussNewtonSound(context, x, value, gradient, hessian);
+  }
+
+  /** Fills `out` with the gradient of the value: 2Jᵀr for plain squares. */
+  slopes({ residuals, columns }: Linearization, out: Float64Array): void {
+    const { loss, problem } = this;
+    const pulls = loss ? residuals.map((r) => r * loss.weight(r)) : residuals;
+    for (let j = 0; j < out.length; j++) out[j] = (2 * dot(columns[j], pulls)) / problem.fnscale;
+  }
+
+  /** Room for a linearisation at `x`. */
+  blank(x: Float64Array, residuals: Float64Array): Linearization {
+    const { m } = this;
+    const n = x.length;
+    const all = zeros(m * n);
+    const columns = Array.from({ length: n }, (_, j) => all.subarray(j * m, (j + 1) * m));
+    return { x, residuals, columns, lengths: zeros(n), errors: zeros(n) };
+  }
+
+  /** Fills in the Jacobian at `at.x`, whose residuals are known. */
+  *linearize(context: Context, at: Linearization): Routine {
+    const { x, residuals, columns, lengths, errors } = at;
+    // Members of a batch must leave no trace for one another.
+    const remembers = !context.batchNumber;
+    if (this.jacobian)
+      yield this.recorder.call(
+        { user: this.jacobian, counter: 'gr', read: (rows) => this.readRows(rows, columns) },
+        x,
+        x,
+      );
+    else if (context.differences.central)
+      yield* refreshNoise(context, x, this.cost(residuals) / this.problem.fnscale);
+    const noise = this.residualNoise(context, at);
+    // A limit may cut the work short, and the latest may share these columns.
+    if (remembers) this.latest = undefined;
+
+    errors.fill(EXACT_ERROR);
+    // A column of the user's that is not finite, as for a square root at 0, is differenced too.
+    yield context.batch(context.n, COLUMN_CALLS, (j) =>
+      this.jacobian && columns[j].every(Number.isFinite)
+        ? 0
+        : this.differenceColumn(context, at, j, noise, remembers),
+    );
+    for (let j = 0; j < context.n; j++) lengths[j] = norm(columns[j]);
+    if (remembers) this.latest = { ...at, x: clone(x), residuals: clone(residuals) };
+  }
+
+  /** The linearisation at `x`, from what is in hand if that will do. Its columns may be those of the latest. */
+  *linearizeNear(context: Context, point: Float64Array): Routine<Linearization> {
+    const alone = !context.batchNumber;
+    const latest = alone ? this.latest : undefined;
+    if (latest && same(point, latest.x)) return latest;
+    const [x, residuals] = [point, this.bestResiduals].map(clone);
+    const value = alone && same(x, context.best.x) ? context.best.value : yield this.evaluate(x, residuals);
+    if (latest && !this.jacobian && this.isNear(context, latest, x, value))
+      return { ...latest, x, residuals };
+    const at = this.blank(x, residuals);
+    if (value < Infinity) yield* this.linearize(context, at);
+    else for (const column of at.columns) column.fill(NaN);
+    return at;
+  }
+
+  private *differenceColumn(
+    context: Context,
+    { x, residuals, columns, errors }: Linearization,
+    j: number,
+    noise: number,
+    remembers: boolean,
+  ): Routine {
+    const column = { line: new Line(context, x, j), residuals, noise, out: columns[j] };
+    errors[j] = context.differences.central ? Infinity : yield* forwardColumn(this, column);
+    if (errors[j] < Infinity) return;
+    const { error, step } = yield* centralColumn(this, column, this.centralSteps[j]);
+    errors[j] = error;
+    if (remembers) this.centralSteps[j] = step;
+  }
+
+  private isNear(context: Context, old: Linearization, x: Float64Array, value: number): boolean {
+    const change = Math.abs(this.cost(old.residuals) / this.problem.fnscale - value);
+    return (
+      change <= 100 * context.tolerance * value + context.resolution(value, Infinity) &&
+      value < Infinity &&
+      x.every((element, j) => Math.abs(element - old.x[j]) <= NEARBY * context.size(x, j))
+    );
+  }
+
+  private *gradientAt(context: Context, x: Float64Array, out: Float64Array): Routine {
+    this.slopes(yield* this.linearizeNear(context, x), out);
+  }
+
+  /** The length of the error in the residuals. Their rounding follows the terms that they sum, not their own size. */
+  private residualNoise(context: Context, { x, residuals }: Linearization): number {
+    const { latest, problem } = this;
+    const length = norm(residuals);
+    let terms = length;
+    for (let j = 0; latest && j < context.n; j++) terms = Math.max(terms, Math.abs(x[j]) * latest.lengths[j]);
+    const value = this.cost(residuals) / problem.fnscale;
+    // Independent errors of length e in the residuals move the sum of squares by about 2e‖r‖/√m.
+    const excess = (context.noise(value) - EPSILON * value) * problem.fnscale;
+    return Math.max(EPSILON * terms, (excess * Math.sqrt(this.m)) / (2 * length) || 0);
+  }
+
+  private cost(residuals: Float64Array): number {
+    const { loss } = this;
+    if (!loss) return dot(residuals, residuals);
+    let sum = 0;
+    for (let i = 0; i < residuals.length; i++) sum += loss.cost(residuals[i]);
+    return sum;
+  }
+
+  private read(returned: unknown, x: Float64Array, out: Float64Array): number {
+    const isFirst = this.m === 0;
+    if (isFirst) {
+      if (!isList(returned) || returned.length === 0)
+        mustBe('invalid-return', 'residuals(x)', 'a non-empty array', returned);
+      this.spare = zeros(returned.length);
+    }
+    const residuals = out === this.nowhere ? this.spare : out;
+    readNumbers(returned, residuals, 0, this.m, 'invalid-return', 'residuals(x)');
+    if (isFirst) this.firstLength = norm(residuals);
+    return this.recorder.record(x, this.cost(residuals), 0, residuals);
+  }
+
+  private readRows(rows: unknown, columns: Float64Array[]): number {
+    const { layout, mapping } = this.problem;
+    if (!isList(rows) || rows.length !== this.m)
+      mustBe('invalid-return', 'jacobian(x)', `${this.m} rows, one for each residual`, rows);
+    const row = zeros(layout.size);
+    for (let i = 0; i < rows.length; i++) {
+      readNumbers(rows[i], row, 0, layout.size, 'invalid-return', 'A row of jacobian(x)');
+      for (let j = 0; j < columns.length; j++)
+        columns[j][i] = mapping ? row[mapping.index[j]] * mapping.scale[j] : row[j];
+    }
+    return 0;
+  }
+}

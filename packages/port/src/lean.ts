@@ -1,0 +1,11 @@
+/**
+ * The calls of `@optx/port` without the check of the answer, for a smaller bundle.
+ * @module
+ */
+import { defineLeanMethod } from '@optx/core/toolkit';
+import { type Nlminb, nlminbMethod } from './nlminb.js';
+
+export type { Nlminb, NlminbControl, NlminbFields, NlminbOptions } from './index.js';
+
+/** `nlminb`, unchecked. */
+export const nlminb = /* @__PURE__ */ defineLeanMethod(nlminbMethod) as Nlminb;
