@@ -1,7 +1,6 @@
 // Columns of a Jacobian by differences that stay in the box. A forward step is tried first. Where its
 // response is too faint or too strong, or more accuracy is wanted, the step is fitted to the response.
 
-import { norm } from '@optx/core/linalg';
 import type { Request, Routine } from '../contract/requests.js';
 import { norm } from '../linalg/qr.js';
 import { clamp, EPSILON, zeros } from '../math/vectors.js';
