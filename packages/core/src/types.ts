@@ -1,14 +1,27 @@
 /** A list of numbers that optx only reads. */
 export type Numbers = readonly number[] | Float64Array | Float32Array | Int32Array;
 
-/** What may be given as `par`: a list of numbers, or a record of numbers and lists. */
-export type Par<P> = Numbers | (object & { [K in keyof P]: number | Numbers });
+/** What may be given as `par`: a list of numbers, or records and arrays of numbers and lists, to any depth. */
+export type Par<P> = Numbers | (object & { [K in keyof P]: number | Numbers | NestedPar<P[K]> });
+
+/** A part of `par` that has parts of its own. */
+export type NestedPar<P> = P extends (...args: never[]) => unknown
+  ? never
+  : P extends readonly (infer Element)[]
+    ? readonly (Numbers | NestedPar<Element>)[]
+    : object & { [K in keyof P]: number | Numbers | NestedPar<P[K]> };
 
 /** The kind of `par` that callbacks and results get for a start of type `P`. */
 export type Kind<P> = P extends number
   ? number
-  : P extends readonly unknown[]
-    ? number[]
+  : P extends readonly (infer Element)[]
+    ? [Element] extends [object]
+      ? [Element] extends [never]
+        ? number[]
+        : 0 extends 1 & Element
+          ? number[]
+          : Kind<Element>[]
+      : number[]
     : P extends ArrayBufferView
       ? Float64Array
       : { -readonly [K in keyof P]: Kind<P[K]> };
@@ -28,7 +41,31 @@ export type PerParameter<P> =
       ? never
       : P extends Numbers
         ? ArrayLike<number | null>
-        : { [K in keyof P]?: PerParameter<P[K]> });
+        : { readonly [K in keyof P]?: PerParameter<P[K]> });
+
+/** The names that `fixed` takes for a start of type `P`. `['mu'] satisfies ParameterName<P>[]` catches a misspelling. */
+export type ParameterName<P> = P extends Numbers | readonly unknown[]
+  ? 'par' | `par[${number}]${string}`
+  : {
+      [K in keyof P & string]:
+        | K
+        | (P[K] extends number
+            ? never
+            : P[K] extends Numbers | readonly unknown[]
+              ? `${K}[${number}]${string}`
+              : `${K}.${ParameterName<P[K]>}`);
+    }[keyof P & string];
+
+/**
+ * A callback with the arguments `A`. Where the start is an array or holds a tuple, it may declare tuples:
+ * the parameters of a method, unlike those of a function, may be narrower than what is passed.
+ */
+export type ParCallback<P, A extends unknown[], R> =
+  | ((...args: A) => R)
+  | {
+      // The condition is in the return type, since the two must have the same parameters to type an arrow's.
+      method(...args: A): R & (P extends readonly unknown[] ? unknown : Kind<P> extends P ? never : unknown);
+    }['method'];
 
 /** Where the parameters may go. */
 export interface Box<P = number[]> {
@@ -36,7 +73,7 @@ export interface Box<P = number[]> {
   lower?: PerParameter<P>;
   /** Upper bounds. */
   upper?: PerParameter<P>;
-  /** Names (`'sd'`, `'sd[0]'`) or flat indices, from 0, of parameters to hold at their start. */
+  /** Names (`'sd'`, `'sd[0]'`, `'layer.bias'`) or flat indices, from 0, of parameters to hold at their start. */
   fixed?: readonly (string | number)[];
   /** R's mask codes: 0 holds a parameter; 1, -1 and -3 leave it free. */
   bdmsk?: PerParameter<P>;
@@ -83,7 +120,7 @@ export type CheckKind = 'full' | 'light' | 'none';
 export type Rows = readonly ArrayLike<number>[];
 
 /** The function to optimise. With `gr: true` it also fills `out` with the gradient. */
-export type ObjectiveFunction<P = number[]> = (x: Kind<P>, out: Kind<P>) => number;
+export type ObjectiveFunction<P = number[]> = ParCallback<P, [x: Kind<P>, out: Kind<P>], number>;
 
 /** What a gradient callback returns: the gradient, or nothing if it filled `out`. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a callback with no return statement has this type
@@ -92,9 +129,9 @@ export type GradientValue<P> = ReadonlyKind<P> | ArrayLike<number> | void;
 /** The options of a solve. `C` holds the method's own controls. */
 export interface Options<P = number[], C = unknown> extends Box<P> {
   /** The gradient; or `true` if `fn(x, out)` fills it. Absent: finite differences. */
-  gr?: boolean | ((x: Kind<P>, out: Kind<P>) => GradientValue<P>);
+  gr?: boolean | ParCallback<P, [x: Kind<P>, out: Kind<P>], GradientValue<P>>;
   /** The Hessian, as rows in the flat order of `par`. Absent: differences of the gradient. */
-  hess?: (x: Kind<P>) => Rows;
+  hess?: ParCallback<P, [x: Kind<P>], Rows>;
   /** Add the Hessian of `fn` at the answer to the result. */
   hessian?: boolean;
   // The first form admits a value whose type is an interface, which no index signature does.
@@ -148,11 +185,11 @@ export interface CallContext {
 export type Awaitable<T> = T | PromiseLike<T>;
 
 /** An objective for an async call. With `gr: true` it is called as `(x, out, context)`. */
-export type AsyncObjectiveFunction<P = number[]> = ((
-  x: Kind<P>,
-  outOrContext: Kind<P> & CallContext,
-  context: CallContext,
-) => Awaitable<number>) & {
+export type AsyncObjectiveFunction<P = number[]> = ParCallback<
+  P,
+  [x: Kind<P>, outOrContext: Kind<P> & CallContext, context: CallContext],
+  Awaitable<number>
+> & {
   /** How many calls may be pending at once, unless the options say. */
   concurrency?: number;
 };

@@ -1,5 +1,6 @@
 // Confidence intervals for the parameters.
 import { OptxError } from '@optx/core';
+import { isList, pack } from '@optx/core/toolkit';
 import { readChoice, readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { profileEnd } from './profile.js';
@@ -37,12 +38,17 @@ function* intervalsOf(unread: Fit<unknown>, given: unknown, canWait: boolean): S
         : [estimate - reach, estimate + reach],
     );
   }
-  if (!layout.record) return intervals;
-  return Object.fromEntries(
-    layout.fields.map(({ key, kind, offset, length }) => [
-      key,
-      kind === 'number' ? intervals[offset] : intervals.slice(offset, offset + length),
-    ]),
+  // Each parameter's index, in the shape of `par`, is replaced by its interval.
+  const replaced = (part: unknown): unknown => {
+    if (typeof part === 'number') return intervals[part];
+    if (isList(part)) return Array.from(part, replaced);
+    return Object.fromEntries(Object.entries(part as object).map(([key, inner]) => [key, replaced(inner)]));
+  };
+  return replaced(
+    pack(
+      layout,
+      point.map((_, j) => j),
+    ),
   );
 }
 

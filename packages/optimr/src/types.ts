@@ -14,8 +14,11 @@ import type {
 /** Solvers by name. */
 export type Solvers = Record<string, HasDefinition>;
 
+/** A solver built on core 1.0, whose key has a type that no other copy of core can name. */
+export type FirstReleaseSolver = (par: never, fn: never, options: never) => Pick<Result, 'method' | 'status'>;
+
 /** A method's name, in any letter case, or a solver. */
-export type Method<S = Solvers> = (keyof S & string) | (string & {}) | HasDefinition;
+export type Method<S = Solvers> = (keyof S & string) | (string & {}) | HasDefinition | FirstReleaseSolver;
 
 /** The solver that `M` stands for among `S`; `unknown` if its name is not known until run time. */
 export type SolverOf<S, M> = M extends string

@@ -8,8 +8,11 @@ import type { Outcome, Routine, Verdict } from './requests.js';
 /** Raised whenever a solver written for one core could misbehave under another. */
 export const PROTOCOL = 2;
 
-/** The key of a solver's definition. It is the same symbol in every copy of core. */
-export const SOLVER: unique symbol = /* @__PURE__ */ Symbol.for('optx.solver');
+/**
+ * The key of a solver's definition. It is the same symbol in every copy of core. Its type is a string's, because
+ * TypeScript takes each declaration of a symbol for a different key, and would refuse the solvers of another copy.
+ */
+export const SOLVER = /* @__PURE__ */ Symbol.for('optx.solver') as unknown as '~optx.solver';
 
 /** Tests whether the best point is a minimum. `round` counts the tests of this search that have failed. */
 export type Verifier<S = unknown> = (context: Context, round: number, state: S) => Routine<Report>;
@@ -93,8 +96,8 @@ export interface Definition<C = unknown, E = unknown> extends Declaration<C> {
 
 /** Anything that carries a solver's definition. */
 export interface HasDefinition<C = unknown, E = unknown, K extends OwnOption = OwnOption> {
-  /** The definition. */
-  readonly [SOLVER]: Definition<C, E> & {
+  /** The definition. Its type leaves out `method`, which names classes that differ between copies of core. */
+  readonly [SOLVER]: Omit<Definition<C, E>, 'method'> & {
     /** Present in the type only, to carry `K`. */
     readonly ownOption?: K;
   };

@@ -38,11 +38,8 @@ export function gradientGiven(
 }
 
 /** Fills `out` with the symmetric part of a Hessian that the user gave, and gives the reply to its call. */
-export function readHessian(
-  { layout, mapping, fnscale, scaled }: Problem,
-  rows: unknown,
-  out: Float64Array,
-): number {
+export function readHessian(problem: Problem, rows: unknown, out: Float64Array): number {
+  const { layout, mapping, fnscale, scaled } = problem;
   const { size } = layout;
   const n = scaled.start.length;
   if (!isList(rows) || rows.length !== size) mustBe('invalid-return', 'hess(x)', `${size} rows`, rows);
@@ -56,6 +53,11 @@ export function readHessian(
       const column = mapping ? mapping.index[j] : j;
       const factor = mapping ? (mapping.scale[i] * mapping.scale[j]) / (2 * fnscale) : half;
       out[i * n + j] = out[j * n + i] = (flat[row * size + column] + flat[column * size + row]) * factor;
+      if (!Number.isFinite(out[i * n + j]))
+        problem.warn(
+          'hessian-not-finite',
+          'hess gave a Hessian with NaN or Infinity; correct it, or drop hess.',
+        );
     }
   }
   return 0;

@@ -1,7 +1,7 @@
 // Reads `lower`, `upper`, `fixed` and `bdmsk`.
 import { mustBe, OptxError, unknownName } from '../errors.js';
 import { SHORT, zeros } from '../math/vectors.js';
-import { type Layout, nameAt, namesOf, unpack } from './layout.js';
+import { fieldNamed, type Layout, nameAt, namesOf, unpack } from './layout.js';
 
 /** The four options that confine the parameters, before validation. */
 export interface RawBox {
@@ -55,7 +55,7 @@ export function readMask(layout: Layout, { fixed, bdmsk }: RawBox): Float64Array
   const entries = fixed ?? [];
   if (!Array.isArray(entries)) mustBe('invalid-bounds', 'fixed', 'an array of names or indices', fixed);
   for (const entry of entries) {
-    const field = layout.fields.find(({ key }) => key === entry);
+    const field = fieldNamed(layout.fields, entry);
     const index = field?.offset ?? (typeof entry === 'string' ? namesOf(layout).indexOf(entry) : entry);
     if (index === -1 && entry !== -1)
       unknownName('invalid-bounds', 'parameter in fixed:', entry, namesOf(layout));

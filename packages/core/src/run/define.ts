@@ -74,7 +74,7 @@ export const defineLeanMethod = <C, E = unknown, K extends OwnOption = never, S 
 
 /** A solver's definition. It throws for anything else, and for a solver of a protocol that this core does not speak. */
 export function declarationOf<C, E>(solver: HasDefinition<C, E>): Definition<C, E> {
-  const definition =
+  const definition: Definition<C, E> =
     solver?.[SOLVER] ??
     mustBe(
       'invalid-argument',

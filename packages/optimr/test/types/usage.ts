@@ -1,4 +1,5 @@
 // What the types accept and refuse. It is compiled, never run.
+import type { ParameterName } from '@optx/core';
 import { nvm } from '@optx/vm';
 import { createOptimr } from '../../src/bare.js';
 import { opm, optimr, optimrAsync } from '../../src/index.js';
@@ -30,3 +31,45 @@ createOptimr([nvm]).optimr([0], fn, { method: 'nvm', control: { acctol: 0.1 } })
 
 // A gradient is only read.
 nvm({ sd: [1] }, ({ sd }) => fn(sd), { gr: () => ({ sd: slopes }) });
+
+// Matrices and nested records keep their shape.
+const net = {
+  layer: {
+    weights: [
+      [1, 2],
+      [3, 4],
+    ],
+    bias: 0,
+  },
+  peaks: [{ at: 1 }],
+  scale: new Float32Array(2),
+};
+optimr(net, ({ layer, peaks }) => layer.weights[0][1] + layer.bias + peaks[0].at, {
+  lower: { layer: { weights: [0, [null, 1]] }, peaks: [{ at: 0 }] },
+  fixed: ['layer.bias', 'layer.weights[0]'] satisfies ParameterName<typeof net>[],
+}).par.scale satisfies Float64Array;
+nvm(
+  [
+    [1, 2],
+    [3, 4],
+  ],
+  (m) => m[0][1],
+  { gr: (m) => m, upper: 3 },
+).par satisfies number[][];
+nvm([{ at: 1 }], ([{ at }]) => at).par satisfies { at: number }[];
+// @ts-expect-error: a string is no parameter, at any depth.
+nvm({ layer: { name: 'first' } }, () => 0);
+// @ts-expect-error: nor in an array.
+nvm({ names: ['first'] }, () => 0);
+// @ts-expect-error: no such parameter.
+['layer.bais'] satisfies ParameterName<typeof net>[];
+
+// Callbacks may declare tuples, but no field that the start lacks.
+declare const ofPair: (x: [number, number]) => number;
+declare const located: { at: [number, number] };
+optimr([0, 0], ofPair, { gr: ([x, y]: [number, number]) => [x, y] });
+nvm([0, 0] as const, ofPair).par satisfies number[];
+optimrAsync([0, 0], async (x: [number, number]) => ofPair(x));
+nvm(located, (p: typeof located) => ofPair(p.at));
+// @ts-expect-error: the start has no b.
+nvm({ a: 0 }, (p: { a: number; b: number }) => p.b);
