@@ -230,6 +230,12 @@ importers:
         specifier: ^6.2.0
         version: 6.2.0
 
+  packages/sparse:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/spg:
     dependencies:
       '@optx/core':

@@ -24,6 +24,7 @@ export { type FusedKernels, fusedKernels } from './linalg/fused.js';
 export { type GramKernels, gramKernels } from './linalg/gram.js';
 export { LimitedMemory } from './linalg/limited-memory.js';
 export { type MatrixKernels, matrixKernels } from './linalg/matrix.js';
+export { type PanelKernels, panelKernels } from './linalg/panel.js';
 export { norm, type QrKernels, qrKernels } from './linalg/qr.js';
 export { type SymmetricKernels, symmetricKernels } from './linalg/symmetric.js';
 export { axpy, dot, type VectorKernels, vectorKernels } from './linalg/vector.js';

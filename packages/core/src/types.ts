@@ -119,6 +119,23 @@ export type CheckKind = 'full' | 'light' | 'none';
 /** A matrix, as rows. */
 export type Rows = readonly ArrayLike<number>[];
 
+/** Where a matrix has entries: entry k is in row `rows[k]` and column `columns[k]`, counted from 0. */
+export interface Pattern {
+  /** The row of each entry. */
+  rows: ArrayLike<number>;
+  /** The column of each entry. For a Jacobian, that is a place in the flat order of `par`. */
+  columns: ArrayLike<number>;
+}
+
+/** A sparse matrix, as a list of entries in any order. Entries in the same place are added. */
+export interface Triplets extends Pattern {
+  /** The value of each entry. */
+  values: ArrayLike<number>;
+}
+
+/** A matrix, as rows or as triplets. */
+export type Matrix = Rows | Triplets;
+
 /** The function to optimise. With `gr: true` it also fills `out` with the gradient. */
 export type ObjectiveFunction<P = number[]> = ParCallback<P, [x: Kind<P>, out: Kind<P>], number>;
 

@@ -1,0 +1,32 @@
+/**
+ * Sparse matrices for the authors of solvers: reading them, factoring them, and finding a Jacobian by differences.
+ * @module
+ */
+export { type Analysis, analyze, LARGEST_FACTOR } from './analysis.js';
+export { colorColumns } from './coloring.js';
+export { type Differenced, SparseDifferences } from './differences.js';
+export { type Inertia, SparseLdl } from './ldl.js';
+export {
+  type Compressed,
+  compress,
+  fullStructure,
+  multiply,
+  multiplySymmetric,
+  multiplyTransposed,
+  patternOf,
+  type SparseMatrix,
+  type Structure,
+  transpose,
+  widen,
+} from './matrix.js';
+export { findStructure } from './pattern.js';
+export {
+  type Entries,
+  type Expected,
+  entriesToSolver,
+  MatrixReader,
+  MOST_ENTRIES,
+  readMatrix,
+  readStructure,
+  refuseTooManyEntries,
+} from './read.js';
