@@ -4,10 +4,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
 import { entriesOf, linkPackages, packageNames, ROOT, sourceAliases } from '../entries.mjs';
+import { RELEASES } from './releases.mjs';
 import { outsideEnvironment, refuse, run, tool } from './scratch.mjs';
-
-/** A release's programs, if it has any, are in releases/<version>. */
-const RELEASES = [{ version: '1.0.0', commit: 'd54069d' }];
 
 // Among a release's programs: the module that imports its solvers from their source, in ./released.
 const RELEASED_SOLVERS = 'released-solvers';

@@ -1,18 +1,32 @@
 import { type Executor, OptxError } from '@optx/core';
 import { type ExecutorBackend, executorOf } from '@optx/core/toolkit';
 import { encodeJob, type Job, readAnswer } from './format.js';
-import { Link } from './link.js';
+import { Link, type Listener } from './link.js';
 import { type QueueOptions, settle } from './options.js';
-import { RETRY_MS, unreachable } from './redis.js';
+import { isOutOfMemory, RETRY_MS, unreachable } from './redis.js';
+
+// One loss may be a flush or a failover. A Redis that goes on losing a job would keep its call waiting for ever.
+const MOST_LOSSES = 3;
 
 interface Call {
   job: Job;
+  /** How often Redis has lost the job. */
+  losses: number;
   signal?: AbortSignal;
   resolve(value: unknown): void;
   reject(reason: unknown): void;
 }
 
 const closedError = () => new OptxError('closed', 'The queue executor is closed. Make a new one.');
+
+function failure(reason: string): OptxError {
+  if (isOutOfMemory(reason))
+    return new OptxError('redis-full', 'Redis is out of memory. Raise its maxmemory, or lower concurrency.');
+  const remedy = /stalled/.test(reason)
+    ? ' If its servers did not crash, raise their lockSeconds above the time of one call.'
+    : '';
+  return new OptxError('worker-failed', `A job was given up: ${reason}.${remedy}`);
+}
 
 /** Keeps each pending call in the queue, across lost connections, until its answer comes. */
 class Dispatcher implements ExecutorBackend {
@@ -29,9 +43,9 @@ class Dispatcher implements ExecutorBackend {
       signal?.throwIfAborted();
       const jobId = crypto.randomUUID();
       const job = encodeJob(x);
-      this.calls.set(jobId, { job, signal, resolve, reject });
+      this.calls.set(jobId, { job, losses: 0, signal, resolve, reject });
       signal?.addEventListener('abort', this.cancelAborted);
-      if (this.link) this.link.submit(jobId, job);
+      if (this.link) void this.link.submit(jobId, job);
       else this.stayLinked().catch((error) => this.rejectAll(error));
     });
   }
@@ -40,7 +54,7 @@ class Dispatcher implements ExecutorBackend {
     this.closed = true;
     this.rejectAll(closedError());
     const { link } = this;
-    if (link?.client.status === 'ready') await Promise.all(this.withdrawals);
+    if (link?.connection.client.status === 'ready') await Promise.all(this.withdrawals);
     await link?.close();
   }
 
@@ -54,7 +68,7 @@ class Dispatcher implements ExecutorBackend {
         void link.close();
         if (link.worked) lastContact = performance.now();
         if (performance.now() - lastContact >= connectSeconds * 1000) {
-          throw unreachable(link.client, connectSeconds, cause);
+          throw unreachable(link.connection.client, connectSeconds, cause);
         }
         if (this.calls.size > 0) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       }
@@ -64,22 +78,31 @@ class Dispatcher implements ExecutorBackend {
   }
 
   private openLink(): Link {
-    this.link = new Link(this.settings, {
-      answered: (jobId, answer) => {
+    const listener: Listener = {
+      answered: (jobId, json) => {
         const call = this.take(jobId);
         try {
-          call?.resolve(readAnswer(answer));
+          call?.resolve(readAnswer(JSON.parse(json)));
         } catch (error) {
           call?.reject(error);
         }
       },
-      failed: (jobId, reason) => {
-        const remedy = 'If its servers did not crash, raise their lockSeconds above the time of one call.';
-        this.take(jobId)?.reject(new OptxError('worker-failed', `A job was given up: ${reason}. ${remedy}`));
-      },
-    });
-    for (const [jobId, { job }] of this.calls) this.link.submit(jobId, job);
+      failed: (jobId, reason) => this.take(jobId)?.reject(failure(reason)),
+      vanished: (jobId) => this.submitAgain(jobId),
+    };
+    this.link = new Link(this.settings, listener, this.link?.cursor);
+    for (const [jobId, { job }] of this.calls) void this.link.submit(jobId, job);
     return this.link;
+  }
+
+  private submitAgain(jobId: string): void {
+    const call = this.calls.get(jobId);
+    if (!call) return;
+    if (++call.losses < MOST_LOSSES) void this.link?.submit(jobId, call.job);
+    else {
+      const remedy = 'Set its maxmemory-policy to noeviction, and see that nothing else clears the queue.';
+      this.take(jobId)?.reject(new OptxError('job-lost', `Redis lost a job ${call.losses} times. ${remedy}`));
+    }
   }
 
   // One listener for all calls, since Node warns of a leak at the eleventh on a signal.

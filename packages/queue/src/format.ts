@@ -4,7 +4,7 @@ import { OptxError } from '@optx/core';
 const FORMAT_VERSION = 1;
 
 /** Numbers go as text, because JSON loses NaN, the infinities and the sign of zero. */
-type Encoded = string | string[] | { float64: string[] } | { record: [string, Encoded][] };
+type Encoded = string | Encoded[] | { float64: string[] } | { record: [string, Encoded][] };
 
 /** The data of a job: one point to evaluate. */
 export interface Job {
@@ -22,10 +22,7 @@ interface Failure {
 }
 
 const malformed = (detail: string) =>
-  new OptxError(
-    'invalid-job',
-    `A queue carries only numbers, arrays of them and records of those: ${detail}.`,
-  );
+  new OptxError('invalid-job', `A queue carries only numbers, and arrays and records of them: ${detail}.`);
 
 function encodeNumber(value: unknown): string {
   if (typeof value !== 'number') throw malformed(`got ${typeof value} in place of a number`);
@@ -39,14 +36,14 @@ function decodeNumber(text: unknown): number {
 }
 
 function encode(value: unknown): Encoded {
-  if (Array.isArray(value)) return Array.from(value, encodeNumber);
+  if (Array.isArray(value)) return Array.from(value, encode);
   if (ArrayBuffer.isView(value)) return { float64: Array.from(value as Float64Array, encodeNumber) };
   if (typeof value !== 'object' || value === null) return encodeNumber(value);
   return { record: Object.entries(value).map(([name, field]) => [name, encode(field)]) };
 }
 
 function decode(encoded: unknown): unknown {
-  if (Array.isArray(encoded)) return encoded.map(decodeNumber);
+  if (Array.isArray(encoded)) return encoded.map(decode);
   const { float64, record } = Object(encoded);
   if (Array.isArray(float64)) return Float64Array.from(float64, decodeNumber);
   if (!Array.isArray(record) || !record.every(Array.isArray)) return decodeNumber(encoded);

@@ -5,10 +5,45 @@ import type { RedisAddress } from './options.js';
 /** The pause between attempts to connect: short beside an evaluation, long enough not to spin. */
 export const RETRY_MS = 200;
 
-/** A client for BullMQ, which wants commands to wait for a connection rather than be counted out. */
-export function createClient(address: RedisAddress, options: RedisOptions): Redis {
-  const settings = { ...options, maxRetriesPerRequest: null };
-  return typeof address === 'string' ? new Redis(address, settings) : new Redis({ ...address, ...settings });
+// What BullMQ needs of a client, whatever the user's options say: it connects by itself, its commands wait
+// for the connection rather than fail, and no prefix is added behind the back of BullMQ's scripts.
+const REQUIRED: RedisOptions = {
+  lazyConnect: false,
+  enableOfflineQueue: true,
+  maxRetriesPerRequest: null,
+  stringNumbers: false,
+  keyPrefix: '',
+  // A frozen Redis never answers a goodbye.
+  disconnectTimeout: RETRY_MS,
+};
+
+/** A client for BullMQ, and all the copies that are made of it. */
+export class Connection {
+  readonly client: Redis;
+  /** BullMQ's prefix, which takes over the user's `keyPrefix`. */
+  readonly prefix: string;
+  private readonly clients: Redis[] = [];
+
+  constructor(address: RedisAddress, options: RedisOptions) {
+    // A URL may hold options too. A lazy client parses it without connecting.
+    const given = typeof address === 'string' ? new Redis(address, { lazyConnect: true }).options : address;
+    this.prefix = `${given.keyPrefix ?? ''}bull`;
+    this.client = this.adopt(new Redis({ ...given, ...REQUIRED, ...options }));
+    const duplicate = this.client.duplicate.bind(this.client);
+    this.client.duplicate = ((override?: RedisOptions) =>
+      this.adopt(duplicate(override))) as Redis['duplicate'];
+  }
+
+  /** Drops every connection, without waiting for Redis. */
+  disconnect(): void {
+    for (const client of this.clients) if (client.status !== 'end') client.disconnect();
+  }
+
+  private adopt(client: Redis): Redis {
+    this.clients.push(client);
+    // BullMQ takes its listeners away as it closes, and ioredis prints any error that then has none.
+    return client.on('error', () => {});
+  }
 }
 
 /** The error for a Redis that does not answer. It leaves out the password that a URL may hold. */
@@ -20,3 +55,6 @@ export function unreachable(client: Redis, seconds: number, cause?: Error): Optx
       ` (${cause?.message || 'no answer'}). Check that it is running, and check connection.`,
   );
 }
+
+/** Whether this is how Redis refuses a write when it has reached its `maxmemory`. */
+export const isOutOfMemory = (message: string): boolean => /\bOOM\b/.test(message);

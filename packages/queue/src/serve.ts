@@ -1,9 +1,11 @@
 import { OptxError } from '@optx/core';
-import { Worker } from 'bullmq';
+import { interruptible } from '@optx/core/toolkit';
+import { type Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { expireEvents } from './events.js';
 import { answerJob } from './format.js';
 import { type ServeOptions, settle } from './options.js';
-import { createClient, RETRY_MS, unreachable } from './redis.js';
+import { Connection, RETRY_MS, unreachable } from './redis.js';
 
 // A job that has outlived this many servers is probably what kills them.
 const MOST_STALLS = 3;
@@ -14,7 +16,7 @@ const SWEEPS_PER_LOCK = 5;
 export interface QueueServer {
   /** Resolves once Redis answers. Rejects, with the server stopped, if it does not in `connectSeconds`. */
   readonly ready: Promise<void>;
-  /** Finishes the jobs in hand, and disconnects. */
+  /** Finishes the jobs in hand, and disconnects. It drops them if Redis is gone, or silent for `connectSeconds`. */
   close(): Promise<void>;
 }
 
@@ -30,6 +32,16 @@ function firstContact(client: Redis, seconds: number, closed: AbortSignal): Prom
     client.once('ready', () => resolve(true));
     closed.addEventListener('abort', () => resolve(false));
   }).finally(() => clearTimeout(timer));
+}
+
+/** Awaits `work` for as long as Redis keeps its connection, and answers each ping within `seconds`. */
+async function whileAnswering(client: Redis, seconds: number, work: Promise<unknown>): Promise<void> {
+  const over = new AbortController();
+  const end = (): void => over.abort();
+  work.then(end, end);
+  client.once('close', end);
+  while (await interruptible(() => client.ping().catch(end), over.signal, seconds))
+    await interruptible(() => work.catch(end), over.signal, RETRY_MS / 1000);
 }
 
 /**
@@ -50,41 +62,46 @@ export function serveQueue<Par = number[]>(
   }
   const closing = new AbortController();
   // BullMQ's copy of the client shares this rule, and must not keep retrying after `close`.
-  const client = createClient(connection, {
+  const redis = new Connection(connection, {
+    // It would cut short the wait for a job.
+    commandTimeout: undefined,
     retryStrategy: () => (closing.signal.aborted ? null : RETRY_MS),
   });
+  const { client, prefix } = redis;
   let worker: Worker | undefined;
+
+  // The answer goes as progress, which needs no lock: a synchronous objective blocks the renewal
+  // of its lock, and BullMQ would throw away the return value of one that runs long.
+  async function evaluate(job: Job): Promise<void> {
+    const answer = await answerJob(job.data, (x) => objective(x as Par));
+    void expireEvents(client, `${prefix}:${name}:events`);
+    await job.updateProgress(answer);
+  }
 
   async function start(): Promise<void> {
     if (!(await firstContact(client, connectSeconds, closing.signal)) || closing.signal.aborted) return;
-    worker = new Worker(
-      name,
-      // The answer goes as progress, which needs no lock: a synchronous objective blocks the renewal
-      // of its lock, and BullMQ would throw away the return value of one that runs long.
-      async (job) => job.updateProgress(await answerJob(job.data, (x) => objective(x as Par))),
-      {
-        connection: client,
-        concurrency,
-        lockDuration: Math.ceil(lockSeconds * 1000),
-        stalledInterval: Math.ceil((lockSeconds * 1000) / SWEEPS_PER_LOCK),
-        maxStalledCount: MOST_STALLS,
-        runRetryDelay: RETRY_MS,
-      },
-    ).on('error', onError);
+    worker = new Worker(name, evaluate, {
+      connection: client,
+      prefix,
+      concurrency,
+      lockDuration: Math.ceil(lockSeconds * 1000),
+      stalledInterval: Math.ceil((lockSeconds * 1000) / SWEEPS_PER_LOCK),
+      maxStalledCount: MOST_STALLS,
+      runRetryDelay: RETRY_MS,
+    }).on('error', onError);
   }
 
   async function close(): Promise<void> {
     closing.abort();
     // Without Redis the jobs in hand cannot be answered, and waiting for them would never end.
-    if (client.status === 'ready') {
-      await Promise.race([worker?.pause(), new Promise((lost) => client.once('close', lost))]);
-    }
-    await worker?.close(true);
-    client.disconnect();
+    if (worker && client.status === 'ready') await whileAnswering(client, connectSeconds, worker.pause());
+    const closed = worker?.close(true).catch(onError);
+    redis.disconnect();
+    await interruptible(() => closed, undefined, connectSeconds);
   }
 
   const ready = start().catch((error) => {
-    client.disconnect();
+    redis.disconnect();
     throw error;
   });
   return { ready, close };

@@ -31,5 +31,5 @@ export async function startRedis(program: string, wantedPort?: number) {
     child.kill('SIGKILL');
     return exited;
   };
-  return { connection: { host: HOST, port }, stop };
+  return { connection: { host: HOST, port }, stop, freeze: () => child.kill('SIGSTOP') };
 }
