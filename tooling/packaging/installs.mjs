@@ -1,8 +1,9 @@
 // Installs the packages outside the checkout, and there compiles and runs the programs of consumer/.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, sourceAliases } from '../entries.mjs';
+import { gitName } from './imports.mjs';
 import { outsideEnvironment, run, tool } from './scratch.mjs';
 
 const COMPILER_OPTIONS = {
@@ -41,25 +42,34 @@ async function exercise(project, programs) {
     await run(process.execPath, [file.replace(/ts$/, 'js')], project, outsideEnvironment());
 }
 
+/** Gives vm a core of its own. TypeScript merges copies of one version, so this one gets another. */
+function nestSecondCore(project) {
+  const nested = join(project, 'node_modules/@optx/vm/node_modules/@optx/core');
+  cpSync(join(project, 'node_modules/@optx/core'), nested, { recursive: true });
+  const manifest = JSON.parse(readFileSync(join(nested, 'package.json'), 'utf8'));
+  writeFileSync(join(nested, 'package.json'), JSON.stringify({ ...manifest, version: '1.999.0' }));
+}
+
 export async function checkTarballInstalls({ scratch }) {
   await exercise(await scratch.project('small', await scratch.tarballs(['core', 'vm'])), {
     solver: consumer('one-solver'),
   });
-  await exercise(await scratch.project('all', [...(await scratch.tarballs()), NODE_TYPES]), {
-    job: consumer('main-job'),
-    entries: loading(Object.keys(sourceAliases())),
-  });
+  const all = await scratch.project('all', [...(await scratch.tarballs()), NODE_TYPES]);
+  await exercise(all, { job: consumer('main-job'), entries: loading(Object.keys(sourceAliases())) });
+  nestSecondCore(all);
+  await exercise(all, { cores: consumer('two-cores') });
 }
 
 export async function checkGitInstall({ scratch }) {
-  // npm takes the last commit, whatever the working tree holds. The queue's libraries are optional peers.
+  // npm takes the last commit, whatever the working tree holds. The queue's libraries are optional peers,
+  // so the ioredis that an app already has must not stand in the way.
   const project = await scratch.project('git', [
     `git+${pathToFileURL(ROOT)}`,
     'bullmq@6',
-    'ioredis@6',
+    'ioredis@5',
     NODE_TYPES,
   ]);
-  const renamed = (source) => source.replaceAll("'@optx/optimr'", "'optx'").replaceAll("'@optx/", "'optx/");
+  const renamed = (source) => source.replace(/(?<=')@optx\/[^' ]+/g, gitName);
   await exercise(project, {
     job: renamed(consumer('main-job')),
     solver: renamed(consumer('one-solver')),

@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { checkApi } from './api.mjs';
 import { checkBrowser } from './browser.mjs';
 import { checkShaking, checkSizes } from './bundles.mjs';
+import { checkImports } from './imports.mjs';
 import { checkGitInstall, checkTarballInstalls } from './installs.mjs';
 import { checkLayers } from './layers.mjs';
 import { checkManifests } from './manifests.mjs';
@@ -14,6 +15,7 @@ import { checkVersions } from './versions.mjs';
 const CHECKS = {
   layers: checkLayers,
   versions: checkVersions,
+  imports: checkImports,
   api: checkApi,
   sizes: checkSizes,
   shaking: checkShaking,

@@ -1,25 +1,30 @@
-// Lets changesets version a copy of the manifests, to show that a patch to one solver releases nothing else.
+// Versions a copy of the manifests as a release would, to show how far a patch and a major release reach.
 import { deepStrictEqual } from 'node:assert';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { manifestOf, packageNames, ROOT } from '../entries.mjs';
-import { run, tool } from './scratch.mjs';
+import { run } from './scratch.mjs';
 
-const manifestPath = (name) => `packages/${name}/package.json`;
+/** The packages whose version changes, and those whose major one does, after a changeset for one package. */
+async function trial(scratch, name, type) {
+  const copy = scratch.folder(`versions-${name}`);
+  const manifests = packageNames().map((name) => `packages/${name}/package.json`);
+  for (const file of ['package.json', 'pnpm-workspace.yaml', '.changeset/config.json', ...manifests])
+    cpSync(join(ROOT, file), join(copy, file));
+  writeFileSync(join(copy, '.changeset/trial.md'), `---\n'@optx/${name}': ${type}\n---\n\nA trial.\n`);
+  await run(process.execPath, [join(ROOT, 'tooling/version.mjs')], copy);
+  const changed = (part) =>
+    packageNames().filter((name) => part(manifestOf(name, copy).version) !== part(manifestOf(name).version));
+  return { released: changed(String), majors: changed(Number.parseInt) };
+}
 
 export async function checkVersions({ scratch }) {
-  const copy = scratch.folder('versions');
-  for (const file of [
-    'package.json',
-    'pnpm-workspace.yaml',
-    '.changeset/config.json',
-    ...packageNames().map(manifestPath),
-  ])
-    cpSync(join(ROOT, file), join(copy, file));
-  writeFileSync(join(copy, '.changeset/trial.md'), "---\n'@optx/vm': patch\n---\n\nA patch to one solver.\n");
-  await run(tool('changeset'), ['version'], copy);
-  const versionOf = (name) => JSON.parse(readFileSync(join(copy, manifestPath(name)), 'utf8')).version;
-  const released = packageNames().filter((name) => versionOf(name) !== manifestOf(name).version);
+  const { released } = await trial(scratch, 'vm', 'patch');
   deepStrictEqual(released, ['vm'], `A patch to vm releases: ${released.join(', ') || 'nothing'}.`);
-  return [`A patch to @optx/vm releases ${versionOf('vm')} of it, and no other package.`];
+  const core = await trial(scratch, 'core', 'major');
+  const lesser = core.released.filter((name) => !core.majors.includes(name));
+  deepStrictEqual(lesser, [], `A major release of core is a lesser one of: ${lesser.join(', ')}.`);
+  return [
+    `A patch to vm releases it alone. A major release of core is a major one of ${core.majors.length} packages.`,
+  ];
 }
