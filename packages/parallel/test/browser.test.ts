@@ -39,6 +39,25 @@ describe.skipIf(!findChromium())('Web Workers in Chromium', () => {
     expect(shared).toEqual(alone);
   });
 
+  test('a solve lets the page run, and waits for no timer, which a hidden tab would hold back', async () => {
+    const outcome = await browser.page.evaluate(async () => {
+      const { setTimeout: prompt } = window;
+      let ticks = 0;
+      const ticking = setInterval(() => ticks++, 10);
+      // Chromium under automation does not throttle, so its rule of one timer a minute is put in by hand.
+      window.setTimeout = (callback) => prompt(callback, 60_000);
+      const slow = (x) => {
+        for (const end = performance.now() + 1; performance.now() < end; );
+        return rosenbrock(x);
+      };
+      const { status } = await solveAsync(nelderMead, [-1.2, 1], slow);
+      window.setTimeout = prompt;
+      clearInterval(ticking);
+      return { status, ticked: ticks > 0 };
+    });
+    expect(outcome).toEqual({ status: 'converged', ticked: true });
+  });
+
   test('an abort ends an endless evaluation, and the worker is replaced', async () => {
     const outcomes = await browser.page.evaluate(async () => {
       const pool = workerPool(startWorker, { size: 1, data: { name: 'spin' } });

@@ -16,18 +16,29 @@ import { Slots } from './slots.js';
 // Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
 const MILLISECONDS_BETWEEN_TURNS = 8;
 
+/** Resolves in a new task. A browser holds back the timers of a hidden tab, but not its messages. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => {
+    if (typeof MessageChannel === 'undefined') return void setTimeout(resolve);
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+}
+
 function* only(request: () => Request): Routine {
   yield request();
 }
 
 class AsyncDriver {
   private readonly args: Arguments;
-  private readonly controller = new AbortController();
-  /** Wakes each pending wait when the run is interrupted. */
+  private interrupted = false;
+  /** Ends each pending wait when the run is interrupted. */
   private readonly waits = new Set<() => void>();
   private readonly slots: Slots;
-  /** A timer that has not fired yet, and when it was set. */
-  private turn: { fired: Promise<void>; since: number } | undefined = undefined;
+  /** When the event loop was last given a turn, and the turn that is being awaited. */
+  private lastTurn = performance.now();
+  private turn: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly runner: Runner,
@@ -58,19 +69,22 @@ class AsyncDriver {
 
   private interrupt(halt: () => void): void {
     halt();
+    this.interrupted = true;
     for (const wake of this.waits) wake();
-    this.controller.abort();
   }
 
-  /** Awaits `work`, or gives up on it as soon as the run is interrupted. */
-  private unlessInterrupted(work: unknown): Promise<unknown> {
+  /** Awaits `work`, or gives up on it, and aborts its `controller`, as soon as the run is interrupted. */
+  private unlessInterrupted(work: unknown, controller?: AbortController): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      const wake = (): void => resolve(undefined);
+      const wake = (): void => {
+        resolve(undefined);
+        controller?.abort();
+      };
       this.waits.add(wake);
       Promise.resolve(work)
         .then(resolve, reject)
         .then(() => this.waits.delete(wake));
-      if (this.controller.signal.aborted) wake();
+      if (this.interrupted) wake();
     });
   }
 
@@ -96,28 +110,35 @@ class AsyncDriver {
 
   private async call(call: Call): Promise<number> {
     const { evaluator } = this.runner;
-    const { signal } = this.controller;
     const { callback, x, out } = call;
     const { user } = callback;
-    evaluator.halted ||= signal.aborted;
+    evaluator.halted ||= this.interrupted;
     if (evaluator.halted || !evaluator.admit(call)) return 0;
     const lent = callback.fills ? this.args.outFor(out) : undefined;
     const point = this.args.pointFor(x);
+    // Each call has its own signal, since Node warns of a leak at the eleventh listener on one.
+    const controller = new AbortController();
+    const context = {
+      // Making the signal costs more than the rest of a call, and most callbacks never read it.
+      get signal() {
+        return controller.signal;
+      },
+    };
     const returned = await this.unlessInterrupted(
-      lent ? user(point, lent, { signal }) : user(point, { signal }),
+      lent ? user(point, lent, context) : user(point, context),
+      controller,
     );
-    return signal.aborted ? 0 : callback.read(returned, x, out, lent);
+    return this.interrupted ? 0 : callback.read(returned, x, out, lent);
   }
 
-  /** The event loop's next turn, if it has had none for a while. Callbacks that really wait give it turns anyway. */
+  /** The event loop's next turn, if it has been given none for a while. */
   private overdueTurn(): Promise<void> | undefined {
-    this.turn ??= {
-      since: performance.now(),
-      fired: new Promise<void>((resolve) => setTimeout(resolve)).then(() => {
-        this.turn = undefined;
-      }),
-    };
-    return performance.now() - this.turn.since > MILLISECONDS_BETWEEN_TURNS ? this.turn.fired : undefined;
+    if (performance.now() - this.lastTurn <= MILLISECONDS_BETWEEN_TURNS) return undefined;
+    this.turn ??= nextTurn().then(() => {
+      this.turn = undefined;
+      this.lastTurn = performance.now();
+    });
+    return this.turn;
   }
 
   private async sideBySide({ count, callsEach, member }: Batch): Promise<void> {

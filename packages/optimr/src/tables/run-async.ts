@@ -14,9 +14,13 @@ function sharedSlots(concurrency: number): (user: unknown) => unknown {
   return (user) => {
     if (typeof user !== 'function') return user;
     const limited = (...args: unknown[]): Promise<unknown> =>
-      slots.use(() => {
-        (args.at(-1) as { signal: AbortSignal }).signal.throwIfAborted();
-        return user(...args);
+      slots.use(async () => {
+        const { signal } = args.at(-1) as { signal: AbortSignal };
+        signal.throwIfAborted();
+        // A call whose run has ended gives up its slot, even if it never returns.
+        const returned = await interruptible(() => user(...args), signal);
+        signal.throwIfAborted();
+        return returned;
       });
     // A gradient's number of arguments says whether it may fill `out`.
     return Object.defineProperty(limited, 'length', { value: user.length });
