@@ -1,6 +1,6 @@
 // One interface for any algorithm.
 import { type HasDefinition, type Numbers, OptxError } from '@optx/core';
-import { checkedRecord } from '@optx/core/toolkit';
+import { checkedRecord, SOLVER } from '@optx/core/toolkit';
 import { CustomRun } from './custom-run.js';
 import { Deadline, isTimeOut } from './deadline.js';
 import { describe, isSolverEntry, readDefinition, readEntry } from './entry.js';
@@ -32,7 +32,7 @@ export type Optimizable<T> =
 /** The arguments of a run over the targets `T`, with the further options `O`. */
 export type RunArguments<T, O = unknown> = [
   objective: Optimizable<T>,
-  initial: Numbers | NoInfer<T>,
+  initial: number | Numbers | NoInfer<T>,
   options?: RunOptions<NoInfer<T>> & O,
 ];
 
@@ -90,7 +90,49 @@ export class Optimizer extends Settings {
     return this.entry;
   }
 
-  /** Says how to run an algorithm from elsewhere. To change one field, spread `defined` and call it again. */
+  /** The function that it runs: a custom algorithm, or an optx solver. */
+  get algorithm(): Definition['algorithm'] | HasDefinition {
+    const entry = this.runnable();
+    return isSolverEntry(entry) ? entry.solver : entry.algorithm;
+  }
+
+  set algorithm(algorithm: Definition['algorithm'] | HasDefinition) {
+    if (SOLVER in checked('algorithm', 'function', algorithm))
+      this.entry = readEntry(algorithm as HasDefinition);
+    else this.redefine({ algorithm: algorithm as Definition['algorithm'] });
+  }
+
+  /** What the algorithm does natively. */
+  get direction(): Direction {
+    const entry = this.runnable();
+    return isSolverEntry(entry) ? 'min' : entry.direction;
+  }
+
+  set direction(direction: Direction) {
+    this.redefine({ direction });
+  }
+
+  /** The field of the algorithm's result with the best value. */
+  get outValue(): string {
+    const entry = this.runnable();
+    return isSolverEntry(entry) ? 'value' : entry.outValue;
+  }
+
+  set outValue(outValue: string) {
+    this.redefine({ outValue });
+  }
+
+  /** The field of the algorithm's result with the best point. */
+  get outParameter(): string {
+    const entry = this.runnable();
+    return isSolverEntry(entry) ? 'par' : entry.outParameter;
+  }
+
+  set outParameter(outParameter: string) {
+    this.redefine({ outParameter });
+  }
+
+  /** Says how to run an algorithm from elsewhere. */
   definition(definition: Definition): this {
     this.entry = readDefinition(definition);
     return this.report(`Defined ${this.label}.`);
@@ -161,6 +203,16 @@ export class Optimizer extends Settings {
   /** Its label, as R prints it. */
   override toString(): string {
     return `<optimizer '${this.label}'>`;
+  }
+
+  private redefine(changes: Partial<Definition>): void {
+    const entry = this.runnable();
+    if (isSolverEntry(entry))
+      throw new OptxError(
+        'unsupported',
+        `The ${Object.keys(changes)} of an optx solver is fixed; call definition() to run another algorithm.`,
+      );
+    this.definition({ ...entry, ...changes });
   }
 
   private runnable(): Entry {

@@ -4,6 +4,7 @@ import { OptxError } from '@optx/core';
 import {
   checkedRecord,
   isList,
+  isRecord,
   layoutOf,
   mustBe,
   type RawBox,
@@ -58,8 +59,8 @@ function flatViewOf(objective: unknown, initial: unknown, extra: object | undefi
     mustBe('invalid-argument', 'objective', 'an Objective or a function', objective);
   if (extra)
     throw new OptxError('invalid-argument', 'extra needs an Objective; give a plain function a closure.');
-  if (!isList(initial)) mustBe('invalid-par', 'initial', 'an array', initial);
-  const layout = layoutOf(Array.from(initial));
+  if (!isList(initial)) mustBe('invalid-par', 'initial', 'a number or an array', initial);
+  const layout = layoutOf(new Array(initial.length));
   const plain = objective as PlainObjective;
   const fn: FlatObjective['fn'] = (x, context) =>
     whenReady(plain(x, context as never), context, (value) => readValue(layout, value));
@@ -67,13 +68,21 @@ function flatViewOf(objective: unknown, initial: unknown, extra: object | undefi
   return { layout, fn: Object.assign(fn, { concurrency: (plain as { concurrency?: number }).concurrency }) };
 }
 
+/** A bound with null, which sets nothing, for each NaN: optimizeR takes NA for no bound. */
+function withoutMissing(bound: unknown): unknown {
+  if (isList(bound)) return Array.from(bound, withoutMissing);
+  if (!isRecord(bound)) return Number.isNaN(bound) ? null : bound;
+  return Object.fromEntries(Object.entries(bound).map(([key, part]) => [key, withoutMissing(part)]));
+}
+
 /** Validates the arguments of `optimize`. */
 export function readJob(
   given: unknown,
-  initial: unknown,
+  first: unknown,
   options: RunOptions<never> & { direction?: Direction },
 ): Omit<Job, 'args' | 'deadline'> {
   checkedRecord('options', options, ['lower', 'upper', 'fixed', 'bdmsk', 'extra', 'direction', ...PER_RUN]);
+  const initial = typeof first === 'number' ? [first] : first;
   const objective = flatViewOf(given, initial, options.extra);
   const { layout } = objective;
   const start = [...readPoint(layout, initial)];
@@ -88,8 +97,8 @@ export function readJob(
     return Object.fromEntries(slices);
   };
   const box: RawBox = {
-    lower: byTarget(options.lower, 'lower'),
-    upper: byTarget(options.upper, 'upper'),
+    lower: byTarget(withoutMissing(options.lower), 'lower'),
+    upper: byTarget(withoutMissing(options.upper), 'upper'),
     bdmsk: byTarget(options.bdmsk, 'bdmsk'),
     fixed: options.fixed,
   };

@@ -21,8 +21,10 @@ export type ControlDefaults = ReturnType<typeof settings> & {
   mostmeth: string[];
   /** The method when none is named. */
   defmethod: string;
-  /** The names that `gr` takes. */
+  /** The names that `gr` takes. If the list is changed, its first name serves a call that has no `gr`. */
   grapprox: string[];
+  /** Change it to another of `grapprox`, for a call that has no `gr`. */
+  defgrapprox?: string;
 };
 
 // R's own selections. They are matters of taste, which no declaration could give.
@@ -71,6 +73,7 @@ export function defaultsFor(registry: Registry, n: number): ControlDefaults {
   return {
     ...settings(n),
     defmethod: registry.preferred,
+    defgrapprox: 'grfwd',
     grapprox: ['grfwd', 'grcentral', 'grback', 'grnd', 'grpracma'],
     allmeth,
     allpkg: infos.map((info) => info?.package ?? null),

@@ -1,7 +1,8 @@
 // One call for any method.
-import { OptxError, type Result } from '@optx/core';
+import { OptxError, type Result, type Warning } from '@optx/core';
 import { isRecord, type Runner, runAsync, runSync, startRun, withApproximations } from '@optx/core/toolkit';
 import { withoutDefaults } from './defaults.js';
+import { withRControls } from './r-controls.js';
 import type { Entry, Registry } from './registry.js';
 
 /** The solve by one method. `options` holds no `method`. */
@@ -11,7 +12,11 @@ export function runnerFor(
   fn: unknown,
   options: unknown,
 ): Runner {
-  return startRun(definition, par, fn, withApproximations(options), controls);
+  const warnings: Warning[] = [];
+  const translated = withRControls(definition.name, controls, options, warnings);
+  const runner = startRun(definition, par, fn, withApproximations(translated), controls);
+  for (const { code, message } of warnings) runner.problem.warn(code, message);
+  return runner;
 }
 
 function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown): Runner {

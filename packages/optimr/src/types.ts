@@ -2,6 +2,7 @@ import type {
   Approximation,
   Async,
   AsyncObjectiveFunction,
+  Control,
   HasDefinition,
   Kind,
   ObjectiveFunction,
@@ -56,6 +57,33 @@ export interface OptimrOptions<P = number[], M = Method, S = Solvers>
   /** A name in any letter case, or a solver. Default: `'auto'`. */
   method?: M;
 }
+
+/** The controls of R's `optim` and `optimr`, in the forms that R takes. A method may have no use for some. */
+export interface RControl
+  extends Partial<
+    Record<'alpha' | 'beta' | 'gamma' | 'lmm' | 'factr' | 'pgtol' | 'kkttol' | 'kkt2tol', number>
+  > {
+  /** `true` is 1. */
+  trace?: number | boolean;
+  /** With `trace`, log one iteration in so many. */
+  REPORT?: number;
+  /** The relative step of differences. Of a vector, the least serves for all. */
+  ndeps?: number | readonly number[];
+  /** For the automatic method, `tolerance`. */
+  reltol?: number;
+  /** For the automatic method, a `target` for `fn / fnscale`. */
+  abstol?: number;
+  /** Only a table runs the KKT tests. */
+  kkt?: boolean;
+  /** The approximation to use without `gr`. */
+  defgrapprox?: string;
+}
+
+/** The options `O` of a call on parameters `P`, whose `control` may also hold R's beside the method's own, `C`. */
+export type WithRControl<O extends { control?: unknown }, P, C> = Omit<O, 'control'> & {
+  /** Limits, scaling and the method's own settings. */
+  control?: O['control'] | (Omit<Control<P>, 'trace'> & Partial<Omit<C, keyof RControl>> & RControl);
+};
 
 /** A method, alone or with controls for it only. */
 export type Stage<S = Solvers> =
@@ -173,14 +201,22 @@ export interface MethodInfo {
 export type OptimrCall<S, D extends string> = <P extends Par<P>, const M extends Method<S> = D>(
   par: P,
   fn: ObjectiveFunction<P>,
-  options?: OptimrOptions<NoInfer<P>, M, S>,
+  options?: WithRControl<
+    FrontOptions<NoInfer<P>, ControlOf<SolverOf<S, NoInfer<M>>>>,
+    NoInfer<P>,
+    ControlOf<SolverOf<S, NoInfer<M>>>
+  > & { method?: M },
 ) => Result<P> & FieldsOf<SolverOf<S, M>>;
 
 /** The type of `optimrAsync`. */
 export type OptimrAsyncCall<S, D extends string> = <P extends Par<P>, const M extends Method<S> = D>(
   par: P,
   fn: AsyncObjectiveFunction<P>,
-  options?: Async<Omit<OptimrOptions<NoInfer<P>, NoInfer<M>, S>, 'method'>> & { method?: M },
+  options?: WithRControl<
+    Async<Omit<OptimrOptions<NoInfer<P>, NoInfer<M>, S>, 'method'>>,
+    NoInfer<P>,
+    ControlOf<SolverOf<S, NoInfer<M>>>
+  > & { method?: M },
 ) => Promise<Result<P> & FieldsOf<SolverOf<S, M>>>;
 
 /** The async form of a table's options. */

@@ -17,12 +17,22 @@ import {
   shuffle,
 } from '@optx/core/toolkit';
 
+// Every start and its row are held at once, and more would exhaust the heap.
+const MOST_STARTS = 1e6;
+const MOST_NUMBERS = 1e8;
+
 function latinHypercube(design: Record<string, unknown>, box: RawBox): unknown[] {
   const { like, count, seed = 1 } = checkedRecord('the design', design, ['like', 'count', 'seed']);
   if (!Number.isInteger(count) || (count as number) < 1)
     mustBe('invalid-argument', 'count', 'a whole number of at least 1', count);
   if (!Number.isInteger(seed)) mustBe('invalid-argument', 'seed', 'a whole number', seed);
   const layout = layoutOf(like);
+  const most = Math.min(MOST_STARTS, Math.floor(MOST_NUMBERS / layout.size));
+  if ((count as number) > most)
+    throw new OptxError(
+      'too-large',
+      `count is ${count}, but a table of this problem holds ${most} starts; run several, each with its own seed.`,
+    );
   const model = flatten(layout, like);
   const { lower, upper } = readBounds(layout, box);
   const mask = readMask(layout, box);

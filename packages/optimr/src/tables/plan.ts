@@ -12,6 +12,7 @@ import {
 } from '@optx/core/toolkit';
 import { defaultsFor, withoutDefaults } from '../defaults.js';
 import { runnerFor } from '../optimr.js';
+import { approximationIn, withNumericTrace } from '../r-controls.js';
 import type { Entry, Registry } from '../registry.js';
 import type { AnyControl, TableControl } from '../types.js';
 import { startsOf } from './design.js';
@@ -80,8 +81,10 @@ function split(registry: Registry, options: unknown): Split {
   const given = options ?? {};
   if (!isRecord(given)) mustBe('invalid-argument', 'options', 'an object, as in (par, fn, { gr })', given);
   const { method, control: rawControl, ...others } = given;
-  const control = withoutDefaults(registry, rawControl) ?? {};
-  if (!isRecord(control)) mustBe('invalid-control', 'control', 'an object', control);
+  const changed = withoutDefaults(registry, rawControl) ?? {};
+  if (!isRecord(changed)) mustBe('invalid-control', 'control', 'an object', changed);
+  const { grapprox, defgrapprox, ...control } = withNumericTrace(changed);
+  if (grapprox ?? defgrapprox) others.gr ??= approximationIn(changed);
   const [table, shared] = [tableReader(), sharedReader()];
   const isOwn = (key: string): unknown => table.find(key) && !shared.find(key);
   const own = table.read(pick(control, isOwn)) as Partial<TableControl>;

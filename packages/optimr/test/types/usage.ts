@@ -1,8 +1,8 @@
 // What the types accept and refuse. It is compiled, never run.
-import type { ParameterName } from '@optx/core';
+import type { ObjectiveFunction, Par, ParameterName } from '@optx/core';
 import { nvm } from '@optx/vm';
 import { createOptimr } from '../../src/bare.js';
-import { opm, optimr, optimrAsync } from '../../src/index.js';
+import { type OptimrOptions, opm, optimr, optimrAsync } from '../../src/index.js';
 
 interface Limits {
   maxit: number;
@@ -73,3 +73,18 @@ optimrAsync([0, 0], async (x: [number, number]) => ofPair(x));
 nvm(located, (p: typeof located) => ofPair(p.at));
 // @ts-expect-error: the start has no b.
 nvm({ a: 0 }, (p: { a: number; b: number }) => p.b);
+
+// R's optim takes these.
+optimr([0], fn, { method: 'BFGS', control: { trace: true, REPORT: 10, ndeps: [1e-4], kkt: false } });
+optimrAsync([0], fn, { control: { reltol: 1e-10 } });
+
+// A generic wrapper still compiles, which is why `fixed` takes any string.
+export const holdingScale = <P extends Par<P>>(
+  par: P,
+  f: ObjectiveFunction<P>,
+  options: OptimrOptions<P>,
+) => [
+  optimr(par, f, { fixed: ['scale'], control: { maxit: 5 } }),
+  optimr(par, f, options),
+  optimr(par, (x, out) => 2 * f(x, out)),
+];
