@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
-import { multistartAsync, optimrAsync } from '../src/index.js';
+import { multistartAsync, opmAsync, optimrAsync } from '../src/index.js';
 
 const bowl = (x) => x.reduce((sum, at) => sum + (at - 1) ** 2, 0);
 
@@ -13,6 +13,16 @@ test('16 calls at once do not pile their listeners on one signal', async () => {
   };
   const { status } = await optimrAsync(Array(20).fill(0), listening, { method: 'nvm', concurrency: 16 });
   expect([status, most]).toEqual(['converged', 1]);
+});
+
+test("nor do those of a table's KKT tests", async () => {
+  const signals = [];
+  const fn = async (x, { signal }) => {
+    signals.push(signal);
+    return bowl(x);
+  };
+  const { best } = await opmAsync([0, 0, 0], fn, { method: 'nvm', concurrency: 16 });
+  expect([best.kkt1, new Set(signals).size]).toEqual([true, signals.length]);
 });
 
 test('a call that hangs is aborted, and gives its slot to the next run', async () => {

@@ -17,7 +17,11 @@ export async function replay<T>(
 ): Promise<T> {
   const layout = layoutOf(par);
   const { size } = layout;
-  const context = { signal };
+  // Each call has its own signal, since Node warns of a leak at the eleventh listener on one.
+  const pending = new Set<AbortController>();
+  signal.addEventListener('abort', () => {
+    for (const controller of pending) controller.abort();
+  });
   let missing: (() => Promise<void>)[] = [];
 
   function recorded(user: unknown, fills: boolean, blank: () => unknown): unknown {
@@ -29,8 +33,13 @@ export async function replay<T>(
         const answer = { returned: blank(), out: pack(layout, zeros(size)) };
         answers.set(key, answer);
         missing.push(async () => {
+          signal.throwIfAborted();
           const call = user as UserFunction;
+          const controller = new AbortController();
+          const context = { signal: controller.signal };
+          pending.add(controller);
           answer.returned = structuredClone(await (fills ? call(x, answer.out, context) : call(x, context)));
+          pending.delete(controller);
         });
       }
       const answer = answers.get(key);
