@@ -139,6 +139,9 @@ importers:
       '@optx/core':
         specifier: workspace:^
         version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
 
   packages/newton:
     dependencies:

@@ -12,16 +12,16 @@ import {
   solveAsyncWith,
   solveWith,
 } from './least-squares.js';
+import { verifySquares } from './verify.js';
 
+export { type LeastSquaresControl, type Loss, type LossName, readLoss } from '@optx/sparse/squares';
 export type {
   LeastSquaresOptions,
   LeastSquaresResult,
   ResidualFunction,
 } from './least-squares.js';
-export type { LeastSquaresControl } from './levenberg-marquardt.js';
-export { type Loss, type LossName, readLoss } from './loss.js';
 
-const solver = /* @__PURE__ */ defineMethod(/* @__PURE__ */ leastSquaresMethod());
+const solver = /* @__PURE__ */ defineMethod(/* @__PURE__ */ leastSquaresMethod(), verifySquares);
 
 /** Minimises the sum of the squared `residuals` from `par`, by the Levenberg-Marquardt method. */
 export function leastSquares<P extends Par<P>>(

@@ -13,6 +13,7 @@ import {
   solveWith,
 } from './least-squares.js';
 
+export { readLoss } from '@optx/sparse/squares';
 export type {
   LeastSquaresControl,
   LeastSquaresOptions,
@@ -21,7 +22,6 @@ export type {
   LossName,
   ResidualFunction,
 } from './index.js';
-export { readLoss } from './loss.js';
 
 const solver = /* @__PURE__ */ defineLeanMethod(/* @__PURE__ */ leastSquaresMethod());
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { dampedStep, dampingFor, modesOf } from '../../sparse/src/squares/modes.js';
 import { leastSquares, leastSquaresAsync } from '../src/index.js';
-import { dampedStep, dampingFor, modesOf } from '../src/subproblem.js';
 
 // Both residuals vanish at (1, 1).
 const rosenbrock = ([x, y]) => [10 * (y - x * x), 1 - x];
@@ -284,6 +284,10 @@ describe('arguments', () => {
   });
 
   test('refuses a problem too large for it', () => {
-    expect(() => leastSquares(new Float64Array(1001), (x) => x)).toThrow(/L-BFGS-B/);
+    const coupled = (x) => {
+      const total = x.reduce((sum, v) => sum + v);
+      return x.map((v) => v + total - 1);
+    };
+    expect(() => leastSquares(new Float64Array(10_000), coupled)).toThrow(/dense.*L-BFGS-B/);
   });
 });

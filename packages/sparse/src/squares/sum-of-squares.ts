@@ -3,14 +3,10 @@
 import { dot, norm } from '@optx/core/linalg';
 import {
   type Callback,
-  COLUMN_CALLS,
   type Context,
-  centralColumn,
   clone,
   EPSILON,
-  forwardColumn,
   isList,
-  Line,
   mustBe,
   type Oracle,
   type Problem,
@@ -23,40 +19,29 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import { fillGaussNewton, isGaussNewtonSound } from './gauss-newton.js';
+import { Jacobians } from './jacobians.js';
+import { blankAt, columnOf, type Linearization, timesTransposed } from './linearization.js';
 import { type Loss, readLoss } from './loss.js';
+import { NormalMatrices } from './normal-matrix.js';
 
-/** The residuals and their Jacobian at a point. The residuals are in the user's units, the point in the solver's. */
-export interface Linearization {
-  x: Float64Array;
-  residuals: Float64Array;
-  columns: Float64Array[];
-  /** The length of each column. */
-  lengths: Float64Array;
-  /** The relative error of each column. */
-  errors: Float64Array;
-}
-
-// The relative error allowed for in the user's Jacobian.
-const EXACT_ERROR = 4 * EPSILON;
 // As a share of each parameter: a differenced Jacobian from so near stands in for a new one.
 const NEARBY = 1e-6;
 
-function readJacobianOption({ options, fnscale }: Problem): Callback['user'] | undefined {
-  const jacobian = options.jacobian ?? undefined;
-  if (jacobian !== undefined && typeof jacobian !== 'function')
-    mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
+function refuseOptionsOfAnObjective({ options, fnscale }: Problem): void {
   for (const key of ['gr', 'hess']) {
     if (options[key])
       mustBe('unsupported', key, 'left out of a least-squares fit, which takes jacobian', options[key]);
   }
   if (fnscale < 0) mustBe('invalid-control', 'control.maximize', 'false for a sum of squares', true);
-  return jacobian as Callback['user'] | undefined;
 }
 
 /** The sum of the squared residuals, or of their losses. */
 export class SumOfSquares implements Oracle {
   readonly exactGradient: boolean;
+  /** The loss, if it is not the square. */
   readonly loss: Loss | undefined;
+  /** Keeps the analysis and the memory of the normal equations for the whole solve. */
+  readonly normalMatrices: NormalMatrices = new NormalMatrices();
   /** The length of the residuals at the start. */
   firstLength = NaN;
   /** The last linearisation made outside a batch. */
@@ -64,18 +49,19 @@ export class SumOfSquares implements Oracle {
   private spare: Float64Array = zeros(0);
   /** Stands for "nobody wants the residuals". */
   private readonly nowhere = zeros(0);
-  private readonly centralSteps: Float64Array;
-  private readonly jacobian: Callback['user'] | undefined;
+  private readonly jacobians: Jacobians;
   private readonly residuals: Callback;
 
   constructor(
     private readonly problem: Problem,
     private readonly recorder: Recorder,
+    /** What errors call the user's function. */
+    private readonly what = 'residuals(x)',
   ) {
-    this.centralSteps = zeros(problem.scaled.start.length);
-    this.jacobian = readJacobianOption(problem);
+    refuseOptionsOfAnObjective(problem);
+    this.jacobians = new Jacobians(problem, recorder, this);
     this.loss = readLoss(problem.options as Record<string, unknown>);
-    this.exactGradient = !!this.jacobian;
+    this.exactGradient = this.jacobians.areGiven;
     this.residuals = {
       user: problem.fn,
       counter: 'fn',
@@ -121,46 +107,24 @@ export class SumOfSquares implements Oracle {
   }
 
   /** Fills `out` with the gradient of the value: 2Jᵀr for plain squares. */
-  slopes({ residuals, columns }: Linearization, out: Float64Array): void {
+  slopes(at: Linearization, out: Float64Array): void {
     const { loss, problem } = this;
-    const pulls = loss ? residuals.map((r) => r * loss.weight(r)) : residuals;
-    for (let j = 0; j < out.length; j++) out[j] = (2 * dot(columns[j], pulls)) / problem.fnscale;
-  }
-
-  /** Room for a linearisation at `x`. */
-  blank(x: Float64Array, residuals: Float64Array): Linearization {
-    const { m } = this;
-    const n = x.length;
-    const all = zeros(m * n);
-    const columns = Array.from({ length: n }, (_, j) => all.subarray(j * m, (j + 1) * m));
-    return { x, residuals, columns, lengths: zeros(n), errors: zeros(n) };
+    timesTransposed(out, at, loss ? at.residuals.map((r) => r * loss.weight(r)) : at.residuals);
+    for (let j = 0; j < out.length; j++) out[j] = (2 * out[j]) / problem.fnscale;
   }
 
   /** Fills in the Jacobian at `at.x`, whose residuals are known. */
   *linearize(context: Context, at: Linearization): Routine {
-    const { x, residuals, columns, lengths, errors } = at;
+    const { x, residuals } = at;
     // Members of a batch must leave no trace for one another.
     const remembers = !context.batchNumber;
-    if (this.jacobian)
-      yield this.recorder.call(
-        { user: this.jacobian, counter: 'gr', read: (rows) => this.readRows(rows, columns) },
-        x,
-        x,
-      );
-    else if (context.differences.central)
+    if (!this.exactGradient && context.differences.central)
       yield* refreshNoise(context, x, this.cost(residuals) / this.problem.fnscale);
     const noise = this.residualNoise(context, at);
     // A limit may cut the work short, and the latest may share these columns.
     if (remembers) this.latest = undefined;
-
-    errors.fill(EXACT_ERROR);
-    // A column of the user's that is not finite, as for a square root at 0, is differenced too.
-    yield context.batch(context.n, COLUMN_CALLS, (j) =>
-      this.jacobian && columns[j].every(Number.isFinite)
-        ? 0
-        : this.differenceColumn(context, at, j, noise, remembers),
-    );
-    for (let j = 0; j < context.n; j++) lengths[j] = norm(columns[j]);
+    yield* this.jacobians.fill(context, at, noise);
+    for (let j = 0; j < context.n; j++) at.lengths[j] = norm(columnOf(at, j));
     if (remembers) this.latest = { ...at, x: clone(x), residuals: clone(residuals) };
   }
 
@@ -171,27 +135,22 @@ export class SumOfSquares implements Oracle {
     if (latest && same(point, latest.x)) return latest;
     const [x, residuals] = [point, this.bestResiduals].map(clone);
     const value = alone && same(x, context.best.x) ? context.best.value : yield this.evaluate(x, residuals);
-    if (latest && !this.jacobian && this.isNear(context, latest, x, value))
+    if (latest && !this.exactGradient && this.isNear(context, latest, x, value))
       return { ...latest, x, residuals };
-    const at = this.blank(x, residuals);
+    const at = blankAt(x, residuals);
     if (value < Infinity) yield* this.linearize(context, at);
-    else for (const column of at.columns) column.fill(NaN);
+    else this.jacobians.fillUndefined(at);
     return at;
   }
 
-  private *differenceColumn(
-    context: Context,
-    { x, residuals, columns, errors }: Linearization,
-    j: number,
-    noise: number,
-    remembers: boolean,
-  ): Routine {
-    const column = { line: new Line(context, x, j), residuals, noise, out: columns[j] };
-    errors[j] = context.differences.central ? Infinity : yield* forwardColumn(this, column);
-    if (errors[j] < Infinity) return;
-    const { error, step } = yield* centralColumn(this, column, this.centralSteps[j]);
-    errors[j] = error;
-    if (remembers) this.centralSteps[j] = step;
+  /** The linearisation at a point on the side, which leaves the latest in hand. */
+  *linearizeAt(context: Context, x: Float64Array): Routine<Linearization> {
+    const { latest } = this;
+    const at = blankAt(x, zeros(this.m));
+    if ((yield this.evaluate(x, at.residuals, true)) < Infinity) yield* this.linearize(context, at);
+    else this.jacobians.fillUndefined(at);
+    this.latest = latest;
+    return at;
   }
 
   private isNear(context: Context, old: Linearization, x: Float64Array, value: number): boolean {
@@ -231,25 +190,12 @@ export class SumOfSquares implements Oracle {
     const isFirst = this.m === 0;
     if (isFirst) {
       if (!isList(returned) || returned.length === 0)
-        mustBe('invalid-return', 'residuals(x)', 'a non-empty array', returned);
+        mustBe('invalid-return', this.what, 'a non-empty array', returned);
       this.spare = zeros(returned.length);
     }
     const residuals = out === this.nowhere ? this.spare : out;
-    readNumbers(returned, residuals, 0, this.m, 'invalid-return', 'residuals(x)');
+    readNumbers(returned, residuals, 0, this.m, 'invalid-return', this.what);
     if (isFirst) this.firstLength = norm(residuals);
     return this.recorder.record(x, this.cost(residuals), 0, residuals);
-  }
-
-  private readRows(rows: unknown, columns: Float64Array[]): number {
-    const { layout, mapping } = this.problem;
-    if (!isList(rows) || rows.length !== this.m)
-      mustBe('invalid-return', 'jacobian(x)', `${this.m} rows, one for each residual`, rows);
-    const row = zeros(layout.size);
-    for (let i = 0; i < rows.length; i++) {
-      readNumbers(rows[i], row, 0, layout.size, 'invalid-return', 'A row of jacobian(x)');
-      for (let j = 0; j < columns.length; j++)
-        columns[j][i] = mapping ? row[mapping.index[j]] * mapping.scale[j] : row[j];
-    }
-    return 0;
   }
 }

@@ -3,6 +3,7 @@
 
 import { cholesky, dot, solveLowerTransposed } from '@optx/core/linalg';
 import { type Context, clone, Line, type Routine, randomStream, zeros } from '@optx/core/toolkit';
+import { denseValues, type Linearization } from './linearization.js';
 import type { Loss } from './loss.js';
 
 // The test step raises the value by about this share: far above the error of differences, and still local.
@@ -18,10 +19,15 @@ const LEAST_PIVOT = 1e-10;
 export function fillGaussNewton(
   context: Context,
   loss: Loss | undefined,
-  { columns, residuals }: { columns: Float64Array[]; residuals: Float64Array },
+  at: Linearization,
   hessian: Float64Array,
 ): void {
   const { n, problem } = context;
+  const { residuals } = at;
+  const values = denseValues(at);
+  const columns = Array.from({ length: n }, (_, j) =>
+    values.subarray(j * residuals.length, (j + 1) * residuals.length),
+  );
   for (let j = 0; j < n; j++) {
     const weighted = loss ? columns[j].map((slope, i) => slope * loss.curvature(residuals[i])) : columns[j];
     for (let k = 0; k <= j; k++)

@@ -1,6 +1,7 @@
 // The scaled trust-region Levenberg-Marquardt method: Moré (1978), Lecture Notes in Mathematics 630, 105.
-// Departures from the paper: the subproblem is solved on singular values; bounds pin parameters; and a step that
-// disappoints is bent by geodesic acceleration (Transtrum and Sethna, 2012, arXiv:1201.5885), with the second
+// Departures from the paper: the subproblem is solved on singular values, or for many parameters on the normal
+// equations; bounds pin parameters; and a step that disappoints
+// is bent by geodesic acceleration (Transtrum and Sethna, 2012, arXiv:1201.5885), with the second
 // derivative taken from the step's own residuals.
 import {
   type Context,
@@ -16,8 +17,9 @@ import {
   same,
   zeros,
 } from '@optx/core/toolkit';
+import { blankAt, type Linearization, vanishes } from './linearization.js';
 import { LinearModel } from './model.js';
-import type { Linearization, SumOfSquares } from './sum-of-squares.js';
+import type { SumOfSquares } from './sum-of-squares.js';
 
 /** The controls of `leastSquares`, beside the shared ones. */
 export interface LeastSquaresControl {
@@ -60,10 +62,19 @@ class Search {
     public value: number,
     private readonly geodesic: boolean,
   ) {
-    this.here = squares.blank(x, clone(squares.bestResiduals));
+    this.here = blankAt(x, clone(squares.bestResiduals));
     this.model = new LinearModel(context, squares, this.here);
     this.trial = { x: zeros(context.n), residuals: zeros(squares.m) };
     this.bent = { x: zeros(context.n), residuals: zeros(squares.m) };
+  }
+
+  /** Whether the undamped step is too short, and its fall too small, to matter. */
+  promisesLittle(): boolean {
+    const { context, here, model, value } = this;
+    // A step within the box may take several factorisations, so the fall is first judged as if the step were 0.
+    if (!context.negligible(model.promise, value, here.x, model.step.fill(0))) return false;
+    model.propose(Infinity, this.trial.x);
+    return context.negligible(model.promise, value, here.x, model.step);
   }
 
   /** Shrinks the region until a step lowers the value, and moves there. False if the steps became too small first. */
@@ -120,19 +131,18 @@ export function* levenbergMarquardt(
   while (search.value > 0) {
     const { value } = search;
     yield* squares.linearize(context, here);
+    if (context.isAllButZero(value) && vanishes(context, here, EPSILON)) break;
     model.update(value, search.caution);
     search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
-    model.propose(Infinity, trial.x);
-    const { promise } = model;
-    if (control.polish ? promise <= EPSILON * value : context.negligible(promise, value, x, model.step)) {
+    if (control.polish ? model.promise <= EPSILON * value : search.promisesLittle()) {
       const isDoubtful = control.polish || model.doubt > context.tolerance;
-      if (isDoubtful && context.refineGradient()) continue;
+      if (isDoubtful && (context.refineGradient() || model.refine())) continue;
       // The last step costs one call, and often doubles the digits.
       if (model.propose(search.radius, trial.x) > 0) yield context.value(trial.x);
       return SMALL_GRADIENT;
     }
     if (yield* search.advance()) yield context.iteration();
-    else if (context.refineGradient()) search.radius = NaN;
+    else if (context.refineGradient() || model.refine()) search.radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
       const isLevel = model.axisPromise <= context.tolerance * value || context.isAllButZero(value);

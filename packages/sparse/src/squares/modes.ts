@@ -3,6 +3,7 @@
 
 import { axpy } from '@optx/core/linalg';
 import { dot, EPSILON, zeros } from '@optx/core/toolkit';
+import { RADIUS_SLACK } from './subproblem.js';
 
 /** One singular direction of A. */
 export interface Mode {
@@ -15,8 +16,6 @@ export interface Mode {
 
 const MOST_SWEEPS = 30;
 const MOST_DAMPING_STEPS = 30;
-// Moré's σ: the step's length need only be this near the radius.
-const RADIUS_SLACK = 0.1;
 
 /** Rotates pairs of rows, and the entries of `b` with them, until all rows are orthogonal. */
 function orthogonalize(rows: Float64Array[], b: Float64Array): void {
@@ -53,9 +52,14 @@ function orthogonalize(rows: Float64Array[], b: Float64Array): void {
 
 /**
  * The modes of the square matrix with these `rows`, which it overwrites, as it does `b`. A mode that the `errors`
- * of the columns could account for is left out, so that steps have no part that the data cannot see.
+ * of the columns could account for is left out, unless it `isSeen`, so that steps have no part that the data cannot see.
  */
-export function modesOf(rows: Float64Array[], b: Float64Array, errors: Float64Array): Mode[] {
+export function modesOf(
+  rows: Float64Array[],
+  b: Float64Array,
+  errors: Float64Array,
+  isSeen?: (direction: Float64Array) => boolean,
+): Mode[] {
   orthogonalize(rows, b);
   const modes: Mode[] = [];
   rows.forEach((direction, k) => {
@@ -65,7 +69,8 @@ export function modesOf(rows: Float64Array[], b: Float64Array, errors: Float64Ar
       direction[j] /= singular;
       doubt += (errors[j] * direction[j]) ** 2;
     }
-    if (singular > Math.sqrt(doubt)) modes.push({ direction, singular, load: b[k] });
+    if (singular > Math.sqrt(doubt) || (singular > 0 && isSeen?.(direction)))
+      modes.push({ direction, singular, load: b[k] });
   });
   return modes;
 }

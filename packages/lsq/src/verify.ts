@@ -1,0 +1,99 @@
+// The check of a sum of squares. Two common ends can be shown to be minima at any size, in a few calls: the residuals
+// vanish, or Gauss-Newton steps contract. Every other end goes to core's check.
+import { norm } from '@optx/core/linalg';
+import {
+  type Context,
+  clone,
+  Line,
+  type Report,
+  type Routine,
+  randomStream,
+  verify,
+  zeros,
+} from '@optx/core/toolkit';
+import { type Linearization, LinearModel, type SumOfSquares, times, vanishes } from '@optx/sparse/squares';
+
+// Up to this size core examines every direction; above it, that would take n³ steps.
+const LARGEST_FULL_CHECK = 100;
+// Residuals vanish if moves of the parameters by this share could account for them.
+const VANISHING = 1e-10;
+// A probe changes the residuals by this share of their length: far above the error of differences, and still local.
+const PROBE = 0.01;
+// The share of that change that the Jacobian may miss.
+const MOST_MISS = 0.1;
+const MOST_PROBES = 8;
+// A random vector has 1/√n of its length along a given direction, and less than this share of that once in twelve.
+const UNLUCKY = 0.1;
+
+/**
+ * Whether the Hessian JᵀJ + S is positive definite, where S holds the bending of the residuals. It is if (JᵀJ)⁻¹S has
+ * no eigenvalue as large as 1, and then the power method shrinks a random vector below any one of its components.
+ */
+function* contracts(
+  context: Context,
+  squares: SumOfSquares,
+  at: Linearization,
+  model: LinearModel,
+): Routine<boolean> {
+  const { n, problem } = context;
+  const { m } = squares;
+  const lengthOf = (step: Float64Array): number => norm(times(zeros(m), at, step));
+  const change = PROBE * norm(at.residuals);
+  const [here, there] = [zeros(n), zeros(n)];
+  squares.slopes(at, here);
+  const random = randomStream(problem.control.seed);
+  let direction = model.stepAgainst(zeros(m).map(() => random() - 0.5));
+  for (let probes = 0, left = 1; probes < MOST_PROBES; probes++) {
+    const length = lengthOf(direction);
+    if (length === 0) return true;
+    const line = new Line(context, at.x, direction);
+    const t = line.within(change / length);
+    if (!(Math.abs(t) * length > change / 100)) return false;
+    const moved = yield* squares.linearizeAt(context, clone(line.at(t)));
+    const step = direction.map((part) => t * part);
+    if (!(norm(model.missedIn(moved.residuals, step)) <= MOST_MISS * Math.abs(t) * length)) return false;
+    squares.slopes({ ...moved, residuals: at.residuals }, there);
+    direction = model.stepFor(there.map((slope, j) => (slope - here[j]) / (2 * t)));
+    left *= lengthOf(direction) / length;
+    if (left < UNLUCKY / Math.sqrt(n)) return true;
+  }
+  return false;
+}
+
+/** Whether the Jacobian shows the point to be an isolated minimum. */
+function* isRegularMinimum(
+  context: Context,
+  squares: SumOfSquares,
+  at: Linearization,
+  isZero: boolean,
+): Routine<boolean> {
+  const { value } = context.best;
+  const model = new LinearModel(context, squares, at);
+  model.update(value, 1);
+  if (isZero) return model.doubt < 1;
+  const enough = 10 * Math.max(context.resolution(value, 0), context.noise(value));
+  return model.promise + model.doubt * value <= enough && (yield* contracts(context, squares, at, model));
+}
+
+/** Tests whether the best point is a minimum of the sum of squares. */
+export function* verifySquares(context: Context, round: number, squares: SumOfSquares): Routine<Report> {
+  const { check } = context.problem.control;
+  const { value } = context.best;
+  const isSmall = context.n <= LARGEST_FULL_CHECK;
+  const mayBeZero = context.isAllButZero(value);
+  if (check === 'full' || (isSmall && !mayBeZero)) return yield* verify(context, round);
+
+  const at = yield* squares.linearizeNear(context, context.best.x);
+  const isZero = mayBeZero && vanishes(context, at, VANISHING);
+  const gradient = zeros(context.n);
+  squares.slopes(at, gradient);
+  const report: Report = {
+    verdict: 'minimum',
+    kind: check ?? (isSmall ? 'full' : 'light'),
+    at: { x: clone(at.x), gradient },
+  };
+  if (isZero && squares.m < context.n) return { ...report, verdict: 'redundant' };
+  if ((isZero || !isSmall) && (yield* isRegularMinimum(context, squares, at, isZero))) return report;
+  // No sum of squares is below 0, so only whether the point is unique is open, and a light check cannot tell that.
+  return isZero && !isSmall ? report : yield* verify(context, round);
+}

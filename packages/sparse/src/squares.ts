@@ -1,0 +1,11 @@
+/**
+ * The Levenberg-Marquardt method on a function with many values, dense or sparse. `@optx/lsq` and `@optx/roots` are
+ * built on it; to solve a problem, call those.
+ * @module
+ */
+export { type JacobianFields, type JacobianOptions, jacobianFields, reword } from './squares/fields.js';
+export { type LeastSquaresControl, levenbergMarquardt } from './squares/levenberg-marquardt.js';
+export { type Linearization, localSizes, times, vanishes } from './squares/linearization.js';
+export { type Loss, type LossName, readLoss } from './squares/loss.js';
+export { LinearModel } from './squares/model.js';
+export { SumOfSquares } from './squares/sum-of-squares.js';

@@ -1,0 +1,188 @@
+// Where the Jacobian of the residuals comes from: the user or differences, as a dense matrix or a sparse one.
+import { OptxError } from '@optx/core';
+import {
+  type Callback,
+  COLUMN_CALLS,
+  type Context,
+  centralColumn,
+  EPSILON,
+  forwardColumn,
+  isList,
+  Line,
+  mustBe,
+  type Problem,
+  type Recorder,
+  type Routine,
+  readNumbers,
+  type VectorFunction,
+  zeros,
+} from '@optx/core/toolkit';
+import { SparseDifferences } from '../differences.js';
+import type { Structure } from '../matrix.js';
+import { findStructure } from '../pattern.js';
+import { MatrixReader, MOST_ENTRIES, readPattern, readStructure } from '../read.js';
+import { columnOf, denseValues, type Linearization, rowOf, startOf } from './linearization.js';
+
+// The relative error allowed for in the user's Jacobian.
+const EXACT_ERROR = 4 * EPSILON;
+// With fewer parameters, finding the structure costs about as many calls as it saves.
+const SPARSE_FROM = 50;
+// With a larger share of entries, the dense kernels are faster.
+const MOST_SPARSE_SHARE = 0.15;
+
+/** Up to this many parameters, a result holds its Jacobian as rows, and the number of residuals is not limited. */
+export const MOST_FOR_ROWS = 1000;
+
+const paysToBeSparse = ({ height, width, rows }: Structure): boolean =>
+  width >= SPARSE_FROM && rows.length <= MOST_SPARSE_SHARE * height * width;
+
+/** Gives `at` room for a dense Jacobian, which may be the room that it has. */
+function makeDense(at: Linearization): void {
+  const [m, n] = [at.residuals.length, at.x.length];
+  if (n > MOST_FOR_ROWS && m * n > MOST_ENTRIES) {
+    const fault = `The Jacobian is dense, and ${m} × ${n} is more than the ${MOST_ENTRIES} entries that it may have`;
+    throw new OptxError('too-large', `${fault}; give its sparsity, or use L-BFGS-B on the sum of squares.`);
+  }
+  if (at.structure || at.values.length !== m * n) at.values = zeros(m * n);
+  at.structure = undefined;
+}
+
+/** Makes the Jacobians of one solve. The first settles whether they are sparse. */
+export class Jacobians {
+  private readonly user: Callback['user'] | undefined;
+  private readonly reader: MatrixReader;
+  private readonly centralSteps: Float64Array;
+  private isSparse: boolean | undefined = undefined;
+  private differences: SparseDifferences | undefined = undefined;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly recorder: Recorder,
+    private readonly source: VectorFunction,
+  ) {
+    const { jacobian = null, sparsity = null } = problem.options;
+    if (jacobian !== null && typeof jacobian !== 'function')
+      mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
+    // Its rows can be held to the number of residuals only after the first call.
+    if (sparsity !== null)
+      readPattern(sparsity, {
+        what: 'sparsity',
+        code: 'invalid-argument',
+        height: Infinity,
+        width: problem.layout.size,
+      });
+    this.user = (jacobian ?? undefined) as Callback['user'] | undefined;
+    this.reader = new MatrixReader(problem, 'jacobian(x)');
+    this.centralSteps = zeros(problem.scaled.start.length);
+  }
+
+  /** Whether the user gives them. */
+  get areGiven(): boolean {
+    return !!this.user;
+  }
+
+  /** Fills in the Jacobian at `at.x`. `noise` is the length of the error in the residuals. */
+  *fill(context: Context, at: Linearization, noise: number): Routine {
+    if (this.user) {
+      yield this.recorder.call(
+        { user: this.user, counter: 'gr', read: (given) => this.read(given, at) },
+        at.x,
+        at.x,
+      );
+      at.errors.fill(EXACT_ERROR);
+      // A column of the user's that is not finite, as for a square root at 0, is differenced.
+      const faulty = nonFiniteColumns(at);
+      yield context.batch(faulty.length, COLUMN_CALLS, (k) =>
+        this.differenceColumn(context, at, faulty[k], noise, false),
+      );
+      return;
+    }
+    const remembers = !context.batchNumber;
+    if (this.isSparse === undefined && remembers) yield* this.settleStructure(context, at);
+    if (this.differences)
+      Object.assign(at, yield* this.differences.jacobian(context, at.x, at.residuals, noise));
+    else {
+      makeDense(at);
+      yield context.batch(context.n, COLUMN_CALLS, (j) =>
+        this.differenceColumn(context, at, j, noise, remembers),
+      );
+    }
+  }
+
+  /** Fills in NaN, for a point at which the residuals are not finite. */
+  fillUndefined(at: Linearization): void {
+    const n = at.x.length;
+    const starts = new Int32Array(n + 1).map((_, j) => j);
+    at.structure = { height: at.residuals.length, width: n, starts, rows: new Int32Array(n) };
+    at.values = zeros(n).fill(NaN);
+  }
+
+  private *settleStructure(context: Context, { x, residuals }: Linearization): Routine {
+    const { problem, source } = this;
+    const sparsity = problem.options.sparsity ?? undefined;
+    let structure: Structure | undefined;
+    if (sparsity !== undefined) structure = readStructure(problem, sparsity, residuals.length, 'sparsity');
+    else if (context.n >= SPARSE_FROM) structure = yield* findStructure(context, source, x, residuals);
+    if (structure && (sparsity || paysToBeSparse(structure)))
+      this.differences = new SparseDifferences(source, structure);
+    this.isSparse = !!this.differences;
+  }
+
+  private *differenceColumn(
+    context: Context,
+    at: Linearization,
+    j: number,
+    noise: number,
+    remembers: boolean,
+  ): Routine {
+    const { x, residuals, errors } = at;
+    const out = at.structure ? zeros(residuals.length) : columnOf(at, j);
+    const column = { line: new Line(context, x, j), residuals, noise, out };
+    errors[j] = context.differences.central ? Infinity : yield* forwardColumn(this.source, column);
+    if (errors[j] === Infinity) {
+      const { error, step } = yield* centralColumn(this.source, column, this.centralSteps[j]);
+      errors[j] = error;
+      if (remembers) this.centralSteps[j] = step;
+    }
+    if (at.structure)
+      for (let k = startOf(at, j); k < startOf(at, j + 1); k++) at.values[k] = out[rowOf(at, k, 0)];
+  }
+
+  private read(given: unknown, at: Linearization): number {
+    const mayBeSparse = this.isSparse ?? at.x.length >= SPARSE_FROM;
+    if (isList(given) && !mayBeSparse) this.readRows(given, at);
+    else {
+      const matrix = this.reader.read(given, at.residuals.length);
+      Object.assign(at, matrix);
+      this.isSparse ??= paysToBeSparse(matrix.structure) || (at.x.length > MOST_FOR_ROWS && !isList(given));
+      if (!this.isSparse) Object.assign(at, { values: denseValues(at), structure: undefined });
+    }
+    return 0;
+  }
+
+  /** Reads rows straight into a dense matrix, which is several times faster than by way of triplets. */
+  private readRows(rows: ArrayLike<unknown>, at: Linearization): void {
+    const { layout, mapping } = this.problem;
+    const m = at.residuals.length;
+    if (rows.length !== m) mustBe('invalid-return', 'jacobian(x)', `${m} rows, one for each residual`, rows);
+    makeDense(at);
+    const { values, x } = at;
+    const row = zeros(layout.size);
+    for (let i = 0; i < m; i++) {
+      readNumbers(rows[i], row, 0, layout.size, 'invalid-return', 'A row of jacobian(x)');
+      for (let j = 0; j < x.length; j++)
+        values[j * m + i] = mapping ? row[mapping.index[j]] * mapping.scale[j] : row[j];
+    }
+  }
+}
+
+function nonFiniteColumns(at: Linearization): number[] {
+  const columns: number[] = [];
+  for (let j = 0; j < at.x.length; j++) {
+    let k = startOf(at, j);
+    const end = startOf(at, j + 1);
+    while (k < end && Number.isFinite(at.values[k])) k++;
+    if (k < end) columns.push(j);
+  }
+  return columns;
+}

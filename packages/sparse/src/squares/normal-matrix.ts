@@ -1,0 +1,151 @@
+// AᵀA for a weighted Jacobian whose columns have length 1, and its Cholesky factor after a diagonal shift.
+import {
+  type CholeskyKernels,
+  choleskyKernels,
+  type GramKernels,
+  gramKernels,
+  solveLower,
+  solveLowerTransposed,
+} from '@optx/core/linalg';
+import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
+import { analyze, LARGEST_FACTOR } from '../analysis.js';
+import { SparseLdl } from '../ldl.js';
+import type { Structure } from '../matrix.js';
+import { GramLayout } from './gram-layout.js';
+import type { Linearization } from './linearization.js';
+
+/** A normal matrix, or what stands in for one. */
+export interface NormalMatrix {
+  /** Whether `solve` is exact but for rounding, rather than only a preconditioner. */
+  readonly isDirect: boolean;
+  /** Forms the matrix of the Jacobian with its rows times `roots` and its columns times `factors`. */
+  form(values: Float64Array, roots: Float64Array, factors: Float64Array): void;
+  /** Factors it plus the diagonal `shift`. False if rounding has left that sum indefinite. */
+  factor(shift: Float64Array): boolean;
+  /** Replaces b by the solution. */
+  solve(b: Float64Array): void;
+}
+
+// Rows of the Jacobian in one product: few enough to stay in the cache.
+const ROWS_AT_ONCE = 192;
+// A factorisation is worth this many multiplications in any case, and this many for each entry of the Jacobian, which is
+// about what the conjugate gradients of a hard problem take.
+const CHEAP_WORK = 2e9;
+const WORK_PER_ENTRY = 1e4;
+
+class DenseNormal implements NormalMatrix {
+  readonly isDirect = true;
+  private readonly kernels: GramKernels & CholeskyKernels;
+  private readonly matrix: Float64Array;
+  private readonly lower: Float64Array;
+  private readonly block: Float64Array;
+
+  constructor(context: Context) {
+    const { n } = context;
+    const space = workspaceFor(context, n * (n + ROWS_AT_ONCE));
+    this.kernels = { ...gramKernels(space), ...choleskyKernels(space) };
+    this.matrix = zeros(n * n);
+    this.lower = space.take(n * n);
+    this.block = space.take(n * ROWS_AT_ONCE);
+  }
+
+  form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
+    const { matrix, lower, block } = this;
+    const [m, n] = [roots.length, factors.length];
+    matrix.fill(0);
+    for (let first = 0; first < m; first += ROWS_AT_ONCE) {
+      const count = Math.min(ROWS_AT_ONCE, m - first);
+      for (let j = 0; j < n; j++)
+        for (let i = 0; i < count; i++)
+          block[j * count + i] = values[j * m + first + i] * roots[first + i] * factors[j];
+      this.kernels.gram(lower, block, n, count);
+      for (let j = 0; j < n; j++) for (let k = j * n; k <= j * n + j; k++) matrix[k] += lower[k];
+    }
+  }
+
+  factor(shift: Float64Array): boolean {
+    const n = shift.length;
+    this.lower.set(this.matrix);
+    for (let j = 0; j < n; j++) this.lower[j * n + j] += shift[j];
+    return this.kernels.cholesky(this.lower, n) === n;
+  }
+
+  solve(b: Float64Array): void {
+    solveLower(this.lower, b);
+    solveLowerTransposed(this.lower, b);
+  }
+}
+
+class SparseNormal implements NormalMatrix {
+  readonly isDirect = true;
+  private readonly values: Float64Array;
+  /** A vector over the parameters and then the long rows. */
+  private readonly padded: Float64Array;
+
+  constructor(
+    private readonly layout: GramLayout,
+    private readonly ldl: SparseLdl,
+  ) {
+    this.values = zeros(ldl.analysis.structure.rows.length);
+    this.padded = zeros(ldl.analysis.structure.width);
+  }
+
+  form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
+    this.layout.fill(this.values, this.ldl.analysis.structure, values, roots, factors);
+  }
+
+  factor(shift: Float64Array): boolean {
+    this.padded.fill(-1).set(shift);
+    const { positive, tiny } = this.ldl.factor(this.values, this.padded, shift.length);
+    return positive === shift.length && tiny === 0;
+  }
+
+  solve(b: Float64Array): void {
+    this.padded.fill(0).set(b);
+    b.set(this.ldl.solve(this.padded).subarray(0, b.length));
+  }
+}
+
+/** Jacobi's preconditioner, for a matrix whose factor would be too large or too slow. */
+class DiagonalNormal implements NormalMatrix {
+  readonly isDirect = false;
+  private diagonal: Float64Array = zeros(0);
+
+  form(): void {
+    // The diagonal is 1 already.
+  }
+
+  factor(shift: Float64Array): boolean {
+    this.diagonal = shift.map((amount) => 1 + amount);
+    return true;
+  }
+
+  solve(b: Float64Array): void {
+    for (let j = 0; j < b.length; j++) b[j] /= this.diagonal[j];
+  }
+}
+
+function choose(context: Context, { structure, values }: Linearization): NormalMatrix {
+  const mostWork = Math.max(CHEAP_WORK, WORK_PER_ENTRY * values.length);
+  if (!structure) {
+    const fits = 2 * context.n ** 2 <= LARGEST_FACTOR && context.n ** 3 / 6 <= mostWork;
+    return fits ? new DenseNormal(context) : new DiagonalNormal();
+  }
+  const layout = new GramLayout(structure);
+  const gram = layout.structure();
+  const analysis = gram && analyze(gram);
+  if (!analysis || analysis.work > mostWork) return new DiagonalNormal();
+  return new SparseNormal(layout, new SparseLdl(analysis, (doubles) => workspaceFor(context, doubles)));
+}
+
+/** Keeps one solve's normal matrix for as long as the Jacobian keeps its structure. */
+export class NormalMatrices {
+  private last: { structure: Structure | undefined; matrix: NormalMatrix } | undefined = undefined;
+
+  /** The matrix that suits this Jacobian. */
+  for(context: Context, at: Linearization): NormalMatrix {
+    if (!this.last || this.last.structure !== at.structure)
+      this.last = { structure: at.structure, matrix: choose(context, at) };
+    return this.last.matrix;
+  }
+}

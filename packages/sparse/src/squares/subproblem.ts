@@ -1,0 +1,46 @@
+// The trust-region subproblem, min ‖b + A·step‖ with ‖scale·step‖ ≤ radius, as the model sees its two solvers.
+import type { Linearization } from './linearization.js';
+
+/** Moré's σ: the step's length need only be this near the radius. */
+export const RADIUS_SLACK = 0.1;
+
+/** A column more doubtful than this still tells which way is down. */
+export const MOST_DOUBT = 0.01;
+
+/** A is the Jacobian with each row times its root. */
+export interface Weighted {
+  at: Linearization;
+  /** The square root of each residual's weight in the curvature. */
+  roots: Float64Array;
+  b: Float64Array;
+  /** Aᵀb, which `load` fills. */
+  slopes: Float64Array;
+  /** The length of each column of A, which `load` fills. */
+  lengths: Float64Array;
+  /** Moré's D: the greatest length that each column has had. It is renewed after `load`. */
+  scale: Float64Array;
+}
+
+/** The subproblem of the parameters that are left free. Its steps and gradients are in units of the scale. */
+export interface Restricted {
+  /** The fall that an undamped step promises. */
+  readonly promise: number;
+  /** The share of the value by which the errors of the Jacobian could falsify the promise; 1 if the rank is in doubt. */
+  readonly doubt: number;
+  /** Sets `out` to the step for this radius. */
+  step(radius: number, out: Float64Array): void;
+  /** Sets `out` to −(AᵀA + λI)⁻¹·gradient, with the damping λ of the last step. */
+  stepFor(gradient: Float64Array, out: Float64Array): void;
+}
+
+/** A way to solve the subproblem. */
+export interface Subproblem {
+  /** How often a step may be solved for again, after pinning the parameters that crossed a bound. */
+  readonly mostPinnings: number;
+  /** Does the work that all steps from one point share. */
+  load(): void;
+  /** What is left once the `pinned` parameters have made their `moves`. */
+  restrict(pinned: readonly boolean[], moves: Float64Array): Restricted;
+  /** The fall that the model predicts for a step. */
+  fall(step: Float64Array): number;
+}
