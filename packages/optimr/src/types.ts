@@ -59,10 +59,7 @@ export interface OptimrOptions<P = number[], M = Method, S = Solvers>
 }
 
 /** The controls of R's `optim` and `optimr`, in the forms that R takes. A method may have no use for some. */
-export interface RControl
-  extends Partial<
-    Record<'alpha' | 'beta' | 'gamma' | 'lmm' | 'factr' | 'pgtol' | 'kkttol' | 'kkt2tol', number>
-  > {
+export interface RControl {
   /** `true` is 1. */
   trace?: number | boolean;
   /** With `trace`, log one iteration in so many. */

@@ -34,9 +34,13 @@ export class Connection {
       this.adopt(duplicate(override))) as Redis['duplicate'];
   }
 
-  /** Drops every connection, without waiting for Redis. */
+  /** Drops every connection for good, without waiting for Redis. */
   disconnect(): void {
-    for (const client of this.clients) if (client.status !== 'end') client.disconnect();
+    for (const client of this.clients) {
+      // A pause that BullMQ had begun ends by connecting again, which would keep the process alive.
+      client.connect = () => Promise.reject(new Error('Connection is closed.'));
+      client.disconnect();
+    }
   }
 
   private adopt(client: Redis): Redis {

@@ -85,21 +85,29 @@ describe.skipIf(!program)('when Redis is small, loses data or freezes', { timeou
     await expect(remote([-1])).rejects.toMatchObject({ code: 'redis-full' });
   });
 
-  test('both ends close while Redis is frozen, and print nothing when it dies', async () => {
-    const { server, executor, redis } = await setUp();
-    const printed = vi.spyOn(console, 'error');
-    onTestFinished(() => printed.mockRestore());
-    const frozen = vi.fn(() => Number(redis.freeze()));
-    const serving = server(frozen, { connectSeconds: 0.5 });
-    const remote = executor({ connectSeconds: 0.5 });
-    const call = remote([1]).catch((error) => error.code);
-    await vi.waitFor(() => expect(frozen).toHaveBeenCalled(), PATIENTLY);
-    await Promise.all([serving.close(), remote.close()]);
-    expect(await call).toBe('closed');
-    await redis.stop();
-    await new Promise((resolve) => setTimeout(resolve, 300));
-    expect(printed).not.toHaveBeenCalled();
-  });
+  test.each(['dies', 'thaws'])(
+    'both ends close while Redis is frozen, and stay away when it %s',
+    async (fate) => {
+      const { server, executor, redis, inspector } = await setUp();
+      const printed = vi.spyOn(console, 'error');
+      onTestFinished(() => printed.mockRestore());
+      const frozen = vi.fn(() => Number(redis.freeze()));
+      const serving = server(frozen, { connectSeconds: 0.5 });
+      const remote = executor({ connectSeconds: 0.5 });
+      const call = remote([1]).catch((error) => error.code);
+      await vi.waitFor(() => expect(frozen).toHaveBeenCalled(), PATIENTLY);
+      await Promise.all([serving.close(), remote.close()]);
+      expect(await call).toBe('closed');
+      if (fate === 'dies') await redis.stop();
+      await new Promise((resolve) => setTimeout(resolve, 500));
+      if (fate === 'thaws') {
+        redis.thaw();
+        await new Promise((resolve) => setTimeout(resolve, 200));
+        await expect.poll(() => inspector.info('clients')).toMatch(/connected_clients:1\r/);
+      }
+      expect(printed).not.toHaveBeenCalled();
+    },
+  );
 
   test('a server that closes still finishes a job longer than connectSeconds', async () => {
     const { server, executor } = await setUp();

@@ -31,5 +31,10 @@ export async function startRedis(program: string, wantedPort?: number) {
     child.kill('SIGKILL');
     return exited;
   };
-  return { connection: { host: HOST, port }, stop, freeze: () => child.kill('SIGSTOP') };
+  return {
+    connection: { host: HOST, port },
+    stop,
+    freeze: () => child.kill('SIGSTOP'),
+    thaw: () => child.kill('SIGCONT'),
+  };
 }
