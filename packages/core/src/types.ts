@@ -63,7 +63,7 @@ export type ParameterName<P> = P extends Numbers | readonly unknown[]
 export type ParCallback<P, A extends unknown[], R> =
   | ((...args: A) => R)
   | {
-      // The condition is in the return type, since the two must have the same parameters to type an arrow's.
+      /** The condition is in the return type, since both forms need the same parameters to type an arrow function. */
       method(...args: A): R & (P extends readonly unknown[] ? unknown : Kind<P> extends P ? never : unknown);
     }['method'];
 
