@@ -236,6 +236,15 @@ importers:
         specifier: ^6.2.0
         version: 6.2.0
 
+  packages/roots:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
+
   packages/sparse:
     dependencies:
       '@optx/core':

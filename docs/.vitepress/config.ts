@@ -47,6 +47,8 @@ export default defineConfig({
           convergence: 'Convergence',
           comparing: 'Comparing methods',
           fitting: 'Fitting',
+          'large-problems': 'Large problems',
+          equations: 'Equations',
           async: 'Async and parallel work',
           'coming-from-r': 'Coming from R',
           'coming-from-scipy': 'Coming from SciPy and fmin',

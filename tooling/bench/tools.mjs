@@ -22,6 +22,14 @@ export const microseconds = (work, calls = 1) =>
     return (1000 * (performance.now() - began)) / calls;
   });
 
+/** The processor time of `work` in seconds, over all threads. A busy machine disturbs it less than the clock. */
+export function processorSeconds(work) {
+  const began = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(began);
+  return (user + system) / 1e6;
+}
+
 /** The extended Rosenbrock function, for `gr: true`. Its minimum is 0, where every parameter is 1. */
 export function rosenbrock(x, gradient) {
   let sum = 0;
@@ -55,7 +63,7 @@ export function timedSolve(solver, n, options) {
 }
 
 /** The heap, the typed arrays and the WebAssembly memories that are still reachable. */
-function liveBytes() {
+export function liveBytes() {
   // The second collection waits for the first to finish freeing buffers.
   globalThis.gc();
   globalThis.gc();
@@ -77,12 +85,15 @@ export function peakBytes(solver, n, options) {
   return peak - before;
 }
 
-/** Runs a script on one thread under $PYTHON, and parses what it prints. Gives nothing without SciPy. */
-export function runSciPy(script) {
+/** Runs a script on one thread under $PYTHON, with `data` as its input, and parses what it prints. Gives nothing without SciPy. */
+export function runSciPy(script, data) {
   const { PYTHON = 'python3', OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...rest } = process.env;
   const options = { env: { ...rest, OPENBLAS_NUM_THREADS: '1' }, encoding: 'utf8' };
   if (spawnSync(PYTHON, ['-c', 'import scipy'], options).status !== 0) return undefined;
-  const { status, stdout, stderr } = spawnSync(PYTHON, ['-c', script], options);
+  const { status, stdout, stderr } = spawnSync(PYTHON, ['-c', script], {
+    ...options,
+    input: JSON.stringify(data),
+  });
   if (status !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
 }

@@ -4,6 +4,7 @@
 import {
   type Context,
   EPSILON,
+  GOLDEN,
   type Method,
   type Outcome,
   positive,
@@ -19,8 +20,6 @@ export interface BrentControl {
   tol: number | undefined;
 }
 
-/** The smaller part of a golden section, (3 − √5)/2. */
-export const GOLDEN = 0.3819660112501051;
 // Values place a smooth minimum to about √ε of its size.
 const FIRST_TOLERANCE = 1.5e-8;
 const TIGHTENING = 1e-3;

@@ -76,6 +76,7 @@ export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
 export { createRunner, type Runner } from './run/runner.js';
+export { GOLDEN, type ScalarCall, unwrapScalar, type Wrapped, wrapScalar } from './run/scalar.js';
 export { Slots } from './run/slots.js';
 export { callsForMore, conclude } from './run/strategies.js';
 export { runSync } from './run/sync.js';

@@ -3,6 +3,7 @@
 import { dot, zeros } from '@optx/core/toolkit';
 import type { LeastSquaresResult, Loss } from '@optx/lsq';
 import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
+import { invertByCholesky } from './inverse.js';
 import { interiorOf } from './parameters.js';
 
 // The square of the least singular value, with columns of length 1, that central differences can tell from 0.
@@ -12,12 +13,24 @@ const SAFETY = 10;
 // Makes the median size of normal errors their standard deviation.
 const MEDIAN_TO_DEVIATION = 1.4826;
 
+function interiorColumns({
+  jacobian,
+  sparseJacobian,
+  residuals,
+  bdmsk,
+}: LeastSquaresResult<unknown>): Float64Array[] {
+  if (!sparseJacobian)
+    return interiorOf(bdmsk).map((j) => zeros(jacobian.length).map((_, i) => jacobian[i][j]));
+  const { rows, columns, values } = sparseJacobian;
+  const all = bdmsk.map((code) => zeros(code === 0 ? 0 : residuals.length));
+  for (let k = 0; k < values.length; k++) all[columns[k]][rows[k]] = values[k];
+  return interiorOf(bdmsk).map((j) => all[j]);
+}
+
 /** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
-export function curveUncertainty(
-  { jacobian, jacobianErrors, residuals, bdmsk }: LeastSquaresResult<unknown>,
-  loss: Loss | undefined,
-): Uncertainty {
-  const raw = interiorOf(bdmsk).map((j) => zeros(jacobian.length).map((_, i) => jacobian[i][j]));
+export function curveUncertainty(result: LeastSquaresResult<unknown>, loss: Loss | undefined): Uncertainty {
+  const { jacobianErrors, residuals, bdmsk } = result;
+  const raw = interiorColumns(result);
   const scale = raw.map((column) => 1 / (Math.sqrt(dot(column, column)) || 1));
   const columns = raw.map((column, j) => column.map((slope) => slope * scale[j]));
   const productsOf = (vectors: Float64Array[]) => {
@@ -26,12 +39,16 @@ export function curveUncertainty(
       : vectors;
     return (j: number, k: number): number => dot(weighted[j], vectors[k]);
   };
-  const rough = axesOf(columns.length, productsOf(columns));
-  const turned = rough.map(({ direction }) => combine(columns, direction));
   const errors = interiorOf(bdmsk).map((j) => SAFETY * jacobianErrors[j]);
   const isFlat = ({ direction, information }: Axis): boolean =>
     !(information > direction.reduce((doubt, part, j) => doubt + (part * errors[j]) ** 2, LEAST_INFORMATION));
-  const bread = invert(axesOf(columns.length, productsOf(turned), rough), scale, isFlat);
+  const invertOnAxes = (): Uncertainty => {
+    const rough = axesOf(columns.length, productsOf(columns));
+    const turned = rough.map(({ direction }) => combine(columns, direction));
+    return invert(axesOf(columns.length, productsOf(turned), rough), scale, isFlat);
+  };
+  const weights = loss && residuals.map((r) => loss.curvature(r));
+  const bread = invertByCholesky(columns, weights, scale, errors) ?? invertOnAxes();
   if (!loss) return bread;
 
   // Each observation's pull on each parameter.

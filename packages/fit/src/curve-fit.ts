@@ -11,6 +11,7 @@ import {
 import { buildFit, rankOf } from './covariance.js';
 import { curveUncertainty, robustScatter } from './curve-errors.js';
 import { type Data, readData } from './data.js';
+import { refuseTooManyParameters } from './inverse.js';
 import { readOptions, SOLVER_OPTIONS } from './options.js';
 import { type Parameters, readParameters } from './parameters.js';
 import { forRefit, withSource } from './source.js';
@@ -18,7 +19,8 @@ import { run, runAsync, type Steps, wait } from './steps.js';
 import type { CurveFit, Model, Predictor } from './types.js';
 
 /** The data and options of {@link curveFit}. */
-export interface CurveFitOptions<P = number[], X = number> extends Omit<LeastSquaresOptions<P>, 'jacobian'> {
+export interface CurveFitOptions<P = number[], X = number>
+  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity'> {
   /** The predictors of each observation: a number, an array or a record of numbers. */
   x: ArrayLike<X | null | undefined>;
   /** The observed values. */
@@ -106,6 +108,7 @@ function* fitCurve(
   if (typeof (jacobian ?? model) !== 'function')
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
   const parameters = readParameters(par, shared);
+  refuseTooManyParameters(parameters);
   const data = readData(options);
   const loss = readLoss(shared);
   const knowsScatter = (sigma ?? null) !== null;
@@ -129,7 +132,7 @@ function* fitCurve(
 
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
   const solved = yield* wait(solve(par, { ...shared, control }));
-  const { jacobian: _, jacobianErrors, residuals: weighted, ...result } = solved;
+  const { jacobian: _, sparseJacobian, jacobianErrors, residuals: weighted, ...result } = solved;
   const warns = control.dowarn !== false;
   if (warns && data.missing)
     result.warnings.push({

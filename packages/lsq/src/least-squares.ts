@@ -1,25 +1,15 @@
 // The public calls, and the result's own fields.
-import type { HasDefinition, Kind, Options, Result } from '@optx/core';
+import type { HasDefinition, Kind, Options } from '@optx/core';
+import { createRunner, flag, type Method, positive, runAsync, runSync, SOLVER } from '@optx/core/toolkit';
 import {
-  type Context,
-  createRunner,
-  flag,
-  type Method,
-  positive,
-  type Routine,
-  type Runner,
-  runAsync,
-  runSync,
-  SOLVER,
-} from '@optx/core/toolkit';
-import {
+  completeSquares,
+  finishSquares,
   type JacobianFields,
   type JacobianOptions,
-  jacobianFields,
   type LeastSquaresControl,
   type LossName,
   levenbergMarquardt,
-  reword,
+  type SquaresResult,
   SumOfSquares,
 } from '@optx/sparse/squares';
 
@@ -37,23 +27,7 @@ export interface LeastSquaresOptions<P = number[]>
 }
 
 /** The outcome of {@link leastSquares}. `value` is the sum of the squares, or of the losses. */
-export interface LeastSquaresResult<P = number[]> extends Result<P>, JacobianFields {
-  /** The residuals at `par`. */
-  residuals: number[];
-}
-
-function* finalJacobian(
-  context: Context,
-  { status }: Result<unknown>,
-  squares: SumOfSquares,
-): Routine<JacobianFields> {
-  const ranToEnd = context.n > 0 && (status === 'converged' || status === 'stalled');
-  return jacobianFields(
-    context,
-    squares.m,
-    ranToEnd ? yield* squares.linearizeNear(context, context.best.x) : undefined,
-  );
-}
+export interface LeastSquaresResult<P = number[]> extends SquaresResult<P> {}
 
 export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields, SumOfSquares> => ({
   name: 'leastSquares',
@@ -65,19 +39,8 @@ export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields
   prepare: (problem, recorder) => new SumOfSquares(problem, recorder),
   oracle: (squares) => squares,
   solve: levenbergMarquardt,
-  finish(context, result, squares) {
-    Object.assign(result, { residuals: Array.from(squares.bestResiduals) });
-    return finalJacobian(context, result, squares);
-  },
+  finish: finishSquares,
 });
-
-/** Fills in what a run that was cut short lacks, and words core's advice for residuals. */
-function complete<P>({ context }: Runner, solved: Result<unknown>): LeastSquaresResult<P> {
-  const result = solved as LeastSquaresResult<P>;
-  if (!result.jacobian) Object.assign(result, jacobianFields(context, result.residuals.length));
-  reword(result, 'Residual');
-  return result;
-}
 
 /** Runs a solver that was made of the method. */
 export function solveWith<P>(
@@ -87,7 +50,7 @@ export function solveWith<P>(
   options: unknown,
 ): LeastSquaresResult<P> {
   const runner = createRunner(solver[SOLVER], par, residuals, options);
-  return complete(runner, runSync(runner));
+  return completeSquares(runner, runSync(runner), 'Residual');
 }
 
 /** The same, awaiting the callbacks. */
@@ -98,5 +61,5 @@ export async function solveAsyncWith<P>(
   options: unknown,
 ): Promise<LeastSquaresResult<P>> {
   const runner = createRunner(solver[SOLVER], par, residuals, options);
-  return complete(runner, await runAsync(runner));
+  return completeSquares(runner, await runAsync(runner), 'Residual');
 }

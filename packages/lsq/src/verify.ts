@@ -4,18 +4,27 @@ import { norm } from '@optx/core/linalg';
 import {
   type Context,
   clone,
+  EPSILON,
   Line,
+  type Outcome,
   type Report,
   type Routine,
   randomStream,
   verify,
   zeros,
 } from '@optx/core/toolkit';
-import { type Linearization, LinearModel, type SumOfSquares, times, vanishes } from '@optx/sparse/squares';
+import {
+  type Linearization,
+  LinearModel,
+  localSizes,
+  type SumOfSquares,
+  times,
+  vanishes,
+} from '@optx/sparse/squares';
 
 // Up to this size core examines every direction; above it, that would take n³ steps.
 const LARGEST_FULL_CHECK = 100;
-// Residuals vanish if moves of the parameters by this share could account for them.
+// After a fall to all but 0, residuals vanish if moves of the parameters by this share could account for them.
 const VANISHING = 1e-10;
 // A probe changes the residuals by this share of their length: far above the error of differences, and still local.
 const PROBE = 0.01;
@@ -24,6 +33,13 @@ const MOST_MISS = 0.1;
 const MOST_PROBES = 8;
 // A random vector has 1/√n of its length along a given direction, and less than this share of that once in twelve.
 const UNLUCKY = 0.1;
+
+const ILL_SCALED: Outcome = {
+  status: 'stalled',
+  reason: 'ill-conditioned',
+  message: 'Some residuals outweigh the others by too much for a problem of this size. Lower their weights.',
+  checked: true,
+};
 
 /**
  * Whether the Hessian JᵀJ + S is positive definite, where S holds the bending of the residuals. It is if (JᵀJ)⁻¹S has
@@ -65,12 +81,9 @@ function* isRegularMinimum(
   context: Context,
   squares: SumOfSquares,
   at: Linearization,
-  isZero: boolean,
+  model: LinearModel,
 ): Routine<boolean> {
   const { value } = context.best;
-  const model = new LinearModel(context, squares, at);
-  model.update(value, 1);
-  if (isZero) return model.doubt < 1;
   const enough = 10 * Math.max(context.resolution(value, 0), context.noise(value));
   return model.promise + model.doubt * value <= enough && (yield* contracts(context, squares, at, model));
 }
@@ -80,11 +93,12 @@ export function* verifySquares(context: Context, round: number, squares: SumOfSq
   const { check } = context.problem.control;
   const { value } = context.best;
   const isSmall = context.n <= LARGEST_FULL_CHECK;
-  const mayBeZero = context.isAllButZero(value);
-  if (check === 'full' || (isSmall && !mayBeZero)) return yield* verify(context, round);
+  if (check === 'full') return yield* verify(context, round);
 
   const at = yield* squares.linearizeNear(context, context.best.x);
-  const isZero = mayBeZero && vanishes(context, at, VANISHING);
+  const isZero =
+    vanishes(at, EPSILON) ||
+    (context.isAllButZero(value) && vanishes(at, VANISHING, localSizes(context, at.x)));
   const gradient = zeros(context.n);
   squares.slopes(at, gradient);
   const report: Report = {
@@ -93,7 +107,15 @@ export function* verifySquares(context: Context, round: number, squares: SumOfSq
     at: { x: clone(at.x), gradient },
   };
   if (isZero && squares.m < context.n) return { ...report, verdict: 'redundant' };
-  if ((isZero || !isSmall) && (yield* isRegularMinimum(context, squares, at, isZero))) return report;
   // No sum of squares is below 0, so only whether the point is unique is open, and a light check cannot tell that.
-  return isZero && !isSmall ? report : yield* verify(context, round);
+  if (isZero && !isSmall) return report;
+  if (!isZero && isSmall) return yield* verify(context, round);
+
+  const model = new LinearModel(context, squares, at);
+  model.update(value, 1);
+  if (isZero) return model.doubt < 1 ? report : yield* verify(context, round);
+  if (model.refine(false)) model.update(value, 1);
+  // Core's light check would not find that direction either.
+  if (model.hidesDirection) return { ...report, outcome: ILL_SCALED };
+  return (yield* isRegularMinimum(context, squares, at, model)) ? report : yield* verify(context, round);
 }

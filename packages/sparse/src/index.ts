@@ -19,7 +19,7 @@ export {
   transpose,
   widen,
 } from './matrix.js';
-export { findStructure } from './pattern.js';
+export { findStructure, shaken } from './pattern.js';
 export {
   type Entries,
   type Expected,

@@ -37,7 +37,12 @@ interface Probe {
 }
 
 /** `x` with each parameter moved by about this share of its size, towards its farther bound. */
-export function shaken(context: Context, x: Float64Array, share: number, random: () => number): Float64Array {
+export function shaken(
+  context: Pick<Context, 'lower' | 'upper' | 'size'>,
+  x: Float64Array,
+  share: number,
+  random: () => number,
+): Float64Array {
   return x.map((element, j) => {
     const [ahead, behind] = [context.upper[j] - element, element - context.lower[j]];
     const length = Math.min(share * context.size(x, j), Math.max(ahead, behind) / 2) * (0.5 + random());

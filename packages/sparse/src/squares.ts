@@ -3,7 +3,13 @@
  * built on it; to solve a problem, call those.
  * @module
  */
-export { type JacobianFields, type JacobianOptions, jacobianFields, reword } from './squares/fields.js';
+export {
+  completeSquares,
+  finishSquares,
+  type JacobianFields,
+  type JacobianOptions,
+  type SquaresResult,
+} from './squares/fields.js';
 export { type LeastSquaresControl, levenbergMarquardt } from './squares/levenberg-marquardt.js';
 export { type Linearization, localSizes, times, vanishes } from './squares/linearization.js';
 export { type Loss, type LossName, readLoss } from './squares/loss.js';

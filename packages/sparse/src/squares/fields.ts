@@ -1,8 +1,9 @@
 // The options and the result fields that least squares and equations share.
 import type { Kind, Matrix, Pattern, Result } from '@optx/core';
-import { type Context, zeros } from '@optx/core/toolkit';
+import { type Context, type Routine, type Runner, zeros } from '@optx/core/toolkit';
 import { MOST_FOR_ROWS } from './jacobians.js';
 import { type Linearization, rowOf, startOf } from './linearization.js';
+import type { SumOfSquares } from './sum-of-squares.js';
 
 /** What the user may say of the Jacobian. */
 export interface JacobianOptions<P = number[]> {
@@ -40,7 +41,7 @@ function visit(
 }
 
 /** A linearisation of `m` residuals as the fields of a result. Without one, the free parameters get NaN. */
-export function jacobianFields(context: Context, m: number, at?: Linearization): JacobianFields {
+function jacobianFields(context: Context, m: number, at?: Linearization): JacobianFields {
   const { layout, mapping } = context.problem;
   // Filled with NaN first, so that the engine stores doubles and need not convert each row.
   const blankRow = new Array<number>(layout.size).fill(NaN).fill(0);
@@ -65,8 +66,43 @@ export function jacobianFields(context: Context, m: number, at?: Linearization):
   return { jacobian: [], sparseJacobian: { rows, columns, values }, jacobianErrors };
 }
 
-/** Words core's messages for a function with many values, one of which is called a `noun`. */
-export function reword(result: Result<unknown> & { residuals: number[] }, noun: string): void {
+/** A result with the residuals and their Jacobian. */
+export interface SquaresResult<P> extends Result<P>, JacobianFields {
+  /** The residuals at `par`. */
+  residuals: number[];
+}
+
+/** A method's `finish`: adds the residuals at once, and the Jacobian if the limits allow. */
+export function finishSquares(
+  context: Context,
+  result: Result<unknown>,
+  squares: SumOfSquares,
+): Routine<JacobianFields> {
+  Object.assign(result, { residuals: Array.from(squares.bestResiduals) });
+  return finalJacobian(context, result, squares);
+}
+
+function* finalJacobian(
+  context: Context,
+  { status }: Result<unknown>,
+  squares: SumOfSquares,
+): Routine<JacobianFields> {
+  const ranToEnd = context.n > 0 && (status === 'converged' || status === 'stalled');
+  return jacobianFields(
+    context,
+    squares.m,
+    ranToEnd ? yield* squares.linearizeNear(context, context.best.x) : undefined,
+  );
+}
+
+/** Fills in what a run that was cut short lacks, and words core's advice for values of which one is called a `noun`. */
+export function completeSquares<P>(
+  { context }: Runner,
+  solved: Result<unknown>,
+  noun: string,
+): SquaresResult<P> {
+  const result = solved as SquaresResult<P>;
+  if (!result.jacobian) Object.assign(result, jacobianFields(context, result.residuals.length));
   if (result.reason === 'wrong-gradient') {
     result.message = result.message.replace(
       /^The gradient for (.*) disagrees.*/,
@@ -77,4 +113,5 @@ export function reword(result: Result<unknown> & { residuals: number[] }, noun: 
     result.reason === 'value-not-finite' ? result.residuals.findIndex((r) => !Number.isFinite(r)) : -1;
   if (faulty >= 0)
     result.message = `${noun} ${faulty} is ${result.residuals[faulty]} at the start. Check its data, or start elsewhere.`;
+  return result;
 }

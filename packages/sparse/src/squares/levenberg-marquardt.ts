@@ -36,6 +36,8 @@ const POOR = 0.25;
 const GOOD = 0.75;
 // Under a loss, the least share of the reweighting curvature. It keeps the model convex.
 const LEAST_CAUTION = 1e-6;
+// In iterations. The test costs two solves.
+const RANK_TEST_EVERY = 8;
 
 /** A point and its residuals. */
 interface Point {
@@ -131,18 +133,20 @@ export function* levenbergMarquardt(
   while (search.value > 0) {
     const { value } = search;
     yield* squares.linearize(context, here);
-    if (context.isAllButZero(value) && vanishes(context, here, EPSILON)) break;
+    if (vanishes(here, EPSILON)) break;
     model.update(value, search.caution);
+    if (context.iterations % RANK_TEST_EVERY === 0 && model.refine(false))
+      model.update(value, search.caution);
     search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
     if (control.polish ? model.promise <= EPSILON * value : search.promisesLittle()) {
       const isDoubtful = control.polish || model.doubt > context.tolerance;
-      if (isDoubtful && (context.refineGradient() || model.refine())) continue;
+      if (isDoubtful && (context.refineGradient() || model.refine(true))) continue;
       // The last step costs one call, and often doubles the digits.
       if (model.propose(search.radius, trial.x) > 0) yield context.value(trial.x);
       return SMALL_GRADIENT;
     }
     if (yield* search.advance()) yield context.iteration();
-    else if (context.refineGradient() || model.refine()) search.radius = NaN;
+    else if (context.refineGradient() || model.refine(true)) search.radius = NaN;
     else {
       // Where the Jacobian is singular the promise never vanishes, but the slopes do, as far as rounding shows.
       const isLevel = model.axisPromise <= context.tolerance * value || context.isAllButZero(value);

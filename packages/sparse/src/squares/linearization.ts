@@ -1,5 +1,5 @@
 // The residuals and their Jacobian at a point, dense or sparse, and what can be computed from them alone.
-import { axpy, dot } from '@optx/core/linalg';
+import { axpy, dot, norm } from '@optx/core/linalg';
 import { type Context, zeros } from '@optx/core/toolkit';
 import { multiply, multiplyTransposed, type Structure } from '../matrix.js';
 
@@ -84,8 +84,14 @@ export function termsOf(at: Linearization, step: Float64Array): Float64Array {
 export const localSizes = (context: Context, x: Float64Array): Float64Array =>
   x.map((element, j) => Math.max(Math.abs(element), Math.min(context.size(x, j), 1)));
 
-/** Whether each residual is so small that moves of the parameters by this share of their sizes could account for it. */
-export function vanishes(context: Context, at: Linearization, share: number): boolean {
-  const terms = termsOf(at, localSizes(context, at.x));
+/** Whether each residual is so small that moves of the parameters by this share of `sizes` could account for it. */
+export function vanishes(at: Linearization, share: number, sizes: Float64Array = at.x): boolean {
+  // The lengths alone settle most cases, without a pass over the Jacobian.
+  if (
+    norm(at.residuals) >
+    share * at.lengths.reduce((sum, length, j) => sum + length * Math.abs(sizes[j]), 0)
+  )
+    return false;
+  const terms = termsOf(at, sizes);
   return at.residuals.every((residual, i) => Math.abs(residual) <= share * terms[i]);
 }

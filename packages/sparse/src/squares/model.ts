@@ -15,9 +15,11 @@ const MOST_CORRECTION = 0.25;
 // hardly matters here is not thrown far away.
 const LEAST_INFLUENCE = 0.1;
 // Singular values take under a millisecond up to the first size, and are always used. Up to the second they take
-// under a tenth of a second, and are used where the rank is in doubt.
+// about a tenth of a second, and are used where the rank is in doubt. Up to the third they take seconds, and are used
+// where the normal equations would lose a direction that the data see.
 const ALWAYS_SINGULAR = 32;
-const MOST_SINGULAR = 150;
+const SINGULAR_IN_DOUBT = 150;
+const SINGULAR_IN_NEED = 500;
 
 /** The value near `at.x` as ‖b + A·step‖² and a constant. */
 export class LinearModel {
@@ -70,13 +72,23 @@ export class LinearModel {
     this.free = this.stepFree = this.subproblem.restrict(held, this.step.fill(0));
   }
 
-  /** Turns to singular values if the rank is in doubt and they are affordable, and says whether it did. */
-  refine(): boolean {
+  /**
+   * Turns to singular values if they are called for and affordable, and says whether it did. A doubt about the rank
+   * calls for them only at the end, when the solver `isStuck`.
+   */
+  refine(isStuck: boolean): boolean {
     const { context, squares } = this;
-    const isAffordable = context.n <= MOST_SINGULAR && context.n * squares.m <= MOST_ENTRIES;
-    if (this.subproblem instanceof SingularSubproblem || !isAffordable || this.doubt < 1) return false;
+    const { n } = context;
+    if (this.subproblem instanceof SingularSubproblem || n > SINGULAR_IN_NEED || n * squares.m > MOST_ENTRIES)
+      return false;
+    if (!((isStuck && n <= SINGULAR_IN_DOUBT && this.doubt >= 1) || this.hidesDirection)) return false;
     this.subproblem = new SingularSubproblem(context, this.weighted);
     return true;
+  }
+
+  /** Whether steps leave out a direction that the data do see. */
+  get hidesDirection(): boolean {
+    return this.free.hidesDirection;
   }
 
   /** The fall that an undamped step of the free parameters promises. */

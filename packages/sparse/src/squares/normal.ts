@@ -5,7 +5,7 @@ import { axpy, dot, norm } from '@optx/core/linalg';
 import { addScaled, type Context, clone, EPSILON, randomStream, zeros } from '@optx/core/toolkit';
 import { rowOf, startOf, times, timesTransposed } from './linearization.js';
 import type { NormalMatrices, NormalMatrix } from './normal-matrix.js';
-import { RADIUS_SLACK, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
+import { isSeen, RADIUS_SLACK, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
 
 // Of the unit diagonal: the least shift that outweighs the rounding of a factorisation, and one that needs no refining.
 const LEAST_SHIFT = 1e-13;
@@ -157,20 +157,18 @@ class OnFactor implements Restricted {
   }
 
   get doubt(): number {
-    const { owner, floor } = this;
-    const { at, lengths } = owner.weighted;
-    if (!owner.matrix.isDirect || lengths.includes(0)) return 1;
-    // Two steps of inverse iteration find the weakest direction well enough.
-    const first = owner.precondition(
-      floor,
-      floor.map(randomStream(1)).map((draw) => draw - 0.5),
-    );
-    const weakest = owner.precondition(floor, first);
-    const curvature = dot(weakest, first);
-    if (curvature === 0) return 0;
-    const damped = weakest.reduce((sum, part, j) => sum + part * part * Math.max(floor[j], LEAST_SHIFT), 0);
-    if (!(curvature > 10 * damped)) return 1;
-    return norm(weakest.map((part, j) => part * at.errors[j])) ** 2 / curvature / at.residuals.length;
+    const { at, lengths } = this.owner.weighted;
+    if (!this.owner.matrix.isDirect || lengths.includes(0)) return 1;
+    const { direction, curvature, isDamped } = this.weakest();
+    return isDamped
+      ? 1
+      : norm(direction.map((part, j) => part * at.errors[j])) ** 2 / curvature / at.residuals.length;
+  }
+
+  get hidesDirection(): boolean {
+    const { matrix, weighted, factors } = this.owner;
+    const weakest = matrix.isDirect ? this.weakest() : undefined;
+    return !!weakest?.isDamped && isSeen(weighted.at, weakest.direction, factors);
   }
 
   step(radius: number, out: Float64Array): void {
@@ -198,6 +196,26 @@ class OnFactor implements Restricted {
   stepFor(gradient: Float64Array, out: Float64Array): void {
     const pull = gradient.map((slope, j) => (this.floor[j] === PINNED ? 0 : -slope * this.ratios[j]));
     this.toScaled(this.owner.solve(this.shift, pull, EPSILON * norm(pull)), out);
+  }
+
+  /** The flattest direction, as two steps of inverse iteration show it, and whether the floor makes up its curvature. */
+  private weakest(): { direction: Float64Array; curvature: number; isDamped: boolean } {
+    const { owner, floor } = this;
+    const random = randomStream(owner.context.problem.control.seed);
+    const first = owner.precondition(
+      floor,
+      floor.map(() => random() - 0.5),
+    );
+    const second = owner.precondition(floor, first);
+    const length = norm(second);
+    if (length === 0) return { direction: second, curvature: 1, isDamped: false };
+    const direction = second.map((part) => part / length);
+    const curvature = dot(direction, first) / length;
+    const damping = direction.reduce(
+      (sum, part, j) => sum + part * part * Math.max(floor[j], LEAST_SHIFT),
+      0,
+    );
+    return { direction, curvature, isDamped: !(curvature > 10 * damping) };
   }
 
   private get undamped(): Float64Array {

@@ -2,15 +2,12 @@
 // cannot, but each point takes some tens of n³ steps.
 import { dot, norm, type QrKernels, qrKernels } from '@optx/core/linalg';
 import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
-import { denseValues, termsOf, times } from './linearization.js';
+import { denseValues } from './linearization.js';
 import { dampedStep, dampingFor, type Mode, modesOf } from './modes.js';
-import { MOST_DOUBT, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
-
-// A residual sees a direction if its terms cancel to no less than this share, and so many of them are no accident.
-const LEAST_UNCANCELLED = 1e-3;
-const LEAST_SEEING = 1 / 3;
+import { isSeen, MOST_DOUBT, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
 
 class OnModes implements Restricted {
+  readonly hidesDirection = false;
   private damping = 0;
 
   constructor(
@@ -102,7 +99,13 @@ export class SingularSubproblem implements Subproblem {
     const errors = at.errors.map((error, j) =>
       pinned[j] ? 0 : (Math.min(error, MOST_DOUBT) * lengths[j]) / scale[j],
     );
-    const modes = modesOf(free, b, errors, (direction) => this.isSeen(direction));
+    const modes = modesOf(free, b, errors, (direction) =>
+      isSeen(
+        at,
+        direction,
+        scale.map((size) => 1 / size),
+      ),
+    );
     return new OnModes(modes, pinned.filter((isPinned) => !isPinned).length, errors, at.residuals.length);
   }
 
@@ -111,21 +114,5 @@ export class SingularSubproblem implements Subproblem {
       const change = dot(row, step);
       return fall - change * (2 * this.rotated[i] + change);
     }, 0);
-  }
-
-  /** A heavily weighted residual makes the error of a column large, but hides nothing that the others see clearly. */
-  private isSeen(direction: Float64Array): boolean {
-    const { at, scale } = this.weighted;
-    const changes = times(
-      zeros(at.residuals.length),
-      at,
-      direction.map((part, j) => part / scale[j]),
-    );
-    const terms = termsOf(
-      at,
-      scale.map((size) => 1 / size),
-    );
-    const seeing = changes.filter((change, i) => Math.abs(change) > LEAST_UNCANCELLED * terms[i]);
-    return seeing.length >= LEAST_SEEING * changes.length;
   }
 }

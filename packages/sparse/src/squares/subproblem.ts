@@ -1,11 +1,28 @@
 // The trust-region subproblem, min ‖b + A·step‖ with ‖scale·step‖ ≤ radius, as the model sees its two solvers.
-import type { Linearization } from './linearization.js';
+import { zeros } from '@optx/core/toolkit';
+import { type Linearization, termsOf, times } from './linearization.js';
 
 /** Moré's σ: the step's length need only be this near the radius. */
 export const RADIUS_SLACK = 0.1;
 
 /** A column more doubtful than this still tells which way is down. */
 export const MOST_DOUBT = 0.01;
+
+// A residual sees a direction if its terms cancel to no less than this share, and so many of them are no accident.
+const LEAST_UNCANCELLED = 1e-3;
+const LEAST_SEEING = 1 / 3;
+
+/**
+ * Whether the residuals clearly see a direction of length 1, whose parts are in these `units`. One that is heavily
+ * weighted makes a direction look flat beside the columns' lengths, though the others fix it well.
+ */
+export function isSeen(at: Linearization, direction: Float64Array, units: Float64Array): boolean {
+  const step = direction.map((part, j) => part * units[j]);
+  const least = termsOf(at, units).map((terms) => LEAST_UNCANCELLED * terms);
+  const countAbove = (changes: Float64Array): number =>
+    changes.filter((change, i) => Math.abs(change) > least[i]).length;
+  return countAbove(times(zeros(least.length), at, step)) > LEAST_SEEING * countAbove(termsOf(at, step));
+}
 
 /** A is the Jacobian with each row times its root. */
 export interface Weighted {
@@ -27,6 +44,8 @@ export interface Restricted {
   readonly promise: number;
   /** The share of the value by which the errors of the Jacobian could falsify the promise; 1 if the rank is in doubt. */
   readonly doubt: number;
+  /** Whether steps leave out a direction that the data do see. */
+  readonly hidesDirection: boolean;
   /** Sets `out` to the step for this radius. */
   step(radius: number, out: Float64Array): void;
   /** Sets `out` to −(AᵀA + λI)⁻¹·gradient, with the damping λ of the last step. */

@@ -1,0 +1,73 @@
+// The covariance of many parameters, by Cholesky's factorisation. Principal axes take a hundred times as long, and are
+// kept for information that is nearly singular.
+import { OptxError } from '@optx/core';
+import { choleskyKernels, createWorkspace, dot, gramKernels } from '@optx/core/linalg';
+import type { Uncertainty } from './covariance.js';
+import type { Parameters } from './parameters.js';
+
+// Below this size the axes cost nothing, and keep more digits.
+const FEWEST = 32;
+// Of the inverse, with columns of length 1: a larger variance would have fewer than five digits.
+const LARGEST_VARIANCE = 1e10;
+const MOST_PARAMETERS = 2000;
+const ROWS_AT_ONCE = 192;
+
+/** Throws for a fit whose covariance, which is dense, would be too large. */
+export function refuseTooManyParameters({ lower, upper }: Parameters): void {
+  const free = lower.filter((bound, j) => bound < upper[j]).length;
+  if (free > MOST_PARAMETERS) {
+    const fault = `A fit with standard errors takes at most ${MOST_PARAMETERS} free parameters, not ${free}`;
+    throw new OptxError('too-large', `${fault}; use leastSquares.`);
+  }
+}
+
+/** The inverse of the information Σ weight·row·rowᵀ, row after row; nothing if that is not positive definite. */
+function inverseOf(columns: Float64Array[], weights: number[] | undefined): Float64Array | undefined {
+  const n = columns.length;
+  const space = createWorkspace(2 * n * n + n * ROWS_AT_ONCE);
+  const { gram } = gramKernels(space);
+  const [matrix, product, block] = [n * n, n * n, n * ROWS_AT_ONCE].map((length) => space.take(length));
+  // The kernel squares its rows, so those of negative weight are summed apart.
+  for (const sign of [1, -1]) {
+    const rows = [...columns[0].keys()].filter((i) => sign * (weights?.[i] ?? 1) > 0);
+    for (let first = 0; first < rows.length; first += ROWS_AT_ONCE) {
+      const some = rows.slice(first, first + ROWS_AT_ONCE);
+      const roots = some.map((i) => Math.sqrt(sign * (weights?.[i] ?? 1)));
+      for (let j = 0; j < n; j++)
+        for (let k = 0; k < some.length; k++) block[j * some.length + k] = columns[j][some[k]] * roots[k];
+      gram(product, block, n, some.length);
+      for (let k = 0; k < n * n; k++) matrix[k] += sign * product[k];
+    }
+  }
+  if (choleskyKernels(space).cholesky(matrix, n) < n) return undefined;
+  // Row j of `product` becomes column j of L⁻¹, which begins at its diagonal.
+  product.fill(0);
+  for (let j = 0; j < n; j++) {
+    for (let i = j; i < n; i++) {
+      const known = dot(matrix.subarray(i * n + j, i * n + i), product.subarray(j * n + j, j * n + i));
+      product[j * n + i] = (+(i === j) - known) / matrix[i * n + i];
+    }
+  }
+  gram(matrix, product, n, n);
+  return matrix;
+}
+
+/** The uncertainty from `columns` of length 1; nothing if they are few, or their `errors` could hide a flat direction. */
+export function invertByCholesky(
+  columns: Float64Array[],
+  weights: number[] | undefined,
+  scale: readonly number[],
+  errors: readonly number[],
+): Uncertainty | undefined {
+  const n = columns.length;
+  const inverse = n >= FEWEST ? inverseOf(columns, weights) : undefined;
+  if (!inverse) return undefined;
+  const variances = errors.map((_, j) => inverse[j * n + j]);
+  const doubt = variances.reduce((sum, variance, j) => sum + variance * errors[j] ** 2, 0);
+  if (!(doubt < 1 && Math.max(...variances) < LARGEST_VARIANCE)) return undefined;
+  return {
+    covariance: (j, k) => scale[j] * scale[k] * inverse[j * n + k],
+    isUndetermined: () => false,
+    deficiency: 0,
+  };
+}
