@@ -90,6 +90,18 @@ importers:
         specifier: 3.5.48
         version: 3.5.48(typescript@6.0.3)
 
+  packages/autodiff:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+      acorn:
+        specifier: 8.19.2
+        version: 8.19.2
+      astring:
+        specifier: 1.9.0
+        version: 1.9.0
+
   packages/brent:
     dependencies:
       '@optx/core':
@@ -199,6 +211,10 @@ importers:
       '@optx/vm':
         specifier: workspace:^
         version: link:../vm
+    devDependencies:
+      '@optx/autodiff':
+        specifier: workspace:^
+        version: link:../autodiff
 
   packages/parallel:
     dependencies:
@@ -262,6 +278,9 @@ importers:
       '@optx/core':
         specifier: workspace:^
         version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
 
   packages/tn:
     dependencies:
@@ -1697,6 +1716,10 @@ packages:
   assertion-error@2.0.1:
     resolution: {integrity: sha512-Izi8RQcffqCeNVgFigKli1ssklIbpHnCYc6AknXGYoB6grJqyeby7jv12JUQgmTAnIDnbck1uxksT4dzN3PWBA==}
     engines: {node: '>=12'}
+
+  astring@1.9.0:
+    resolution: {integrity: sha512-LElXdjswlqjWrPpJFg1Fx4wpkOCxj1TDHlSV4PlaRxHGWko024xICaa97ZkMfs6DRKlCguiAI+rbXv5GWwXIkg==}
+    hasBin: true
 
   balanced-match@4.0.4:
     resolution: {integrity: sha512-BLrgEcRTwX2o6gGxGOCNyMvGSp35YofuYzw9h1IMTRmKqttAZZVU67bdb9Pr2vUHA8+j3i2tJfjO6C6+4myGTA==}
@@ -4402,6 +4425,8 @@ snapshots:
       long: 5.3.2
 
   assertion-error@2.0.1: {}
+
+  astring@1.9.0: {}
 
   balanced-match@4.0.4: {}
 

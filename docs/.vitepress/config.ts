@@ -42,6 +42,7 @@ export default defineConfig({
           methods: 'Choosing a method',
           bounds: 'Bounds, masks and scaling',
           constraints: 'Constraints',
+          autodiff: 'Exact derivatives',
           derivatives: 'Derivatives and checks',
           results: 'Reading a result',
           convergence: 'Convergence',

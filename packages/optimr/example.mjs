@@ -1,5 +1,6 @@
-// Three fits, as `npm start` runs them.
+// Four fits, as `npm start` runs them.
 import { readFileSync } from 'node:fs';
+import { autodiff } from '@optx/autodiff';
 import { optimr, proptimr } from '@optx/optimr';
 
 const { hobbs, faithful } = JSON.parse(
@@ -49,4 +50,19 @@ const path = smooth.simd ? 'WebAssembly SIMD' : 'JavaScript';
 show(
   `Smoothing within bounds: 100,000 parameters, ${onBounds} of them on a bound;\n${smooth.stages[0].method} on ${path} in ${smooth.seconds.toFixed(2)} s`,
   smooth,
+);
+
+// Rates 5,000 players from 50,000 games. By differences, each gradient would take 5,000 calls.
+const players = 5000;
+const games = Array.from({ length: 10 * players }, (_, i) => {
+  const [a, b] = [i % players, (i + 1 + ((i * i) % 4001)) % players];
+  return Math.sin(a) + Math.sin(i * i) > Math.sin(b) ? [a, b] : [b, a];
+});
+const surprise = (skill) =>
+  sum(games.map(([winner, loser]) => Math.log1p(Math.exp(skill[loser] - skill[winner])))) +
+  sum(skill.map((rating) => rating ** 2 / 8));
+const ratings = optimr(new Array(players).fill(0), autodiff(surprise));
+show(
+  `Ratings of 5,000 players, with exact derivatives from autodiff, in ${ratings.seconds.toFixed(2)} s`,
+  ratings,
 );

@@ -141,10 +141,11 @@ function prepare(
 export function grchk<P extends Par<P>>(
   par: P,
   fn: ObjectiveFunction<P>,
-  options: DerivativeTestOptions<NoInfer<P>>,
+  options?: DerivativeTestOptions<NoInfer<P>>,
 ): GrchkResult<P> {
   const [subject, testtol] = prepare('grchk', par, fn, options);
-  if (!options?.gr) mustBe('invalid-argument', 'gr', 'the gradient to test', options?.gr);
+  if (!subject.context.problem.options.gr)
+    mustBe('invalid-argument', 'gr', 'the gradient to test', options?.gr);
   return testGradient(subject, testtol);
 }
 

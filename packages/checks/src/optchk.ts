@@ -43,7 +43,10 @@ export function optchk<P extends Par<P>>(
   const value = testValue(subject);
   if (!value.ok) throw new OptxError('invalid-return', value.message);
   const gradient = context.exactGradient ? testGradient(subject, control.grtesttol) : undefined;
-  const hessian = typeof options?.hess === 'function' ? testHessian(subject, control.hesstesttol) : undefined;
+  const hessian =
+    typeof context.problem.options.hess === 'function'
+      ? testHessian(subject, control.hesstesttol)
+      : undefined;
 
   const [sizes, widths] = spansOf(context);
   const tooWide = [sizes, widths].find((span) => span && span.ratio > control.scaletol);

@@ -42,6 +42,14 @@ export { symmetrize } from './math/symmetrize.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
 export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
 export {
+  type Carried,
+  carriedBy,
+  carrying,
+  type Derivatives,
+  derivativesBehind,
+  type Setting,
+} from './problem/carried.js';
+export {
   type ControlOwner,
   ControlReader,
   type ControlRule,

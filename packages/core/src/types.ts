@@ -170,10 +170,10 @@ export interface OwnOptions<P = number[]> {
   eq?: (x: Kind<P>) => ArrayLike<number>;
   /** Constraints that must be at least 0. */
   ineq?: (x: Kind<P>) => ArrayLike<number>;
-  /** The gradient of each of `eq`, as rows in the flat order of `par`. Absent: finite differences. */
-  eqJacobian?: (x: Kind<P>) => Rows;
-  /** The gradient of each of `ineq`, as rows in the flat order of `par`. Absent: finite differences. */
-  ineqJacobian?: (x: Kind<P>) => Rows;
+  /** The gradient of each of `eq`, as rows or triplets in the flat order of `par`. Absent: finite differences. */
+  eqJacobian?: (x: Kind<P>) => Matrix;
+  /** The gradient of each of `ineq`, as rows or triplets in the flat order of `par`. Absent: finite differences. */
+  ineqJacobian?: (x: Kind<P>) => Matrix;
   /** nlminb's name for `gr`. */
   gradient?: (x: Kind<P>, out: Kind<P>) => GradientValue<P>;
   /** For nlminb, the reciprocal of each parameter's typical size. */

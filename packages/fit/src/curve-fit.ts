@@ -1,6 +1,6 @@
 // Fitting a curve to data by least squares.
 import { type Async, type AsyncCallback, type Awaitable, type Kind, OptxError, type Par } from '@optx/core';
-import { mustBe, unpack, zeros } from '@optx/core/toolkit';
+import { carriedBy, carrying, mustBe, unpack, zeros } from '@optx/core/toolkit';
 import {
   type LeastSquaresOptions,
   type LeastSquaresResult,
@@ -124,6 +124,7 @@ function* fitCurve(
     );
   const residuals: Callback = (p, context) =>
     engine.over(data.x, model, p, context, (heights) => weigh(data, heights));
+  carrying(residuals, carriedBy(model)?.overRows(data.x, factors));
   if (jacobian)
     shared.jacobian = (p: unknown, context: unknown) =>
       engine.over(data.x, jacobian as Callback, p, context, weighSlopes);

@@ -35,12 +35,13 @@ const MOST_TRIES = 16;
 const MOST_COUPLING = 0.3;
 const MOST_PASSES = 3;
 
-/** The uncertainty of the estimate in `result`, whose rough Hessian gives the axes. */
+/** The uncertainty of the estimate in `result`, whose rough Hessian gives the axes. If that `isExact`, it gives the information too, and the probes only tell which axes are ridges. */
 export function* likelihoodUncertainty(
   result: Result<unknown>,
   { point, lower, upper }: Parameters,
   logLik: (point: Float64Array) => Steps<number>,
   knownNoise: number,
+  isExact: boolean,
 ): Steps<Uncertainty> {
   const { value, hessian = [] } = result;
   const interior = interiorOf(result.bdmsk);
@@ -108,10 +109,20 @@ export function* likelihoodUncertainty(
     return rows;
   }
 
+  const exactlyAlong = (axes: readonly Axis[]): number[][] =>
+    axes.map(({ direction: a }, j) => {
+      const pull = interior.map(
+        (_, k) => a.reduce((sum, part, i) => sum + part * scale[i] * rough(i, k), 0) * scale[k],
+      );
+      return axes
+        .slice(0, j + 1)
+        .map(({ direction: b }) => pull.reduce((sum, part, k) => sum + part * b[k], 0));
+    });
+
   for (let pass = 1; ; pass++) {
     const probes: Probe[] = [];
     for (const axis of frame) probes.push(yield* probeAlong(axis));
-    const rows = yield* informationAlong(probes);
+    const rows = isExact ? exactlyAlong(frame) : yield* informationAlong(probes);
     const ridges = probes.filter(({ isParabola }) => !isParabola).length;
     const isCoupled = rows.some((row, j) =>
       row.some((entry, k) => k < j && entry ** 2 > MOST_COUPLING ** 2 * row[j] * rows[k][k]),

@@ -12,6 +12,8 @@ import {
 } from '@optx/core';
 import {
   ControlReader,
+  carriedBy,
+  carrying,
   declarationOf,
   EPSILON,
   flatten,
@@ -167,6 +169,8 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
 
   const terms = new Terms();
   const total: Callback = (p, context) => engine.call(logLik, p, context, terms.total);
+  // The derivatives of a list are those of its sum.
+  carrying(total, carriedBy(logLik));
   const solve = (start: unknown, options: unknown) =>
     engine.solve(solver, start as never, total as never, options as never);
   const result = yield* wait(
@@ -191,9 +195,15 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
     return value ?? NaN;
   }
   const estimate = { ...parameters, point: flatten(layout, result.par) };
+  const isExact =
+    !!carriedBy(logLik) &&
+    !shared.gr &&
+    !shared.hess &&
+    result.counts.hess > 0 &&
+    !result.warnings.some(({ code }) => code === 'no-autodiff');
   const uncertainty =
     result.converged && result.hessian
-      ? yield* likelihoodUncertainty(result, estimate, totalAt, noise)
+      ? yield* likelihoodUncertainty(result, estimate, totalAt, noise, isExact)
       : undefined;
   if (!shared.hessian) delete result.hessian;
   const fit = buildFit(result, parameters, {

@@ -1,7 +1,7 @@
 // One of an Objective's functions. It takes a record, and JavaScript cannot list the fields that it needs.
 // So until it first gives a number, its reads of absent fields are noted, to explain a NaN or an exception.
 import { type CallContext, OptxError } from '@optx/core';
-import { isList } from '@optx/core/toolkit';
+import { type Carried, carriedBy, isList, type Layout } from '@optx/core/toolkit';
 import { Deadline } from './deadline.js';
 import { messageOf } from './validate.js';
 
@@ -32,6 +32,11 @@ export class Formula {
   /** The same function, to be proven anew. */
   unproven(): Formula {
     return new Formula(this.what, this.f, this.own);
+  }
+
+  /** The derivatives that the function carries, as they are with these arguments fixed. */
+  carried(layout: Layout, fixed: Fields): Carried | undefined {
+    return carriedBy(this.f)?.via(layout, (targets) => [{ ...fixed, ...(targets as Fields) }]);
   }
 
   /** Calls the function with `shared` arguments, its own, and `given` ones; the later win. */

@@ -2,6 +2,7 @@
 import { grnd, type Numbers, OptxError, type Rows, type Warning } from '@optx/core';
 import {
   answer,
+  carrying,
   checkedRecord,
   hessianToUser,
   type Layout,
@@ -266,7 +267,10 @@ export class Objective<
       };
     return {
       layout,
-      fn: over(formulas.value, readValue),
+      fn: carrying(
+        over(formulas.value, readValue),
+        formulas.value.carried(layout, { ...fixed, ...overrides }),
+      ),
       gr: formulas.gradient && over(formulas.gradient, readGradient),
       hess: formulas.hessian && over(formulas.hessian, readHessian),
     };

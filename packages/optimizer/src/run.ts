@@ -2,6 +2,8 @@
 import type { Warning } from '@optx/core';
 import { OptxError } from '@optx/core';
 import {
+  carriedBy,
+  carrying,
   checkedRecord,
   isList,
   isRecord,
@@ -64,6 +66,7 @@ function flatViewOf(objective: unknown, initial: unknown, extra: object | undefi
   const plain = objective as PlainObjective;
   const fn: FlatObjective['fn'] = (x, context) =>
     whenReady(plain(x, context as never), context, (value) => readValue(layout, value));
+  carrying(fn, carriedBy(plain));
   // An executor says how many calls it can take at once.
   return { layout, fn: Object.assign(fn, { concurrency: (plain as { concurrency?: number }).concurrency }) };
 }

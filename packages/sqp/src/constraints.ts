@@ -17,6 +17,7 @@ import {
   readNumbers,
   zeros,
 } from '@optx/core/toolkit';
+import { entriesToSolver, readMatrix } from '@optx/sparse';
 
 /** `eq` or `ineq`, and its place among all the constraints. */
 interface Group {
@@ -224,16 +225,18 @@ export class Constraints {
     x: Float64Array,
     rows: Float64Array[],
   ): Request {
-    const { layout, mapping } = this.problem;
+    const { problem } = this;
+    const expected = {
+      what: `${name}Jacobian(x)`,
+      code: 'invalid-return',
+      height: count,
+      width: problem.layout.size,
+    };
     const read = (returned: unknown): number => {
-      if (!isList(returned) || returned.length !== count)
-        mustBe('invalid-return', `${name}Jacobian(x)`, `${count} rows`, returned);
-      const flat = zeros(layout.size);
-      for (let i = 0; i < count; i++) {
-        readNumbers(returned[i], flat, 0, layout.size, 'invalid-return', `${name}Jacobian(x)[${i}]`);
-        for (let j = 0; j < x.length; j++)
-          rows[offset + i][j] = mapping ? flat[mapping.index[j]] * mapping.scale[j] : flat[j];
-      }
+      const entries = entriesToSolver(problem, readMatrix(returned, expected));
+      for (let i = 0; i < count; i++) rows[offset + i].fill(0);
+      for (const [k, value] of entries.values.entries())
+        rows[offset + entries.rows[k]][entries.columns[k]] += value;
       return 0;
     };
     return this.recorder.call({ user, read }, x, x);

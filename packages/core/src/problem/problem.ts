@@ -3,6 +3,7 @@ import { isRecord, mustBe, OptxError, unknownName } from '../errors.js';
 import { clamp, clone, zeros } from '../math/vectors.js';
 import type { Progress, Warning } from '../types.js';
 import { type RawBox, readBounds, readMask, readPerParameter } from './box.js';
+import { carriedBy } from './carried.js';
 import type { ControlReader, Settings } from './controls.js';
 import type { Declaration } from './declaration.js';
 import { flatten, type Layout, layoutOf, nameAt } from './layout.js';
@@ -88,7 +89,7 @@ export class Problem {
   readonly layout: Layout;
   /** The user's objective. */
   readonly fn: UserFunction;
-  /** The user's options. */
+  /** The user's options, with any derivatives that the functions carry. */
   readonly options: ReadOptions;
   /** The controls, with their defaults filled in. */
   readonly control: Settings<unknown>;
@@ -143,6 +144,10 @@ export class Problem {
     if (this.mapping)
       this.scaled = { start: this.toSolver(start), lower: this.toSolver(lower), upper: this.toSolver(upper) };
     this.refuseWhatTheMethodCannotTake();
+    for (const role of ['fn', 'eq', 'ineq'])
+      this.options =
+        carriedBy(role === 'fn' ? fn : this.options[role])?.complete(this.options, role, this) ??
+        this.options;
   }
 
   /** Adds a warning to the result, once for each code. */

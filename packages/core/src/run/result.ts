@@ -2,6 +2,7 @@
 
 import type { Outcome } from '../contract/requests.js';
 import { zeros } from '../math/vectors.js';
+import { carriedBy } from '../problem/carried.js';
 import { namesOf, pack } from '../problem/layout.js';
 import type { Problem } from '../problem/problem.js';
 import type { Result, Status } from '../types.js';
@@ -18,6 +19,9 @@ const CONVERGENCE: Readonly<Record<Status, number>> = {
   infeasible: 6,
   error: 9999,
 };
+
+// Fewer calls than this are not worth advice.
+const MANY_DIFFERENCES = 500;
 
 // A million names take longer to make than some solves, so a long list waits until it is read.
 const MOST_EAGER_NAMES = 10_000;
@@ -79,6 +83,8 @@ export function buildResult(runner: Runner, outcome: Outcome, gradient?: Float64
     bdmsk: boundCodes(problem, problem.toUser(evaluator.best.x)),
     names: eager ? namesOf(layout) : [],
   };
+  if (status === 'limit' && counts.differences > MANY_DIFFERENCES && !carriedBy(problem.fn))
+    result.message += ' autodiff(fn) from @optx/autodiff would save the calls spent on differences.';
   if (!eager) nameWhenRead(result, layout);
   if (gradient) result.gradient = pack(layout, gradientToUser(problem, gradient)) as typeof par;
   return result;

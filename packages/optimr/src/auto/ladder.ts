@@ -1,6 +1,13 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import type { Context, Outcome, Problem, Routine, Run } from '@optx/core/toolkit';
+import {
+  type Context,
+  derivativesBehind,
+  type Outcome,
+  type Problem,
+  type Routine,
+  type Run,
+} from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
@@ -40,7 +47,9 @@ const LARGE = 1000;
 export const hasConstraints = ({ options }: Problem): boolean =>
   !!(options.eq ?? options.ineq ?? options.eqJacobian ?? options.ineqJacobian);
 
-const hasHessian = ({ problem }: Context): boolean => typeof problem.options.hess === 'function';
+// A Hessian from autodiff is no sign that the user finds it cheap.
+const hasHessian = ({ problem: { options } }: Context): boolean =>
+  typeof options.hess === 'function' && !derivativesBehind(options.hess);
 
 function quasiNewton({ n, problem, exactGradient }: Context): Tool {
   if (hasConstraints(problem)) return { solver: slsqp };

@@ -1,4 +1,4 @@
-import { concurrencyOf, interruptible, runAsync, Slots } from '@optx/core/toolkit';
+import { carriedBy, carrying, concurrencyOf, interruptible, runAsync, Slots } from '@optx/core/toolkit';
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
@@ -23,7 +23,7 @@ function sharedSlots(concurrency: number): (user: unknown) => unknown {
         return returned;
       });
     // A gradient's number of arguments says whether it may fill `out`.
-    return Object.defineProperty(limited, 'length', { value: user.length });
+    return carrying(Object.defineProperty(limited, 'length', { value: user.length }), carriedBy(user));
   };
 }
 

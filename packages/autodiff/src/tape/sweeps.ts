@@ -1,0 +1,41 @@
+// The chain rule over a graph that has been replayed: Griewank and Walther (2008), Evaluating Derivatives, ch. 3.
+import type { Graph } from './compile.js';
+import { times } from './operations.js';
+
+/** Hands the adjoint of slot k on to its operands. */
+export function pullBack({ start, operand, partial }: Graph, adjoint: Float64Array, k: number): void {
+  const weight = adjoint[k];
+  if (weight === 0) return;
+  const end = start[k + 1];
+  if (Number.isFinite(weight))
+    for (let p = start[k]; p < end; p++) adjoint[operand[p]] += weight * partial[p];
+  else for (let p = start[k]; p < end; p++) adjoint[operand[p]] += times(weight, partial[p]);
+}
+
+/** Carries the adjoints back to the inputs. */
+export function sweepBack(graph: Graph, adjoint: Float64Array): Float64Array {
+  for (let k = graph.size - 1, { first } = graph; k >= first; k--) pullBack(graph, adjoint, k);
+  return adjoint;
+}
+
+/** Fills `adjoint` with the derivative of the outputs' weighted sum by each slot. The weights default to 1. */
+export function adjointsOf(graph: Graph, adjoint: Float64Array, weights?: ArrayLike<number>): Float64Array {
+  const { outputs } = graph;
+  adjoint.fill(0);
+  for (let i = 0; i < outputs.length; i++) adjoint[outputs[i]] += weights ? weights[i] : 1;
+  return sweepBack(graph, adjoint);
+}
+
+/** Carries the tangents of the inputs on to all slots. */
+export function sweepForward({ first, size, start, operand, partial }: Graph, tangent: Float64Array): void {
+  for (let k = first; k < size; k++) {
+    const end = start[k + 1];
+    let sum = 0;
+    for (let p = start[k]; p < end; p++) sum += partial[p] * tangent[operand[p]];
+    if (Number.isNaN(sum)) {
+      sum = 0;
+      for (let p = start[k]; p < end; p++) sum += times(partial[p], tangent[operand[p]]);
+    }
+    tangent[k] = sum;
+  }
+}

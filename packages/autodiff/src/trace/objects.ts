@@ -1,0 +1,208 @@
+// Reads and writes of properties, as rewritten code makes them.
+import type { Callable } from '../rewrite/copy.js';
+import { Arithmetic } from './arithmetic.js';
+import type { Closures } from './closures.js';
+import { Journal } from './journal.js';
+import { plain, type Recorder, Traced } from './recorder.js';
+import { isTyped, TypedArrays } from './typed.js';
+
+type Fields = Record<PropertyKey, unknown>;
+type Accessors = Record<'__lookupGetter__' | '__lookupSetter__', (key: PropertyKey) => Callable | undefined>;
+
+/** The shape of a destructuring pattern; see rewrite/patterns.ts. */
+type Shape = 0 | undefined | Shape[] | { [key: PropertyKey]: Shape };
+
+/** The key of a private member of a class that was defined outside the copy. */
+class PrivateName {
+  constructor(readonly name: string) {}
+}
+
+type Key = PropertyKey | Traced | PrivateName;
+
+/** A property that can be assigned like a variable. */
+class Reference {
+  constructor(
+    private readonly objects: Objects,
+    private readonly object: unknown,
+    private readonly key: Key,
+  ) {}
+
+  get value(): unknown {
+    const value = this.objects.get(this.object, this.key);
+    // A getter may have used the place in which the caller holds this reference.
+    this.objects.held = this;
+    return value;
+  }
+
+  set value(value: unknown) {
+    this.objects.set(this.object, this.key, value);
+  }
+}
+
+// Far quicker than walking the prototypes for a descriptor.
+const getterOf = (object: unknown, key: PropertyKey) =>
+  (Object.prototype as Accessors).__lookupGetter__.call(object, key);
+const setterOf = (object: unknown, key: PropertyKey) =>
+  (Object.prototype as Accessors).__lookupSetter__.call(object, key);
+
+const holds = (owner: object, fn: Callable): boolean =>
+  Reflect.ownKeys(owner).some((key) =>
+    Object.values(Object.getOwnPropertyDescriptor(owner, key) ?? {}).includes(fn),
+  );
+
+/** The half of the runtime that deals with data. The other half makes the calls. */
+export abstract class Objects {
+  /** A value that rewritten code needs twice. */
+  held: unknown = undefined;
+  readonly plain = plain;
+  readonly journal = new Journal();
+  readonly numbers: Arithmetic;
+  readonly typed: TypedArrays;
+  /** A stand-in for the private members of each object. The real ones are never written. */
+  private readonly privateMembers = new Map<unknown, Fields>();
+
+  constructor(
+    readonly recorder: Recorder,
+    protected readonly closures: Closures,
+  ) {
+    this.numbers = new Arithmetic(recorder, (object) => this.unwrap(object));
+    this.typed = new TypedArrays(recorder, this.numbers, this.journal);
+  }
+
+  abstract call(self: unknown, fn: unknown, args: unknown[], site?: string): unknown;
+
+  get(object: unknown, given: Key, receiver = object): unknown {
+    if (typeof given === 'object') {
+      if (given instanceof Traced) return this.get(object, this.numbers.pin(given));
+      if (given instanceof PrivateName) return this.get(this.privates(object), given.name, object);
+    }
+    if (typeof given === 'number' || given === 'length') {
+      if (Array.isArray(object)) return object[given];
+      if (isTyped(object)) return given === 'length' ? object.length : this.typed.read(object, given);
+    }
+    if (object instanceof Traced) return (object.value as unknown as Fields)[given];
+    const getter = getterOf(object, given);
+    if (getter) return this.call(receiver, getter, []);
+    const value = (object as Fields)[given];
+    return typeof value === 'number' && isTyped(object)
+      ? (this.typed.read(object, Number(given)) ?? value)
+      : value;
+  }
+
+  set(object: unknown, given: Key, value: unknown, receiver = object): void {
+    if (given instanceof PrivateName) {
+      this.set(this.privates(object), given.name, value, object);
+      return;
+    }
+    const key = this.numbers.pin(given);
+    const isElement = typeof key === 'number' && Array.isArray(object);
+    const setter = isElement ? undefined : setterOf(object, key);
+    if (setter) this.call(receiver, setter, [value]);
+    else if (isTyped(object) && typeof key !== 'symbol' && Number(key) >= 0)
+      this.typed.write(object, Number(key), value);
+    else {
+      if (key === 'length' && Array.isArray(object)) this.journal.noteAll(object);
+      else this.journal.noteWrite(object as object, key);
+      (object as Fields)[key] = value;
+    }
+  }
+
+  reference(object: unknown, key: Key): Reference {
+    return new Reference(this, object, key);
+  }
+
+  remove(object: unknown, key: PropertyKey | Traced): boolean {
+    if ((object ?? null) === null) return true;
+    this.journal.noteAll(object as object);
+    return delete (object as Fields)[this.numbers.pin(key)];
+  }
+
+  /** `super[key]` in `method`, which is a method or a class from outside the copy. */
+  getSuper(receiver: object, key: Key, method: Callable): unknown {
+    let home = receiver;
+    while (!holds(home, method)) home = Object.getPrototypeOf(home);
+    return this.get(Object.getPrototypeOf(home), key, receiver);
+  }
+
+  privateName(name: string): PrivateName {
+    return new PrivateName(name);
+  }
+
+  privates(object: unknown): Fields {
+    if (!this.privateMembers.has(object)) {
+      const members =
+        this.closures.privatesOf(object as object) ??
+        this.recorder.refuse(
+          'the private members of an object are out of its sight',
+          'Make them ordinary properties',
+        );
+      this.privateMembers.set(object, Object.create(null, members));
+    }
+    return this.privateMembers.get(object) as Fields;
+  }
+
+  /** Gives a new instance a field. */
+  define(object: object, key: PropertyKey, part: 'value' | 'get' | 'set', value: unknown): void {
+    const access = part === 'value' ? { value, writable: true } : { [part]: value };
+    Object.defineProperty(object, key, { ...access, enumerable: true, configurable: true });
+  }
+
+  definePrivate(object: object, name: string, part: 'value' | 'get' | 'set', value: unknown): void {
+    if (!this.privateMembers.has(object)) this.privateMembers.set(object, Object.create(null));
+    this.define(this.privates(object), name, part, value);
+  }
+
+  /** What a spread or a loop can iterate in the place of `value`. */
+  iterable(value: unknown): Iterable<unknown> {
+    if (Array.isArray(value)) return value;
+    return {
+      [Symbol.iterator]: () => {
+        const iterator = this.call(value, this.get(value, Symbol.iterator), []) as Iterator<unknown>;
+        if (Symbol.toStringTag in iterator) return iterator;
+        // It is written by hand, so its steps must be rewritten too.
+        const step = (name: string) => () =>
+          this.call(iterator, this.get(iterator, name), []) as IteratorResult<unknown>;
+        return { next: step('next'), return: iterator.return && step('return') };
+      },
+    };
+  }
+
+  /** The elements of an iterable, or of anything with a length. */
+  list(value: unknown): unknown[] {
+    return Array.from(
+      Symbol.iterator in Object(value) ? this.iterable(value) : (value as ArrayLike<unknown>),
+    );
+  }
+
+  /** What a pattern of this shape can take apart in the place of `value`. */
+  view(value: unknown, shape: Shape): unknown {
+    if (!shape || (value ?? null) === null) return value;
+    if (Array.isArray(shape)) return shape.length ? this.viewEach(value, shape) : this.iterable(value);
+    // The proxy's own target is empty, since that of a frozen object could not answer with views.
+    return new Proxy(
+      {},
+      {
+        get: (_, key) => this.view(this.get(value, key), Object.hasOwn(shape, key) ? shape[key] : 0),
+        ownKeys: () => Reflect.ownKeys(Object(value)),
+        getOwnPropertyDescriptor: (_, key) => ({
+          ...Object.getOwnPropertyDescriptor(value, key),
+          configurable: true,
+        }),
+      },
+    );
+  }
+
+  private *viewEach(value: unknown, shapes: Shape[]): Generator<unknown> {
+    let i = 0;
+    for (const element of this.iterable(value)) yield this.view(element, shapes[i++]);
+  }
+
+  /** The number for which an object stands in arithmetic, or else the object. */
+  private unwrap(object: object): unknown {
+    if (object instanceof Date) return object;
+    const convert = this.get(object, Symbol.toPrimitive);
+    return convert
+      ? this.call(object, convert, ['default'])
+      : this.call(object, this.get(object, 'valueOf'), []);
+  }
+}
