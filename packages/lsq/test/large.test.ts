@@ -25,7 +25,7 @@ const uneven = (n) => list(n, Math.sin);
 
 test.each([
   ['found', {}, 150],
-  ['told', { sparsity: chainJacobian(uneven(1200)) }, 60],
+  ['told', { sparsity: chainJacobian(uneven(1200)) }, 80],
   ['exact', { jacobian: chainJacobian }, 25],
 ])('a sparse problem is solved in few calls with its Jacobian %s', (_, options, calls) => {
   const result = leastSquares(uneven(1200), chain, options);

@@ -71,16 +71,19 @@ function eliminationTree({ starts, rows }: Structure, order: Int32Array): Int32A
 }
 
 /** The same elimination with each subtree in one run, which brings the columns of a supernode together. */
-function postorder(order: Int32Array, parent: Int32Array): Int32Array {
+function postorder(order: Int32Array, parent: Int32Array): { order: Int32Array; parent: Int32Array } {
   const n = order.length;
   const sizes = new Int32Array(n).fill(1);
   for (let j = 0; j < n; j++) if (parent[j] !== NONE) sizes[parent[j]] += sizes[j];
   const lastFree = new Int32Array(n + 1).fill(n - 1);
-  const sorted = new Int32Array(n);
+  const places = new Int32Array(n + 1).fill(NONE);
+  const sorted = { order: new Int32Array(n), parent: new Int32Array(n) };
   for (let j = n - 1; j >= 0; j--) {
     const above = parent[j] === NONE ? n : parent[j];
     const place = lastFree[above];
-    sorted[place] = order[j];
+    places[j] = place;
+    sorted.order[place] = order[j];
+    sorted.parent[place] = places[above];
     lastFree[above] -= sizes[j];
     lastFree[j] = place - 1;
   }
@@ -178,8 +181,7 @@ function placeEntries(layout: Omit<Analysis, 'places' | 'work'>): Int32Array {
 export function analyze(structure: Structure, most: number = LARGEST_FACTOR): Analysis | undefined {
   const graph = graphOf(structure);
   const byDegree = minimumDegreeOrder(graph);
-  const order = postorder(byDegree, eliminationTree(graph, byDegree));
-  const parent = eliminationTree(graph, order);
+  const { order, parent } = postorder(byDegree, eliminationTree(graph, byDegree));
   const counts = columnCounts(graph, order, parent, most);
   if (!counts) return undefined;
 

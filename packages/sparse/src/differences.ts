@@ -4,6 +4,7 @@ import {
   COLUMN_CALLS,
   type Context,
   centralColumn,
+  copy,
   EPSILON,
   forwardColumn,
   Line,
@@ -13,7 +14,7 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import { colorColumns } from './coloring.js';
-import { patternOf, type SparseMatrix, type Structure, widen } from './matrix.js';
+import { patternOf, type SparseMatrix, type Structure, transpose, widen } from './matrix.js';
 import { shaken, structureAt } from './pattern.js';
 
 /** A differenced Jacobian. */
@@ -36,6 +37,9 @@ const TEST_STEP = 1e-7;
 const SEARCH_STEP = 1e-5;
 // A row fails the test if it misses its predicted change by this share of the terms that make it up.
 const MOST_MISS = 1e-3;
+// The shares of the parameters that are held still while failing rows are tried again: none but the worst row's, and
+// as many as leave a missed entry likely to move.
+const HELD_SHARES = [0, 0.25];
 // The least that a parameter counts for in a colour's direction, as a share of its size; as in core's forward step.
 const LEAST_RATE = 0.01;
 // A colour's central step is about this share of its direction, and must fit the narrowest box in it.
@@ -45,8 +49,6 @@ const CENTRAL_SHARE = 1e-4;
 export class SparseDifferences {
   private groups: Int32Array[] = [];
   private centralSteps: Float64Array = zeros(0);
-  /** Rows that failed the test though no entry was missing, as at a kink, and by how much. */
-  private readonly excused: Float64Array;
   private readonly spare: Float64Array[] = [];
   private tests = 0;
 
@@ -55,7 +57,6 @@ export class SparseDifferences {
     /** The entries that are known. It is replaced by a wider one when an entry is found to be missing. */
     public structure: Structure,
   ) {
-    this.excused = zeros(structure.height);
     this.adopt(structure);
   }
 
@@ -74,15 +75,14 @@ export class SparseDifferences {
     const { height, width, rows } = this.structure;
     if (context.batchNumber || rows.length === height * width) return jacobian;
     const random = randomStream(context.problem.control.seed + ++this.tests);
-    const misses = yield* this.test(site, jacobian, shaken(context, x, TEST_STEP, random));
-    if (!misses) return jacobian;
+    const suspects = yield* this.test(site, jacobian, shaken(context, x, TEST_STEP, random));
+    if (suspects.length === 0) return jacobian;
+    const moved = shaken(context, x, SEARCH_STEP, random);
+    if (!(yield* this.lacksEntry(site, suspects, moved))) return jacobian;
 
-    const seen = yield* structureAt(context, this.source, x, values, shaken(context, x, SEARCH_STEP, random));
+    const seen = yield* structureAt(context, this.source, x, values, moved);
     const wider = widen(this.structure, patternOf(seen)).structure;
-    if (wider === this.structure) {
-      for (let i = 0; i < height; i++) this.excused[i] = Math.max(this.excused[i], 10 * misses[i]);
-      return jacobian;
-    }
+    if (wider === this.structure) return jacobian;
     this.adopt(wider);
     return yield* this.difference(site);
   }
@@ -124,12 +124,12 @@ export class SparseDifferences {
     this.spare.push(out);
   }
 
-  /** By how much each row misses its predicted change on the way to `moved`; nothing if none misses by too much. */
-  private *test(site: Site, jacobian: Differenced, moved: Float64Array): Routine<Float64Array | undefined> {
+  /** The rows that miss their predicted change on the way to `moved`, worst first. */
+  private *test(site: Site, jacobian: Differenced, moved: Float64Array): Routine<number[]> {
     const { x, values, noise } = site;
     const { height, width, starts, rows } = jacobian.structure;
     const misses = zeros(height);
-    if ((yield this.source.evaluate(moved, misses, true)) === Infinity) return undefined;
+    if ((yield this.source.evaluate(moved, misses, true)) === Infinity) return [];
     const allowed = zeros(height);
     for (let i = 0; i < height; i++) misses[i] -= values[i];
     for (let j = 0; j < width; j++) {
@@ -142,14 +142,33 @@ export class SparseDifferences {
     }
     // A row with no slope to speak of still bends, so each is also allowed a little of what the others are.
     const floor = (MOST_MISS * allowed.reduce((sum, each) => sum + each, 0)) / height + 10 * noise;
-    let fails = false;
+    const suspects: number[] = [];
     for (let i = 0; i < height; i++) {
-      misses[i] = Math.abs(misses[i]);
-      if (misses[i] > allowed[i] + this.excused[i] + floor + 100 * EPSILON * Math.abs(values[i]))
-        fails = true;
-      else misses[i] = 0;
+      misses[i] = Math.abs(misses[i]) / (allowed[i] + floor + 100 * EPSILON * Math.abs(values[i]));
+      if (misses[i] > 1) suspects.push(i);
     }
-    return fails ? misses : undefined;
+    return suspects.sort((a, b) => misses[b] - misses[a]);
+  }
+
+  /** A bend or a kink fails the test too. But only a row that lacks an entry changes while its known columns stand still. */
+  private *lacksEntry(
+    { context, x, values }: Site,
+    suspects: number[],
+    moved: Float64Array,
+  ): Routine<boolean> {
+    const { starts, rows: columns } = transpose(this.structure).structure;
+    const out = zeros(values.length);
+    for (const share of HELD_SHARES) {
+      const point = copy(context.scratch, moved);
+      let count = 0;
+      for (let held = 0; count < suspects.length && held <= share * x.length; count++)
+        for (let k = starts[suspects[count]]; k < starts[suspects[count] + 1]; k++, held++)
+          point[columns[k]] = x[columns[k]];
+      yield this.source.evaluate(point, out, true);
+      if (suspects.slice(0, count).some((i) => out[i] !== values[i])) return true;
+      if (count === suspects.length) break;
+    }
+    return false;
   }
 }
 

@@ -1,52 +1,14 @@
 // The approximate minimum degree ordering: Amestoy, Davis and Duff (1996), SIAM J. Matrix Anal. Appl. 17, 886.
 // An eliminated variable becomes an element, which stands for the clique of its neighbours.
+import { DegreeLists } from './degree-lists.js';
 import type { Structure } from './matrix.js';
 
 const NONE = -1;
+// Keeps a sum of indices a small integer.
+const HASH_MASK = 2 ** 30 - 1;
 
 /** A row with more entries than this would slow every step of the ordering, and belongs at the end anyway. */
 export const denseFrom = (n: number): number => Math.max(16, 10 * Math.sqrt(n));
-
-/** The variables by degree, in doubly linked lists. */
-class DegreeLists {
-  readonly degree: Int32Array;
-  private readonly head: Int32Array;
-  private readonly next: Int32Array;
-  private readonly previous: Int32Array;
-  private least = 0;
-
-  constructor(n: number) {
-    this.degree = new Int32Array(n);
-    this.head = new Int32Array(n + 1).fill(NONE);
-    this.next = new Int32Array(n);
-    this.previous = new Int32Array(n);
-  }
-
-  insert(i: number, degree: number): void {
-    const first = this.head[degree];
-    this.degree[i] = degree;
-    this.next[i] = first;
-    this.previous[i] = NONE;
-    if (first !== NONE) this.previous[first] = i;
-    this.head[degree] = i;
-    if (degree < this.least) this.least = degree;
-  }
-
-  remove(i: number): void {
-    const after = this.next[i];
-    const before = this.previous[i];
-    if (after !== NONE) this.previous[after] = before;
-    if (before !== NONE) this.next[before] = after;
-    else this.head[this.degree[i]] = after;
-  }
-
-  takeLeast(): number {
-    while (this.head[this.least] === NONE) this.least++;
-    const i = this.head[this.least];
-    this.remove(i);
-    return i;
-  }
-}
 
 /** The graph of what is left to eliminate. */
 class QuotientGraph {
@@ -62,9 +24,16 @@ class QuotientGraph {
   private readonly end: Int32Array;
   /** How many variables each one stands for; 0 once it is merged, eliminated or set aside. */
   private readonly weight: Int32Array;
-  /** The variables of each element that has not been absorbed, and their weight. */
-  private readonly members: (number[] | undefined)[];
+  /** The variables of the elements, one run after another. An element's run begins at its `firstMember`. */
+  private members: Int32Array;
+  private membersUsed = 0;
+  private readonly firstMember: Int32Array;
+  private readonly memberCount: Int32Array;
+  /** The weight of each element's variables; 0 once it is absorbed. */
   private readonly size: Int32Array;
+  /** The variables of the newest element, and how many there are. */
+  private readonly clique: Int32Array;
+  private cliqueLength = 0;
   /** The weight of an element's members that are not in the newest element. */
   private readonly outside: Int32Array;
   /** The last pivot that reached each variable or element. */
@@ -87,7 +56,10 @@ class QuotientGraph {
     this.follower = filled(NONE);
     this.lastFollower = filled(0).map((_, i) => i);
     this.weight = filled(0).map((_, i) => +(starts[i + 1] - starts[i] <= denseFrom(n)));
-    this.members = new Array(n).fill(undefined);
+    this.members = new Int32Array(neighbours.length + n);
+    this.firstMember = filled(0);
+    this.memberCount = filled(0);
+    this.clique = filled(0);
     this.size = filled(0);
     this.outside = filled(0);
     this.reachedBy = filled(NONE);
@@ -107,74 +79,94 @@ class QuotientGraph {
 
   /** Eliminates a variable of least degree, with its followers, and returns it. */
   eliminate(): number {
-    const { weight, lists } = this;
-    const pivot = lists.takeLeast();
+    const { weight } = this;
+    const pivot = this.lists.takeLeast();
     this.remaining -= weight[pivot];
     weight[pivot] = 0;
-    const clique = this.formElement(pivot);
-    this.measureOverlaps(pivot, clique);
-    for (const i of clique) this.prune(i, pivot);
-    for (const i of clique) if (weight[i]) this.mergeTwins(this.hash[i]);
-
-    let [count, size] = [0, 0];
-    for (const i of clique) {
-      size += weight[i];
-      if (weight[i]) clique[count++] = i;
-    }
-    clique.length = count;
-    for (const i of clique) lists.insert(i, Math.min(lists.degree[i] + size, this.remaining) - weight[i]);
-    this.members[pivot] = clique;
-    this.size[pivot] = size;
+    this.formElement(pivot);
+    const { clique, cliqueLength } = this;
+    for (let c = 0; c < cliqueLength; c++) this.measureOverlaps(clique[c], pivot);
+    for (let c = 0; c < cliqueLength; c++) this.prune(clique[c], pivot);
+    for (let c = 0; c < cliqueLength; c++) if (weight[clique[c]]) this.mergeTwins(this.hash[clique[c]]);
+    this.storeElement(pivot);
     return pivot;
   }
 
   /** Gathers the variables that the pivot reaches, and absorbs the elements through which it does. */
-  private formElement(pivot: number): number[] {
-    const { adjacent, members } = this;
-    const clique: number[] = [];
-    for (let k = this.starts[pivot]; k < this.end[pivot]; k++) {
-      const other = adjacent[k];
-      if (k >= this.elementsEnd[pivot]) this.reach(other, pivot, clique);
-      else {
-        for (const i of members[other] ?? []) this.reach(i, pivot, clique);
-        members[other] = undefined;
-      }
+  private formElement(pivot: number): void {
+    const { adjacent, members, size } = this;
+    this.cliqueLength = 0;
+    for (let k = this.starts[pivot]; k < this.elementsEnd[pivot]; k++) {
+      const element = adjacent[k];
+      const first = this.firstMember[element];
+      if (size[element])
+        for (let l = 0; l < this.memberCount[element]; l++) this.reach(members[first + l], pivot);
+      size[element] = 0;
     }
-    return clique;
+    for (let k = this.elementsEnd[pivot]; k < this.end[pivot]; k++) this.reach(adjacent[k], pivot);
   }
 
-  private reach(i: number, pivot: number, clique: number[]): void {
+  private reach(i: number, pivot: number): void {
     if (!this.weight[i] || this.reachedBy[i] === pivot) return;
     this.reachedBy[i] = pivot;
     this.lists.remove(i);
-    clique.push(i);
+    this.clique[this.cliqueLength++] = i;
   }
 
-  /** The paper's algorithm 2. */
-  private measureOverlaps(pivot: number, clique: number[]): void {
-    const { adjacent, outside, reachedBy } = this;
-    for (const i of clique) {
-      for (let k = this.starts[i]; k < this.elementsEnd[i]; k++) {
-        const element = adjacent[k];
-        if (reachedBy[element] !== pivot) outside[element] = this.size[element];
-        reachedBy[element] = pivot;
-        outside[element] -= this.weight[i];
-      }
+  /** The paper's algorithm 2, for one variable of the new element. */
+  private measureOverlaps(i: number, pivot: number): void {
+    const { adjacent, outside, reachedBy, size } = this;
+    const weight = this.weight[i];
+    for (let k = this.starts[i], end = this.elementsEnd[i]; k < end; k++) {
+      const element = adjacent[k];
+      outside[element] = (reachedBy[element] === pivot ? outside[element] : size[element]) - weight;
+      reachedBy[element] = pivot;
+    }
+  }
+
+  /** Keeps what is left of the clique as the pivot's element, and gives its variables their new degrees. */
+  private storeElement(pivot: number): void {
+    const { clique, cliqueLength, weight, lists } = this;
+    if (this.membersUsed + cliqueLength > this.members.length) this.dropAbsorbed();
+    const first = this.membersUsed;
+    let size = 0;
+    for (let c = 0; c < cliqueLength; c++) size += weight[clique[c]];
+    for (let c = 0; c < cliqueLength; c++) {
+      const i = clique[c];
+      if (!weight[i]) continue;
+      this.members[this.membersUsed++] = i;
+      lists.insert(i, Math.min(lists.degree[i] + size, this.remaining) - weight[i]);
+    }
+    this.firstMember[pivot] = first;
+    this.memberCount[pivot] = this.membersUsed - first;
+    this.size[pivot] = size;
+  }
+
+  /** Frees the runs of absorbed elements. The others never hold more than the graph did. */
+  private dropAbsorbed(): void {
+    const { members: old, firstMember, memberCount, size } = this;
+    this.members = new Int32Array(old.length);
+    this.membersUsed = 0;
+    for (let element = 0; element < size.length; element++) {
+      const first = firstMember[element];
+      firstMember[element] = this.membersUsed;
+      if (size[element])
+        for (let l = 0; l < memberCount[element]; l++) this.members[this.membersUsed++] = old[first + l];
     }
   }
 
   /** Drops from the list of i all that the new element covers, and bounds the degree of i outside that element. */
   private prune(i: number, pivot: number): void {
-    const { adjacent, members, outside, weight } = this;
+    const { adjacent, size, outside, weight } = this;
     let to = this.starts[i];
     let degree = 0;
     let sum = 0;
     for (let k = to; k < this.elementsEnd[i]; k++) {
       const element = adjacent[k];
-      if (outside[element] === 0) members[element] = undefined;
-      if (!members[element]) continue;
+      if (outside[element] === 0) size[element] = 0;
+      if (!size[element]) continue;
       degree += outside[element];
-      sum += element;
+      sum = (sum + element) & HASH_MASK;
       adjacent[to++] = element;
     }
     const firstNeighbour = to;
@@ -182,7 +174,7 @@ class QuotientGraph {
       const j = adjacent[k];
       if (!weight[j] || this.reachedBy[j] === pivot) continue;
       degree += weight[j];
-      sum += j;
+      sum = (sum + j) & HASH_MASK;
       adjacent[to++] = j;
     }
     if (degree === 0) {

@@ -4,7 +4,11 @@ import { leastOf, liveBytes, load, processorSeconds, runSciPy } from '../tools.m
 export const title = 'Large least squares from residuals alone, in processor time';
 
 // SciPy is stopped after the iteration that passes this time, so a ratio marked "unfinished" is an upper bound.
-const PATIENCE = 20;
+const PATIENCE = 12;
+// With its defaults, SciPy's inner solver is too rough to finish a pose graph. The tuned settings were the fastest of
+// those tried that reach the smaller graph's minimum to eight digits.
+const TOLD = 'jac_sparsity=pattern';
+const TUNED = `${TOLD}, x_scale='jac', tr_options=dict(atol=1e-8, btol=1e-8, maxiter=10**5)`;
 
 const sciPyScript = (setup, options) => `
 import json, sys, time, numpy as np
@@ -45,12 +49,15 @@ function timed(solve, runs) {
   return { seconds, result };
 }
 
-function* against(name, { seconds, result }, peer, atMost) {
+function* against(name, { seconds, result }, peers, atMost) {
   yield { what: `${name}: ${result.counts.fn} calls`, value: seconds, unit: 's' };
-  if (!peer) return;
-  if (result.value > peer.value * (1 + 1e-8)) throw new Error(`SciPy reached a lower value on ${name}`);
-  const what = `${name}: over SciPy's ${peer.seconds.toFixed(2)} s${peer.stopped ? ', unfinished' : ''}`;
-  yield { what, value: seconds / peer.seconds, unit: 'times', atMost };
+  for (const [peerName, peer] of Object.entries(peers)) {
+    if (!peer) continue;
+    if (result.value > peer.value * (1 + 1e-8))
+      throw new Error(`${peerName} reached a lower value on ${name}`);
+    const what = `  over ${peer.seconds.toFixed(2)} s of ${peerName}${peer.stopped ? ', unfinished' : ''}`;
+    yield { what, value: seconds / peer.seconds, unit: 'times', atMost };
+  }
 }
 
 export async function* measure() {
@@ -59,16 +66,22 @@ export async function* measure() {
   for (const n of [200, 500, 1000]) {
     const { start, residuals, data } = denseProblem(n);
     const ours = timed(() => leastSquares(start, residuals), n < 500 ? 3 : 1);
-    yield* against(`dense, ${n} unknowns`, ours, runSciPy(sciPyScript(DENSE_IN_NUMPY, ''), data), 2);
+    yield* against(
+      `dense, ${n} unknowns`,
+      ours,
+      { SciPy: runSciPy(sciPyScript(DENSE_IN_NUMPY, ''), data) },
+      2,
+    );
   }
 
   const solve = ({ start, residuals }, options) =>
     leastSquares(start, residuals, { fixed: [0, 1, 2], ...options });
   const graphs = [700, 1000, 10_000].map((poses) => poseGraph(poses, randomStream(6)));
-  const runs = graphs.map((graph) => timed(() => solve(graph), graph.start.length < 1e4 ? 3 : 1));
+  const runs = graphs.map((graph) => timed(() => solve(graph), graph.start.length < 1e4 ? 8 : 2));
   for (const k of [0, 2]) {
-    const peer = runSciPy(sciPyScript(POSE_GRAPH_IN_NUMPY, 'jac_sparsity=pattern'), graphs[k].data);
-    yield* against(`pose graph, ${graphs[k].start.length} unknowns`, runs[k], peer, 0.5);
+    const name = `pose graph, ${graphs[k].start.length} unknowns`;
+    const peerWith = (options) => runSciPy(sciPyScript(POSE_GRAPH_IN_NUMPY, options), graphs[k].data);
+    yield* against(name, runs[k], { SciPy: peerWith(TOLD), 'tuned SciPy': peerWith(TUNED) }, 0.5);
   }
   const [small, large] = graphs.slice(1).map((graph) => {
     const before = liveBytes();

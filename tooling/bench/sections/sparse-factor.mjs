@@ -17,7 +17,9 @@ if hasattr(cholmod, 'cho_factor'):
 else:
     whole = lambda: cholmod.cholesky(matrix)
     again = whole().cholesky_inplace
-print(json.dumps({'whole': least(whole), 'again': least(lambda: again(matrix))}))
+# Factoring again through this wrapper can be slower than starting afresh, so the better time counts.
+fresh = least(whole)
+print(json.dumps({'whole': fresh, 'again': min(fresh, least(lambda: again(matrix)))}))
 `;
 
 /** The lower triangle for a grid of `side` points in each of so many dimensions. */
@@ -48,7 +50,9 @@ export async function* measure() {
     const ldl = new SparseLdl(analyze(structure));
     const ours = {
       again: leastOf(5, () => processorSeconds(() => ldl.factor(values))),
-      whole: leastOf(5, () => processorSeconds(() => new SparseLdl(analyze(structure)).factor(values))),
+      whole: leastOf(n < 2e4 ? 15 : 4, () =>
+        processorSeconds(() => new SparseLdl(analyze(structure)).factor(values)),
+      ),
     };
     const peer = runSciPy(CHOLMOD, entries);
     for (const [key, name] of Object.entries({ whole: 'with the analysis', again: 'again' })) {

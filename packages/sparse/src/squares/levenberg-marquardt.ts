@@ -71,10 +71,13 @@ class Search {
   }
 
   /** Whether the undamped step is too short, and its fall too small, to matter. */
-  promisesLittle(): boolean {
+  promisesLittle(polish: boolean): boolean {
     const { context, here, model, value } = this;
-    // A step within the box may take several factorisations, so the fall is first judged as if the step were 0.
-    if (!context.negligible(model.promise, value, here.x, model.step.fill(0))) return false;
+    const isLittle = (fall: number): boolean =>
+      polish ? fall <= EPSILON * value : context.negligible(fall, value, here.x, model.step.fill(0));
+    // Each test costs more than the one before: nothing, a factorisation, and several within a box.
+    if (!isLittle(model.axisPromise) || !isLittle(model.promise)) return false;
+    if (polish) return true;
     model.propose(Infinity, this.trial.x);
     return context.negligible(model.promise, value, here.x, model.step);
   }
@@ -138,7 +141,7 @@ export function* levenbergMarquardt(
     if (context.iterations % RANK_TEST_EVERY === 0 && model.refine(false))
       model.update(value, search.caution);
     search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
-    if (control.polish ? model.promise <= EPSILON * value : search.promisesLittle()) {
+    if (search.promisesLittle(control.polish)) {
       const isDoubtful = control.polish || model.doubt > context.tolerance;
       if (isDoubtful && (context.refineGradient() || model.refine(true))) continue;
       // The last step costs one call, and often doubles the digits.

@@ -3,7 +3,6 @@
 
 import { axpy } from '@optx/core/linalg';
 import { dot, EPSILON, zeros } from '@optx/core/toolkit';
-import { RADIUS_SLACK } from './subproblem.js';
 
 /** One singular direction of A. */
 export interface Mode {
@@ -16,6 +15,8 @@ export interface Mode {
 
 const MOST_SWEEPS = 30;
 const MOST_DAMPING_STEPS = 30;
+// Moré's σ: the step's length need only be this near the radius.
+const RADIUS_SLACK = 0.1;
 
 /** Rotates pairs of rows, and the entries of `b` with them, until all rows are orthogonal. */
 function orthogonalize(rows: Float64Array[], b: Float64Array): void {

@@ -5,15 +5,19 @@ import { axpy, dot, norm } from '@optx/core/linalg';
 import { addScaled, type Context, clone, EPSILON, randomStream, zeros } from '@optx/core/toolkit';
 import { rowOf, startOf, times, timesTransposed } from './linearization.js';
 import type { NormalMatrices, NormalMatrix } from './normal-matrix.js';
-import { isSeen, RADIUS_SLACK, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
+import { isSeen, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
 
 // Of the unit diagonal: the least shift that outweighs the rounding of a factorisation, and one that needs no refining.
 const LEAST_SHIFT = 1e-13;
-const SAFE_SHIFT = 1e-7;
+const SAFE_SHIFT = 1e-10;
 // The shift that holds a parameter still.
 const PINNED = 1e100;
 // A direction counts only if it stands this far above the errors of the columns; a weaker one is damped away.
 const SAFETY = 100;
+// However doubtful a column is, it still tells which way is down.
+const MOST_FLOOR = 1e-7;
+// The step's length need only be this near the radius. It is wider than Moré's σ, as each try costs a factorisation.
+const SLACK = 0.25;
 // Conjugate gradients end when this share of the fall is left, or after so many steps with a factor and without one.
 const FALL_LEFT = 1e-8;
 const MOST_REFINEMENTS = 30;
@@ -23,8 +27,8 @@ const MOST_DAMPING_STEPS = 10;
 /** Holds the subproblem with columns of length 1: a `unit` vector is a step times the lengths. */
 export class NormalSubproblem implements Subproblem {
   readonly mostPinnings: number = 4;
-  /** The damping of the last damped step, from which the next search starts. */
-  damping = 0;
+  /** The last step's damping times its radius. That changes slowly, so the next search starts from it. */
+  stiffness = 0;
   /** The reciprocal of each column's length, or 0. */
   readonly factors: Float64Array;
   matrix!: NormalMatrix;
@@ -144,7 +148,7 @@ class OnFactor implements Restricted {
     const made = moves.map((move, j) => (pinned[j] ? move * lengths[j] : 0));
     const pushed = made.some((move) => move !== 0) ? owner.product(made) : made;
     this.floor = at.errors.map((error, j) =>
-      pinned[j] || !factors[j] ? PINNED : Math.min((SAFETY * error) ** 2, SAFE_SHIFT),
+      pinned[j] || !factors[j] ? PINNED : Math.min((SAFETY * error) ** 2, MOST_FLOOR),
     );
     this.pull = slopes.map((slope, j) => (this.floor[j] === PINNED ? 0 : -slope * factors[j] - pushed[j]));
     this.ratios = scale.map((size, j) => size * factors[j]);
@@ -173,21 +177,29 @@ class OnFactor implements Restricted {
 
   step(radius: number, out: Float64Array): void {
     const { owner, floor, ratios, pull } = this;
-    this.shift = floor;
-    if (this.toScaled(this.undamped, out) <= (1 + RADIUS_SLACK) * radius) return;
+    // After a damped step the next is likely to be damped too, so the undamped one waits until the search points to it.
+    let mayBeUndamped = !this.undampedStep && owner.stiffness > 0 && radius < Infinity;
+    if (!mayBeUndamped && this.takesUndamped(radius, out)) return;
     let low = 0;
     let high = norm(pull.map((part, j) => part && part / ratios[j])) / radius;
-    let damping = owner.damping;
+    let damping = owner.stiffness / radius;
     for (let steps = 0; steps < MOST_DAMPING_STEPS; steps++) {
+      if (mayBeUndamped && !(damping > 0 && high > 0)) {
+        if (this.takesUndamped(radius, out)) return;
+        mayBeUndamped = false;
+      }
       if (!(damping > low && damping < high)) damping = Math.max(high / 1000, Math.sqrt(low * high));
       this.shift = floor.map((least, j) => Math.min(least + damping * ratios[j] ** 2, PINNED));
-      owner.damping = damping;
+      owner.stiffness = damping * radius;
       const length = this.toScaled(owner.solve(this.shift, pull, this.rounding), out);
-      if (!(Math.abs(length - radius) > RADIUS_SLACK * radius)) return;
+      if (!(Math.abs(length - radius) > SLACK * radius)) return;
       if (length > radius) low = damping;
       else high = damping;
       const slope = out.map((part, j) => (part / length) * ratios[j]);
-      damping += (length / radius - 1) / dot(slope, owner.solve(this.shift, slope));
+      const image = owner.matrix.isDirect
+        ? owner.precondition(this.shift, slope)
+        : owner.solve(this.shift, slope);
+      damping += (length / radius - 1) / dot(slope, image);
     }
     const excess = norm(out) / radius;
     if (excess > 1) for (let j = 0; j < out.length; j++) out[j] /= excess;
@@ -196,6 +208,14 @@ class OnFactor implements Restricted {
   stepFor(gradient: Float64Array, out: Float64Array): void {
     const pull = gradient.map((slope, j) => (this.floor[j] === PINNED ? 0 : -slope * this.ratios[j]));
     this.toScaled(this.owner.solve(this.shift, pull, EPSILON * norm(pull)), out);
+  }
+
+  /** Sets `out` to the undamped step, and says whether that is within the radius. */
+  private takesUndamped(radius: number, out: Float64Array): boolean {
+    this.shift = this.floor;
+    const fits = this.toScaled(this.undamped, out) <= (1 + SLACK) * radius;
+    if (fits && radius < Infinity) this.owner.stiffness = 0;
+    return fits;
   }
 
   /** The flattest direction, as two steps of inverse iteration show it, and whether the floor makes up its curvature. */

@@ -4,7 +4,10 @@ import { dot, norm, type QrKernels, qrKernels } from '@optx/core/linalg';
 import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
 import { denseValues } from './linearization.js';
 import { dampedStep, dampingFor, type Mode, modesOf } from './modes.js';
-import { isSeen, MOST_DOUBT, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
+import { isSeen, type Restricted, type Subproblem, type Weighted } from './subproblem.js';
+
+// A column more doubtful than this still tells which way is down.
+const MOST_DOUBT = 0.01;
 
 class OnModes implements Restricted {
   readonly hidesDirection = false;

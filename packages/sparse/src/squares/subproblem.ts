@@ -2,12 +2,6 @@
 import { zeros } from '@optx/core/toolkit';
 import { type Linearization, termsOf, times } from './linearization.js';
 
-/** Moré's σ: the step's length need only be this near the radius. */
-export const RADIUS_SLACK = 0.1;
-
-/** A column more doubtful than this still tells which way is down. */
-export const MOST_DOUBT = 0.01;
-
 // A residual sees a direction if its terms cancel to no less than this share, and so many of them are no accident.
 const LEAST_UNCANCELLED = 1e-3;
 const LEAST_SEEING = 1 / 3;
