@@ -31,7 +31,7 @@ function missingOptions(options: Options, role: string, setting: Setting): strin
 function callbackFor(option: string, derivatives: SolveDerivatives, n: number): (par: unknown) => unknown {
   if (option === 'gr') return (par) => derivatives.gradient(par);
   if (option === 'hess') return (par) => toRows(derivatives.hessian(par), n, n);
-  return (par) => derivatives.jacobian(par);
+  return (par) => derivatives.matrix(par);
 }
 
 function carry(source: Source, prepare: (setting: Setting) => { subject: Subject } & Partial<Use>): Carried {
@@ -70,8 +70,9 @@ function carry(source: Source, prepare: (setting: Setting) => { subject: Subject
  */
 export function autodiff<F extends (...args: never[]) => unknown>(fn: F, options?: AutodiffOptions): F {
   const source = readSource(fn, options);
+  const original = source.fn;
   function wrapper(this: unknown, ...args: unknown[]): unknown {
-    return source.fn.apply(this, args);
+    return original.apply(this, args);
   }
   Object.defineProperties(Object.assign(wrapper, fn), {
     name: { value: fn.name },

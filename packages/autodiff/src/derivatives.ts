@@ -1,5 +1,5 @@
 // The derivatives that a solve gets: exact where they can be, and differences with a warning where not.
-import { OptxError } from '@optx/core';
+import { type Matrix, OptxError } from '@optx/core';
 import { type Derivatives, type Setting, unpack } from '@optx/core/toolkit';
 import { differenceJacobian, FIRST_STEP, SECOND_STEP } from './differences.js';
 import { Differentiator } from './differentiator.js';
@@ -35,6 +35,8 @@ export interface Use {
 
 export class SolveDerivatives implements Derivatives {
   private readonly differentiator: Differentiator;
+  /** Set once it has shown that it serves. */
+  private byRow: RowByRow | undefined;
   /** Set by a refusal that no other point would mend. */
   private hasGivenUp = false;
 
@@ -49,8 +51,10 @@ export class SolveDerivatives implements Derivatives {
   /** Whether the function can be followed from the start. If not, the solve has been warned. */
   begin(): boolean {
     const { start } = this.setting.user;
+    const { byRow, factors } = this.use;
     try {
-      if (!this.use.byRow?.serves(start)) this.exactly(start, (tape) => tape.gradient());
+      if (factors && byRow?.serves(start, factors)) this.byRow = byRow;
+      else this.exactly(start, (tape) => tape.gradient());
     } catch (error) {
       if (this.hasGivenUp) throw error;
       // If the function always throws, the solve's own first call will show it.
@@ -66,11 +70,16 @@ export class SolveDerivatives implements Derivatives {
   jacobian(par: unknown): Entries {
     const x = this.flat(par);
     const { factors } = this.use;
-    const jacobian =
-      this.use.byRow?.jacobian(x) ?? this.exactly(x, (tape) => tape.jacobian()) ?? this.differenced(x);
+    const jacobian = this.exactly(x, (tape) => tape.jacobian()) ?? this.differenced(x);
     const { rows, values } = jacobian;
     if (factors) for (let k = 0; k < values.length; k++) values[k] *= factors[rows[k]];
     return jacobian;
+  }
+
+  /** The Jacobian in the form that is quickest to make and to read. */
+  matrix(par: unknown): Matrix {
+    const { factors } = this.use;
+    return (factors && this.byRow?.jacobian(this.flat(par), factors)) ?? this.jacobian(par);
   }
 
   hessian(par: unknown, given?: ArrayLike<number>): Entries {

@@ -37,6 +37,17 @@ class Mismatch extends Refusal {
 const noDerivative = (): Refusal =>
   new Refusal('it has no derivative at this point, or computes it there by a special case', BY_HAND, true);
 
+/** A point near x within the bounds, in a direction that no symmetry of the function is likely to share. */
+export function nudged(x: Float64Array, bounds: Bounds | undefined, distance = NUDGES[0]): Float64Array {
+  const random = randomStream(1);
+  return x.map((value, i) => {
+    const step = distance * (1 + random()) * (Math.abs(value) || 1);
+    if (!bounds) return value + step;
+    const [lower, upper] = [bounds.lower[i], bounds.upper[i]];
+    return clamp(value + step < lower || value + step > upper ? value - step : value + step, lower, upper);
+  });
+}
+
 export class Differentiator {
   private closures: Closures | undefined;
   private tape: Tape | undefined;
@@ -129,7 +140,7 @@ export class Differentiator {
   private confirm(tape: Tape, x: Float64Array): void {
     if (this.witness) return;
     for (const distance of NUDGES.flatMap((nudge) => [nudge, -nudge])) {
-      const near = this.nudge(x, distance);
+      const near = nudged(x, this.bounds, distance);
       const values = tape.replay(near).holds ? this.valuesIfAny(near) : undefined;
       if (!values) continue;
       if (!tape.gives(values)) throw new Mismatch();
@@ -144,7 +155,7 @@ export class Differentiator {
   private acrossBorder<D extends Derivative>(x: Float64Array, values: number[], take: (tape: Tape) => D): D {
     const sides = [1, -1].flatMap((sign) => {
       for (const nudge of NUDGES) {
-        const near = this.nudge(x, sign * nudge);
+        const near = nudged(x, this.bounds, sign * nudge);
         if (!this.valuesIfAny(near)?.some(Number.isFinite)) continue;
         const { tape, values: nearValues } = this.settle(near);
         this.confirm(tape, near);
@@ -181,7 +192,7 @@ export class Differentiator {
     if (!isSingular) return derivative;
     // Zero times infinity was taken for zero, which is right for sqrt(x²)² and wrong for sqrt(x)².
     const beside = signs.flatMap((sign) => {
-      tape.replay(this.nudge(x, sign * NUDGES[NUDGES.length - 1]));
+      tape.replay(nudged(x, this.bounds, sign * NUDGES[NUDGES.length - 1]));
       const there = take(tape);
       return valuesOf(there).includes(NaN) ? [] : [there];
     });
@@ -191,17 +202,6 @@ export class Differentiator {
       Math.abs(value - near[k]) <= SINGULAR_AGREEMENT * (1 + Math.abs(value));
     if (!here.every(agrees)) throw noDerivative();
     return derivative;
-  }
-
-  /** A point near x within the bounds, in a direction that no symmetry of the function is likely to share. */
-  private nudge(x: Float64Array, distance: number): Float64Array {
-    const random = randomStream(1);
-    return x.map((value, i) => {
-      const step = distance * (1 + random()) * (Math.abs(value) || 1);
-      if (!this.bounds) return value + step;
-      const [lower, upper] = [this.bounds.lower[i], this.bounds.upper[i]];
-      return clamp(value + step < lower || value + step > upper ? value - step : value + step, lower, upper);
-    });
   }
 
   /** The function may refuse a point that the user never asked about. */

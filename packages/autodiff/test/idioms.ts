@@ -44,7 +44,12 @@ class Tilted extends Vector {
     return super.plus(other).plus(this);
   }
 }
-class Plain extends Tilted {}
+class Implicit extends Tilted {}
+class Plain extends Implicit {
+  constructor() {
+    super(...arguments);
+  }
+}
 class Series extends Array {
   total() {
     return this.reduce((a, b) => a + b * b, 0);

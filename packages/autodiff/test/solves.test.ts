@@ -174,6 +174,12 @@ test.each([
   );
 });
 
+test('a row is not taken for another that has the same value at the start', () => {
+  const treated = new Set(x.slice(0, 100));
+  const model = autodiff((t, [base, effect]) => base + (treated.has(t) ? effect : 0), { strict: true });
+  expectClose(curveFit([0, 0], model, { x, y: x.map((t) => model(t, [1, 2])) }).par, [1, 2]);
+});
+
 test("mle's standard errors come from the exact Hessian", () => {
   const data = x.map((_, i) => 3 + 40 * noise(i));
   const terms = ({ mean, sd }) => data.map((v) => -Math.log(sd) - ((v - mean) / sd) ** 2 / 2);

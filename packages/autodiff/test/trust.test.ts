@@ -1,3 +1,5 @@
+import assert from 'node:assert';
+import { EventEmitter } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { autodiff, gradient, hessian, jacobian } from '../src/index.js';
 import spring, { stiffen } from './library.js';
@@ -131,6 +133,20 @@ describe('what cannot be followed is refused', () => {
     expect(() => gradient(fn)([1])).toThrow(refusal('text'));
     expect(kept).toStrictEqual(before);
   });
+});
+
+test("Node's own functions run as they are, and get no traced number", () => {
+  const events = new EventEmitter();
+  const heard = [];
+  events.on('point', (p) => heard.push(p[0]));
+  const timed = ([x]) => {
+    assert(performance.now() > 0 && x > 0);
+    process.stdout.write('');
+    return x * x;
+  };
+  expect(gradient(timed)([3])).toEqual([6]);
+  expect(() => gradient((p) => +events.emit('point', p) * p[0])([3])).toThrow(refusal("Node's own"));
+  expect(heard.every((value) => typeof value === 'number')).toBe(true);
 });
 
 test("the function's own exception passes through", () => {

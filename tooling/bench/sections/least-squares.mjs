@@ -60,6 +60,8 @@ function timed(runs, solve) {
 
 export async function* measure() {
   const { leastSquares } = await load('@optx/lsq');
+  const { curveFit } = await load('@optx/fit');
+  const { autodiff } = await load('@optx/autodiff');
   for (const [name, { model, python }] of Object.entries(SHAPES)) {
     const y = x.map((at, i) => model(at, truth) + 0.1 * Math.sin(i * i));
     function residuals(p) {
@@ -82,12 +84,19 @@ export async function* measure() {
             ...options,
           }).parameterError,
       );
+    const sciPy = runSciPy(sciPyScript(python, y));
+    const exactModel = autodiff(model, { strict: true });
+    const exact = timed(40, () => curveFit(start, exactModel, { x, y }).value);
+    if (exact.value > ours.value * (1 + ACCURACY)) throw new Error('Differences reached a lower value');
+    yield { what: `${name}: curveFit with autodiff`, value: exact.ms, unit: 'ms' };
+    if (sciPy)
+      yield { what: `${name}: that over SciPy's`, value: exact.ms / sciPy.ms, unit: 'times', atMost: 1 };
     // That peer cannot tell a minimum above 0, and runs its 100 iterations unless it is given the answer.
     // Its default difference step, 0.1, would not reach the same accuracy.
     for (const [peerName, peer, atMost] of [
       ['ml-levenberg-marquardt', ml({}), 1 / 5],
       ['the same, told the minimum', ml({ errorTolerance: ours.value * (1 + ACCURACY) })],
-      ["SciPy's least_squares", runSciPy(sciPyScript(python, y)), 1],
+      ["SciPy's least_squares", sciPy, 1],
     ]) {
       if (!peer) continue;
       if (ours.value > peer.value * (1 + ACCURACY)) throw new Error(`${peerName} reached a lower value`);

@@ -1,6 +1,6 @@
 // A class from outside must not be copied whole: its instances would get another prototype, and its statics
 // a second life. Only its construction is, as a function that makes an instance of the class itself.
-import { block, isFunction, js, mapChildren, type Node, quote } from './syntax.js';
+import { block, isFunction, isLabel, js, mapChildren, type Node, quote } from './syntax.js';
 
 const THIS: Node = { type: 'ThisExpression' };
 
@@ -19,13 +19,14 @@ function define({ key, computed, kind, value }: Node): Node {
   );
 }
 
-/** Replaces `this`, `new.target` and `super(…)` wherever they are the constructor's own. */
+/** Replaces `this`, `arguments`, `new.target` and `super(…)` wherever they are the constructor's own. */
 function inConstructor(node: Node): Node {
   if (node.type === 'ClassBody' || (isFunction(node) && node.type !== 'ArrowFunctionExpression')) return node;
   if (node.type === 'ThisExpression') return js`$this`;
+  if (node.type === 'Identifier' && node.name === 'arguments') return js`$args`;
   if (node.type === 'MetaProperty') return js`$target`;
   if (node.type === 'Super') return { ...node, receiver: js`$this` };
-  const changed = mapChildren(node, inConstructor);
+  const changed = mapChildren(node, (child, field) => (isLabel(node, field) ? child : inConstructor(child)));
   if (node.callee?.type !== 'Super') return changed;
   const args = { type: 'ArrayExpression', elements: changed.arguments };
   return runtimeCall('inherit', [js`$self`, args, js`$target`, js`$begin`]);

@@ -6,6 +6,10 @@ import { Inspector, type Variables } from './inspector.js';
 // Hardly any program hides these, so a function that uses nothing else needs no look at its closure.
 const STANDARD = ['Math', 'Number', 'Array', 'Object', 'Float64Array', 'Infinity', 'NaN', 'undefined'];
 
+// The names that Node's own modules give to the built-in functions and to their errors.
+const NODE_INTERNAL =
+  /^(primordials|internalBinding|(Array|String|Function)Prototype[A-Z]\w+|ObjectDefineProperty|ERR_INVALID_ARG_TYPE)$/;
+
 /** What is known of the closures. It stays as it was first seen, so a change in the data needs a new one. */
 export class Closures {
   /** The variables that the user listed. */
@@ -16,6 +20,7 @@ export class Closures {
   private readonly scopes = new WeakMap<Callable, Variables[]>();
   private readonly bindings = new WeakMap<Callable, ReturnType<Inspector['bindingOf']>>();
   private readonly receivers = new WeakMap<Callable, Variables>();
+  private readonly nodeScopes = new WeakSet<Variables>();
   /** The scopes seen so far, under the names of their variables. */
   private readonly seen = new Map<string, Variables[]>();
 
@@ -34,6 +39,11 @@ export class Closures {
       );
     const scopes = [...(this.scopes.get(fn) ?? []), this.receivers.get(fn) ?? {}, this.listed];
     return names.map((name) => scopes.find((scope) => Object.hasOwn(scope, name)));
+  }
+
+  /** Whether `fn`, whose owners have been asked for, is part of Node. Its streams and timers must not be copied. */
+  isPartOfNode(fn: Callable): boolean {
+    return !!this.scopes.get(fn)?.some((scope) => this.nodeScopes.has(scope));
   }
 
   /** Finds the `this` that was missed, if it can, by watching `run`: a plain call of the user's function. */
@@ -79,6 +89,7 @@ export class Closures {
     const alike = this.seen.get(names.join()) ?? [];
     const known = alike.find((other) => names.every((name) => Object.is(other[name], scope[name])));
     if (!known) alike.push(scope);
+    if (!known && names.some((name) => NODE_INTERNAL.test(name))) this.nodeScopes.add(scope);
     this.seen.set(names.join(), alike);
     return known ?? scope;
   }

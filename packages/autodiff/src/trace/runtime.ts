@@ -2,6 +2,7 @@
 import { BY_HAND, Refusal } from '../refusal.js';
 import { type Callable, templateOf } from '../rewrite/copy.js';
 import { PREFIX } from '../rewrite/syntax.js';
+import { opaqueSlope } from '../tape/opaque.js';
 import { OPAQUE } from '../tape/operations.js';
 import { Cells } from './cells.js';
 import { Objects } from './objects.js';
@@ -25,6 +26,13 @@ interface Route {
 const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 const isNative = (source: string): boolean => /\{\s*\[native code\]\s*\}\s*$/.test(source.slice(-40));
 const isPrimitive = (value: unknown): boolean => value instanceof Traced || Object(value) !== value;
+
+function holdsTraced(value: unknown, seen = new Set<unknown>()): boolean {
+  if (isPrimitive(value) || isTyped(value) || seen.has(value)) return value instanceof Traced;
+  seen.add(value);
+  const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value as object);
+  return parts.some((part) => holdsTraced(part, seen));
+}
 
 // Far enough to leave the stair on which the leading bits of a number stay the same.
 const STAIR = 1e-3;
@@ -53,7 +61,6 @@ export class Runtime extends Objects implements Caller {
         recorder.refusal = result ? undefined : refusal;
         if (result) return result.value;
       }
-      if (route.refusal && refusal && isClean) recorder.refusal = Object.assign(route.refusal, { site });
       throw error;
     }
   }
@@ -135,21 +142,38 @@ export class Runtime extends Objects implements Caller {
     if (original) return { run: (self, args) => this.call(self, original, args) };
     const asItIs: Route['run'] = (self, args) => Reflect.apply(fn, self, args);
     if (isNative(source)) {
-      const binding = fn.name.startsWith('bound ') && this.closures.bindingOf(fn);
-      return {
-        run: binding ? (_, args) => this.call(binding[1], binding[0], [...binding[2], ...args]) : asItIs,
-      };
+      if (!fn.name.startsWith('bound ')) return { run: asItIs };
+      const binding = this.closures.bindingOf(fn);
+      if (!binding)
+        return this.unread(fn, new Refusal('a bound function is out of its sight', 'Use an arrow function'));
+      return { run: (_, args) => this.call(binding[1], binding[0], [...binding[2], ...args]) };
     }
     try {
       const template = templateOf(source);
-      const copy = template.make(this, this.numbers, fn, ...this.cells.of(fn, template, receiver));
+      const cells = this.cells.of(fn, template, receiver);
+      if (this.closures.isPartOfNode(fn))
+        return this.unread(
+          fn,
+          new Refusal("it hands the parameters to one of Node's own functions", BY_HAND),
+        );
+      const copy = template.make(this, this.numbers, fn, ...cells);
       const { isClass } = template;
       return { run: isClass ? asItIs : (self, args) => Reflect.apply(copy, self, args), copy, isClass };
     } catch (error) {
-      const refusal =
-        error instanceof Refusal ? error : new Refusal(`its closure cannot be read (${error})`, BY_HAND);
-      return { run: asItIs, refusal };
+      return this.unread(
+        fn,
+        error instanceof Refusal ? error : new Refusal(`its closure cannot be read (${error})`, BY_HAND),
+      );
     }
+  }
+
+  /** A function with no copy runs as it is. It gets no traced number, as it might keep one. */
+  private unread(fn: Callable, refusal: Refusal): Route {
+    const run: Route['run'] = (self, args) =>
+      holdsTraced(args)
+        ? this.recorder.refuse(refusal.message, refusal.remedy)
+        : Reflect.apply(fn, self, args);
+    return { run, refusal };
   }
 
   /** A function that cannot be followed, but is smooth from numbers to a number, becomes one operation. */
@@ -180,6 +204,7 @@ export class Runtime extends Objects implements Caller {
       const isWhole = (share: number) =>
         Number.isInteger(opaque(point.map((x) => x + share * (Math.abs(x) || 1))));
       if (Number.isInteger(value) && isWhole(STAIR) && isWhole(-STAIR)) return undefined;
+      if (point.some((_, i) => Number.isNaN(opaqueSlope(opaque, point, plain(value), i)))) return undefined;
       return { value: this.recorder.recordCall(OPAQUE, plain(value), operands, opaque) };
     } catch {
       return undefined;

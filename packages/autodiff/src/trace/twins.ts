@@ -249,9 +249,8 @@ function addObjects(add: Add): void {
     add(forEach, (runtime, self, [fn, receiver]) =>
       Reflect.apply(forEach, self, [runtime.callback(fn), receiver]),
     );
-  // Node writes these in JavaScript, on internals that must not be copied.
+  // The function itself has logged already.
   for (const name of words('log info warn error debug')) add(methodOf(console, name), () => undefined);
-  add(performance.now, () => performance.now());
 }
 
 let twins: Map<unknown, Twin> | undefined;
