@@ -7,7 +7,7 @@ import { invertByCholesky } from './inverse.js';
 import { interiorOf } from './parameters.js';
 
 // The square of the least singular value, with columns of length 1, that central differences can tell from 0.
-const LEAST_INFORMATION = 1e-15;
+const LEAST_INFORMATION = 1e-20;
 // A direction counts only if it stands this far above the errors of the columns.
 const SAFETY = 10;
 // Makes the median size of normal errors their standard deviation.

@@ -84,8 +84,25 @@ function* isRegularMinimum(
   model: LinearModel,
 ): Routine<boolean> {
   const { value } = context.best;
-  const enough = 10 * Math.max(context.resolution(value, 0), context.noise(value));
+  // Residuals are rounded as the terms that they sum, which may be far larger than they are.
+  const terms = norm(at.lengths.map((length, j) => length * at.x[j]));
+  const rounding =
+    (2 * EPSILON * terms * norm(at.residuals)) / Math.sqrt(squares.m) / context.problem.fnscale;
+  const enough = 10 * Math.max(context.resolution(value, 0), context.noise(value), rounding);
   return model.promise + model.doubt * value <= enough && (yield* contracts(context, squares, at, model));
+}
+
+/** Core's check, with a second opinion on a failure: a Hessian squares the condition number, and the Jacobian does not. */
+function* verifySmall(context: Context, round: number, squares: SumOfSquares): Routine<Report> {
+  const report = yield* verify(context, round);
+  if (report.outcome || report.verdict === 'minimum' || report.verdict === 'redundant') return report;
+  const at = yield* squares.linearizeNear(context, context.best.x);
+  const model = new LinearModel(context, squares, at);
+  model.update(context.best.value, 1);
+  if (!(yield* isRegularMinimum(context, squares, at, model))) return report;
+  const gradient = zeros(context.n);
+  squares.slopes(at, gradient);
+  return { ...report, verdict: 'minimum', at: { x: clone(at.x), gradient } };
 }
 
 /** Tests whether the best point is a minimum of the sum of squares. */
@@ -109,7 +126,7 @@ export function* verifySquares(context: Context, round: number, squares: SumOfSq
   if (isZero && squares.m < context.n) return { ...report, verdict: 'redundant' };
   // No sum of squares is below 0, so only whether the point is unique is open, and a light check cannot tell that.
   if (isZero && !isSmall) return report;
-  if (!isZero && isSmall) return yield* verify(context, round);
+  if (!isZero && isSmall) return yield* verifySmall(context, round, squares);
 
   const model = new LinearModel(context, squares, at);
   model.update(value, 1);

@@ -97,6 +97,13 @@ describe('the method', () => {
     expect(result.value).toBeLessThanOrEqual(1e-12 * sumOfSquares(residuals(par)));
   });
 
+  test('fits a line to Unix times a second apart', () => {
+    const result = leastSquares([0, 0], ([a, b]) => times.map((t, i) => a + b * (1.7e9 + t) - levels[i]));
+    expect(result.status).toBe('converged');
+    // Σ(t − 3)·y / Σ(t − 3)². The residuals are rounded to about 1e-6, and a minimum is resolved to the root of that.
+    expect(result.par[1]).toBeCloseTo(1.99, 3);
+  });
+
   test('copes with a model in single precision', () => {
     const result = leastSquares([1], ([a]) => times.map((t, i) => Math.fround(a * t) - levels[i]));
     expectSolved(result, [slope], 1e-4);

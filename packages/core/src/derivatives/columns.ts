@@ -143,5 +143,9 @@ export function* centralColumn(
     length = clamp(best.step * stepFactor(best, noise), 16 * line.grain, longest);
     if ([best, sample].some((tried) => length < 3 * tried.step && 3 * length > tried.step)) break;
   }
-  return best ? { error: clamp(errorOf(best, noise), EPSILON, 1), step: best.step } : { error: 1, step: 0 };
+  if (!best) return { error: 1, step: 0 };
+  const error = clamp(errorOf(best, noise), EPSILON, 1);
+  // Where so fine a difference shows no bend, a far longer step is safe. Nearly parallel columns need its digits.
+  const isStraight = error <= GOOD_ENOUGH && truncationOf(best, noise) === 0;
+  return { error, step: best.step * (isStraight ? MOST_CHANGE : 1) };
 }
