@@ -14,7 +14,18 @@ export function pullBack({ start, operand, partial }: Graph, adjoint: Float64Arr
 
 /** Carries the adjoints back to the inputs. */
 export function sweepBack(graph: Graph, adjoint: Float64Array): Float64Array {
-  for (let k = graph.size - 1, { first } = graph; k >= first; k--) pullBack(graph, adjoint, k);
+  const { first, size, start, operand, partial } = graph;
+  // The edges lie in one run, so the usual case needs no look-up but the next start.
+  for (let k = size - 1, p = start[size] - 1; k >= first; k--) {
+    const weight = adjoint[k];
+    const from = start[k];
+    if (weight !== 0 && Number.isFinite(weight))
+      for (; p >= from; p--) adjoint[operand[p]] += weight * partial[p];
+    else {
+      if (weight !== 0) pullBack(graph, adjoint, k);
+      p = from - 1;
+    }
+  }
   return adjoint;
 }
 
