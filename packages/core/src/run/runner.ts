@@ -26,6 +26,7 @@ export class Runner implements Run {
     readonly state: unknown,
     /** The accounts. */
     readonly evaluator: Evaluator,
+    /** The view that solvers and verifiers get. */
     public context: Context,
     /** Holds the running solver's workspace. */
     readonly memory: Pick<Evaluator, 'simd' | 'releaseWorkspace'> = evaluator,

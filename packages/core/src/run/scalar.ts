@@ -13,7 +13,10 @@ export interface ScalarCall<C>
 }
 
 /** The solver's view of the number. */
-export type Wrapped = { par: number };
+export type Wrapped = {
+  /** The number. */
+  par: number;
+};
 
 function startOf<C>({ start, lower, upper }: ScalarCall<C>): number {
   if (start !== undefined)
