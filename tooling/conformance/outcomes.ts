@@ -1,5 +1,6 @@
 // Problems on which optimisers are known to claim a false success or to raise a false alarm.
 import { expect, test } from 'vitest';
+import { isAtMinimum, memberOf } from './families.mjs';
 import {
   bowl,
   expectClose,
@@ -37,7 +38,43 @@ const slope = {
   ],
 };
 
-export function outcomeTests({ solve, automatic, uses }: Subject): void {
+// A family with its sizes. At the small ones the whole Hessian is formed; around 100, the check changes its model.
+const FAMILIES = [
+  ['edge', 2],
+  ['curvedKink', 2],
+  ['curvedKink', 3],
+  ['heavyWeight', 3],
+  ['separatedLogits', 2],
+  ['overflowingSlope', 2],
+  ['groupOfZeros', 3],
+  ['heavyWeight', 99],
+  ['heavyWeight', 103],
+  ['hiddenSaddle', 99],
+  ['hiddenSaddle', 103],
+] as const;
+
+export function outcomeTests({ solve, automatic, uses, name, maxSize = Infinity }: Subject): void {
+  // Methods whose iterations take n³ operations, or n calls each, would spend seconds on the large members.
+  const isQuick = uses === 'gradient' && maxSize > 1000;
+  const seed = [...name].reduce((total, letter) => total + letter.charCodeAt(0), 0);
+  test.each(FAMILIES.filter(([, n]) => n < 10 || isQuick))(
+    'claims no false success on %s, n = %i',
+    (family, n) => {
+      const member = memberOf(family, seed, n);
+      const result = solve(member.start, member.fn, {
+        gr: member.gr,
+        control: { maxfeval: n < 10 ? 8000 : 1500 },
+      });
+      expect(result.converged).toBe(result.converged && isAtMinimum(member, result));
+      expect(result.value).toBeLessThan(member.fn(member.start));
+    },
+  );
+
+  test('converges on a flat bottom', () => {
+    const { start, fn } = memberOf('flatBottom', seed);
+    expectStatus(solve(start, fn), 'converged');
+  });
+
   test.each(HARD)(`${automatic ? 'solves' : 'is honest about'} %s`, (_, start, fn, least, tolerance) => {
     const result = solve(start, fn);
     expect(result.value).toBeLessThanOrEqual(fn(start));

@@ -12,7 +12,18 @@ const BASE = ['sparse', 'core'];
 
 /** Within core, a file may import from its own folder and from those before it. Entry points come last. */
 const CORE_LAYERS = [
-  ...['errors.ts', 'types.ts', 'math', 'linalg', 'problem', 'contract', 'evaluate', 'derivatives', 'search'],
+  ...[
+    'errors.ts',
+    'types.ts',
+    'math',
+    'linalg',
+    'problem',
+    'contract',
+    'evaluate',
+    'derivatives',
+    'context',
+    'search',
+  ],
   ...['verify', 'run', 'tools', 'compat'],
 ];
 

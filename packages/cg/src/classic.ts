@@ -44,7 +44,7 @@ export const cgMethod: Method<CgControl> = {
       beta: BETA[type],
       cycle: context.n,
       stop: (_gradient, value, fall) =>
-        (value <= abstol || fall <= reltol * (Math.abs(value) + reltol)) && 'value-settled',
+        value <= abstol ? 'target' : fall <= reltol * (Math.abs(value) + reltol) && 'value-settled',
     });
   },
 };

@@ -3,6 +3,7 @@
  * @module
  */
 export { startRun } from './calls.js';
+export { type DerivedFunction, derivedContext } from './context/derived.js';
 export type {
   Approximator,
   Best,
@@ -79,7 +80,6 @@ export {
 export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
 export { concurrencyOf, runAsync } from './run/async.js';
 export { declarationOf, defineLeanMethod, defineMethod } from './run/define.js';
-export { type DerivedFunction, derivedContext } from './run/derived.js';
 export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
@@ -90,7 +90,7 @@ export { callsForMore, conclude } from './run/strategies.js';
 export { runSync } from './run/sync.js';
 export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
 export { Bundle } from './search/bundle.js';
-export { NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './search/claims.js';
+export { GOOD_ENOUGH, NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './search/claims.js';
 export {
   axialSimplex,
   evaluateSimplex,

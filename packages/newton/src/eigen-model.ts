@@ -15,6 +15,7 @@ export class EigenModel {
     hessian: Float64Array,
     private readonly scale: Float64Array,
     free: number[],
+    isInterrupted?: () => boolean,
   ) {
     const n = scale.length;
     const m = free.length;
@@ -23,7 +24,7 @@ export class EigenModel {
       for (let b = 0; b < m; b++)
         scaled[a * m + b] = hessian[free[a] * n + free[b]] / scale[free[a]] / scale[free[b]];
     }
-    const vectors = diagonalize(scaled, m);
+    const vectors = diagonalize(scaled, m, isInterrupted);
     const floor = LEAST_EIGENVALUE * Math.max(...vectors.map((_, k) => Math.abs(scaled[k * m + k])));
     vectors.forEach((vector, k) => {
       const direction = zeros(n);

@@ -21,7 +21,7 @@ describe('stages', () => {
   test('say what ran and why, and share one budget', () => {
     const { stages, counts, iterations } = optimr([1, 1, 1], hobbs.fn);
     expect(stages[0]).toMatchObject({ method: 'nvm', why: expect.stringMatching(/cheapest/) });
-    expect(stages.at(-1).verdict).toBe('minimum');
+    expect(stages.find(({ verdict }) => verdict === 'minimum').value).toBeCloseTo(2.587277, 5);
     expect(total(stages, (stage) => stage.iterations)).toBe(iterations);
     expect(total(stages, (stage) => stage.calls)).toBeLessThanOrEqual(counts.fn);
     expect(optimr([1, 1, 1], hobbs.fn, { control: { maxfeval: 30 } }).stages).toMatchObject([

@@ -1,7 +1,15 @@
 // Nelder and Mead (1965), Comput. J. 7, 308, with the controls of Nash (1979), Compact Numerical
 // Methods, Algorithm 19. Departures: the first simplex follows each parameter's size, not the largest,
 // and a simplex that ends flat is rebuilt.
-import { fraction, type Method, nonNegative, numeric, positive, VALUE_SETTLED } from '@optx/core/toolkit';
+import {
+  fraction,
+  GOOD_ENOUGH,
+  type Method,
+  nonNegative,
+  numeric,
+  positive,
+  VALUE_SETTLED,
+} from '@optx/core/toolkit';
 import { INSTEAD, LARGEST, PATIENCE, type StopTest, spread, valuesAgree } from './engine.js';
 import { searchWithRestarts } from './restarts.js';
 
@@ -38,11 +46,12 @@ export const nelderMeadMethod: Method<NelderMeadControl> = {
     abstol: /* @__PURE__ */ numeric(-Infinity),
   },
   *solve(context, x, value, { alpha, beta, gamma, reltol, abstol }) {
+    if (value <= abstol) return GOOD_ENOUGH;
     const agree: StopTest =
       reltol === undefined
         ? valuesAgree(context)
         : (simplex) => (spread(simplex) <= reltol * (Math.abs(value) + reltol) ? VALUE_SETTLED : undefined);
-    const test: StopTest = (simplex) => (simplex[0].value <= abstol ? VALUE_SETTLED : agree(simplex));
+    const test: StopTest = (simplex) => (simplex[0].value <= abstol ? GOOD_ENOUGH : agree(simplex));
     const coefficients = { reflect: alpha, expand: gamma, contract: beta, shrink: beta };
     return yield* searchWithRestarts(context, { x, value }, FIRST_STEP, coefficients, test);
   },

@@ -39,7 +39,7 @@ export function* searchWithRestarts(
       Math.min(share * context.size(start.x, i), WIDEST_STEP * (context.upper[i] - context.lower[i]));
     const simplex = yield* axialSimplex(context, start.x, start.value, step);
     const outcome = yield* search(context, simplex, coefficients, test);
-    if (!endedFlat(context, start, simplex, test)) return outcome;
+    if (outcome.reason === 'target' || !endedFlat(context, start, simplex, test)) return outcome;
     [start] = simplex;
   }
 }

@@ -2,6 +2,7 @@
 // every 2n gradients, and a stopping rule on the fall of each step.
 import {
   type Context,
+  GOOD_ENOUGH,
   type Method,
   nonNegative,
   numeric,
@@ -22,14 +23,6 @@ export interface BfgsControl {
   /** The step of forward differences, as a share of each parameter. Default: chosen for each. */
   ndeps: number | undefined;
 }
-
-// The user has said that this value is good enough, so there is nothing to check.
-const GOOD_ENOUGH: Outcome = {
-  status: 'converged',
-  reason: 'target',
-  message: 'The value reached control.abstol.',
-  checked: true,
-};
 
 const RELTOL_IN_R = 2 ** -26;
 

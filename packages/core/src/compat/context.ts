@@ -70,6 +70,13 @@ function viewOf(task: TaskLike): Context {
     get batchNumber(): number {
       return ledger.batchDepth && (ledger.batchNumber || 1);
     },
+    get lastUndefined(): number {
+      return ledger.lastUndefined ?? NaN;
+    },
+    isInterrupted(): boolean {
+      ledger.haltIfInterrupted();
+      return ledger.halted;
+    },
     get confirms(): boolean {
       return problem.control.check === 'none';
     },

@@ -1,4 +1,6 @@
 // Protocol 1, in which a solver works on a task, and a new kind of problem is a subclass of it.
+
+import { valueThenGradient } from '../context/view.js';
 import type { Best, Derivatives, Oracle } from '../contract/context.js';
 import type { Method } from '../contract/method.js';
 import type { Call, Callback, Outcome, Request, Routine, Verdict } from '../contract/requests.js';
@@ -14,7 +16,6 @@ import type {
   ReadOptions as SharedOptions,
   UserFunction,
 } from '../problem/problem.js';
-import { valueThenGradient } from '../run/context.js';
 import { RUN_ON_TASK } from '../run/define.js';
 import { Runner } from '../run/runner.js';
 import type { CheckKind, Result } from '../types.js';

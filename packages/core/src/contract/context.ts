@@ -79,6 +79,12 @@ export interface Report {
   at?: { x: Float64Array; gradient: Float64Array };
   /** How much the function rises around that point. */
   height?: number;
+  /** If the point lies on or beside a kink, how much its sides rise over the parameters' sizes. */
+  kinkHeight?: number;
+  /** Whether the point lies on the edge of the region in which `fn` is finite. */
+  isAtEdge?: boolean;
+  /** The parameters that are running away, by their place among the free ones. */
+  runaways?: number[];
   /** A point from which to go on, if that is not the best one. */
   resumeFrom?: Float64Array;
   /** The end of the whole run, if the verifier has shown that there is no use in going on. */
@@ -122,6 +128,8 @@ export interface Context extends Scales, ContextSettings {
   readonly calls: number;
   /** A number for the outermost open batch, whose calls may end in any order; 0 if none is open. */
   readonly batchNumber: number;
+  /** The last value of `fn` that was not finite, in the solver's sign. Within a batch it is not reproducible. */
+  readonly lastUndefined: number;
   /** A vector for a trial point. Members of a batch share it, so fill all of it just before each request. */
   readonly scratch: Float64Array;
   /** What answers the requests. */
@@ -145,10 +153,12 @@ export interface Context extends Scales, ContextSettings {
   batch(count: number, callsEach: number, member: (index: number) => Request): Request;
   /** Ends an iteration. Yield it from the solver's own generator, or through `yield*`. */
   iteration(): Request;
+  /** Whether the signal has fired or the time is up, which ends the run. Long algebra asks, and may then leave its work undone. */
+  isInterrupted(): boolean;
   /** Tells the solve of the solver's workspace. `workspaceFor` does so. */
   adopt(workspace: Workspace): void;
   /** Another view of the same solve. */
-  with(changes: Partial<ContextSettings & Pick<Scales, 'height' | 'kinkHeight'>>): Context;
+  with(changes: Partial<ContextSettings & Pick<Scales, 'height' | 'kinkHeight' | 'tolerance'>>): Context;
 }
 
 /** A function that can be evaluated: the user's objective, or one made from the user's functions. */

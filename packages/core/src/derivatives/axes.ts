@@ -46,7 +46,7 @@ export function principalAxes(
         scaled[i * n + j] = hessian[i * n + j] * scale[i] * scale[j];
     }
   }
-  const directions = diagonalize(scaled, n);
+  const directions = diagonalize(scaled, n, () => context.isInterrupted());
   for (const direction of directions) for (let i = 0; i < n; i++) direction[i] *= scale[i];
   return { scale, directions, curvatures: directions.map((_, k) => scaled[k * n + k]) };
 }

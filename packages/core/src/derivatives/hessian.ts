@@ -202,6 +202,24 @@ export function* derivativesAt(
   cache.lastDerivatives = remember(false);
 }
 
+/** Fills `out[i]` with the slope along axis i from one more value, given the curvature along it. */
+function* slopeFromOne(line: Line, value: number, curvature: number, out: Float64Array, i: number): Routine {
+  const step = line.within(Math.sqrt(differenceAim(line.context, value) / curvature));
+  out[i] = ((yield line.context.value(line.at(step), true)) - value) / step - (curvature * step) / 2;
+}
+
+/** Fills `out` with the gradient at a point close to where the curvatures along the axes were measured. */
+function* gradientNearby(context: Context, point: Float64Array, out: Float64Array): Routine {
+  const curvatures = context.differences.axisCurvature;
+  const value = yield context.value(point);
+  if (value === Infinity) out.fill(NaN);
+  else if (!curvatures?.every((curvature) => curvature > 0)) yield context.gradient(point, value, out);
+  else
+    yield context.batch(context.n, 1, (i) =>
+      slopeFromOne(new Line(context, point, i), value, curvatures[i], out, i),
+    );
+}
+
 /** Fills `out` with the Hessian at `x` times `vector`, from one more gradient. `vector` must not be blocked both ways. */
 export function* hessianTimes(
   context: Context,
@@ -214,6 +232,6 @@ export function* hessianTimes(
   // Differenced gradients are less exact, so their difference needs a longer step.
   const step = line.within(context.exactGradient ? forwardStep(line) : Math.cbrt(EPSILON) * 10 * line.unit);
   if (context.exactGradient) yield context.gradient(line.at(step), NaN, out);
-  else if ((yield context.valueAndGradient(clone(line.at(step)), out)) === Infinity) out.fill(NaN);
+  else yield* gradientNearby(context, clone(line.at(step)), out);
   for (let i = 0; i < out.length; i++) out[i] = (out[i] - gradient[i]) / step;
 }

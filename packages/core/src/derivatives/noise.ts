@@ -16,7 +16,9 @@ const MOST_CREDIBLE = 1e-3;
 /** The root mean square of the third differences over √20, or 0 if they are too regular to be noise. */
 function scatter(values: number[]): number {
   const third = values.slice(3).map((last, k) => last - values[k] - 3 * (values[k + 2] - values[k + 1]));
-  const changesSign = Math.min(...third) < 0 && Math.max(...third) > 0;
+  const [least, most] = [Math.min(...third), Math.max(...third)];
+  // Beside a hinge they have one sign, but for rounding.
+  const changesSign = Math.min(-least, most) > 1e-6 * Math.max(-least, most);
   return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
 }
 

@@ -44,6 +44,8 @@ export class Evaluator extends Incumbent implements Recorder {
   allowance = { iterations: Infinity, calls: Infinity };
   /** The number of the outermost open batch; 0 if none is open. */
   batchNumber = 0;
+  /** The last value that was not finite, in the solver's sign. */
+  lastUndefined = NaN;
   /** The running solver's workspace. */
   workspace: Workspace | undefined = undefined;
   /** Whether a solver that has ended ran on the WebAssembly kernels. */
@@ -54,6 +56,7 @@ export class Evaluator extends Incumbent implements Recorder {
   /** An end that waits for the open batch, so that it does not depend on the order of the calls. */
   private due: Outcome | undefined = undefined;
   private batches = 0;
+  private callsBeforeValue = 0;
   private invalidPoints = 0;
   private readonly began = performance.now();
 
@@ -118,6 +121,12 @@ export class Evaluator extends Incumbent implements Recorder {
       this.reachLimit('maxSeconds');
   }
 
+  /** Ends the run as `haltIfInterrupted` does, and says whether it has ended. */
+  isInterrupted(): boolean {
+    this.haltIfInterrupted();
+    return this.halted;
+  }
+
   /** Ends the run at this limit. */
   reachLimit(name: 'maxit' | 'maxfeval' | 'maxSeconds'): void {
     this.stop('limit', name, `The run reached its limit; raise control.${name}, or go on from par.`);
@@ -154,7 +163,8 @@ export class Evaluator extends Incumbent implements Recorder {
 
   /** Counts a call, or halts and refuses it. The start is always evaluated, so that there is a value to report. */
   admit({ callback: { counter }, difference }: Call): boolean {
-    if (this.counts.fn > 0) this.haltIfInterrupted();
+    // The constraints or the projection at the start come before its value.
+    if (this.counts.fn > 0 || this.callsBeforeValue++ > 2) this.haltIfInterrupted();
     if (counter === 'fn' && this.calls >= this.maxfeval) this.reachLimit('maxfeval');
     if (this.halted) return false;
     if (counter === 'fn') this.counts.fn++;
@@ -168,6 +178,7 @@ export class Evaluator extends Incumbent implements Recorder {
     const { best } = this;
     const value = raw / this.problem.fnscale;
     const isDefined = Number.isFinite(value);
+    if (!isDefined) this.lastUndefined = value;
     // While no value has been finite, the result reports the last.
     if (isDefined ? this.offer(x, value, violation, this.batchNumber) : best.value === Infinity) {
       best.raw = raw;

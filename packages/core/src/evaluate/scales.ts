@@ -3,6 +3,11 @@ import type { DifferenceCache, Scales } from '../contract/context.js';
 import { EPSILON } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 
+// Under one very heavy weight, a value of ordinary size is a tiny share of the height. So the floor stays below this,
+// unless the rounding of the parameters, which costs about ε² of the height, calls for more.
+const LARGEST_FLOOR = 1e-10;
+const ROUNDING_FLOOR = 1e-30;
+
 /** Scales that follow the value at the start and the measured noise, as their owners learn them. */
 export class LocalScales implements Scales {
   readonly start: Float64Array;
@@ -14,6 +19,7 @@ export class LocalScales implements Scales {
     readonly tolerance: number,
     readonly height = Infinity,
     readonly kinkHeight = 0,
+    readonly confirms = true,
   ) {
     this.start = problem.scaled.start;
   }
@@ -40,8 +46,9 @@ export class LocalScales implements Scales {
     const fall = Math.abs(this.origin.startValue - value);
     // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
     const share = height > 0 ? tolerance ** (5 / 3) : 0;
+    const scale = Math.min(fall, height);
     const floor = Math.max(
-      share * Math.min(fall, height),
+      Math.min(share * scale, Math.max(LARGEST_FLOOR, ROUNDING_FLOOR * scale)),
       share && (tolerance / 100) * Math.min(fall, this.kinkHeight),
     );
     // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
@@ -60,6 +67,8 @@ export class LocalScales implements Scales {
     const { tolerance, origin } = this;
     if (!x || !step || !(decrease <= tolerance * Math.abs(origin.startValue - value))) return false;
     if (!(decrease <= this.resolution(value, this.height))) return false;
+    // Towards a singular minimum of 0 the steps shrink far more slowly than the value. The check measures the height.
+    if (!this.confirms && Math.abs(value) <= this.resolution(value, this.height)) return true;
     const share = Math.sqrt(tolerance);
     for (let i = 0; i < step.length; i++) if (!(Math.abs(step[i]) <= share * this.size(x, i))) return false;
     return true;

@@ -3,12 +3,15 @@
 import { EPSILON, zeros } from './vectors.js';
 
 const MOST_SWEEPS = 40;
+// Up to this size the whole takes a few milliseconds.
+const QUICK_SIZE = 30;
 
 /**
  * Diagonalises the symmetric row-major `matrix` in place, and returns its unit eigenvectors.
  * The eigenvalue of vector k is left in `matrix[k * n + k]`; they are not sorted.
+ * A large matrix is left unfinished as soon as `isInterrupted` says so.
  */
-export function diagonalize(matrix: Float64Array, n: number): Float64Array[] {
+export function diagonalize(matrix: Float64Array, n: number, isInterrupted?: () => boolean): Float64Array[] {
   const vectors: Float64Array[] = [];
   for (let k = 0; k < n; k++) {
     vectors.push(zeros(n));
@@ -17,6 +20,7 @@ export function diagonalize(matrix: Float64Array, n: number): Float64Array[] {
   for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
     rotated = false;
     for (let p = 0; p < n; p++) {
+      if (n > QUICK_SIZE && isInterrupted?.()) return vectors;
       for (let q = p + 1; q < n; q++) {
         const coupling = matrix[p * n + q];
         const first = matrix[p * n + p];

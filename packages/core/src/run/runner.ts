@@ -1,4 +1,6 @@
 // One solve in progress: what a strategy works with, and what the drivers run.
+
+import { createContext } from '../context/view.js';
 import type { Context, Report } from '../contract/context.js';
 import type { Allowance, Definition, Method, Run, Verifier } from '../contract/method.js';
 import type { Outcome, Routine } from '../contract/requests.js';
@@ -8,8 +10,7 @@ import { objectiveOf } from '../evaluate/objective.js';
 import { clone } from '../math/vectors.js';
 import { ControlReader } from '../problem/controls.js';
 import { Problem } from '../problem/problem.js';
-import { watchForEndlessSlope } from '../verify/endless-slope.js';
-import { createContext } from './context.js';
+import { watchForEndlessSlope } from '../verify/divergence.js';
 
 // The first iteration after which an endless slope is looked for; then at each doubling.
 const FIRST_LOOK = 8;
@@ -26,7 +27,7 @@ export class Runner implements Run {
     readonly state: unknown,
     /** The accounts. */
     readonly evaluator: Evaluator,
-    /** The view that solvers and verifiers get. */
+    /** The view that solvers and verifiers get, under the latest scales. */
     public context: Context,
     /** Holds the running solver's workspace. */
     readonly memory: Pick<Evaluator, 'simd' | 'releaseWorkspace'> = evaluator,
@@ -57,7 +58,12 @@ export class Runner implements Run {
 
   *verify(round: number): Routine<Report> {
     const report = yield* (this.method.verifier as Verifier)(this.context, round, this.state);
-    this.revise({ hint: report, height: report.height ?? this.context.height });
+    const { height, kinkHeight } = this.context;
+    this.revise({
+      hint: report,
+      height: report.height ?? height,
+      kinkHeight: report.kinkHeight ?? kinkHeight,
+    });
     if (report.outcome) this.halt(report.outcome);
     return report;
   }

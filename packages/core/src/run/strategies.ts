@@ -8,6 +8,7 @@ import { findWrongGradient } from '../verify/wrong-gradient.js';
 const MOST_RESUMPTIONS = 5;
 // Of the default limits that remain, the share after which a solver is asked for its answer so far.
 const SHARE_BEFORE_CHECK = 0.6;
+const MOST_NAMED = 5;
 
 /** Whether a solver should go on after this verdict. */
 export const callsForMore = (verdict: Verdict): boolean => verdict === 'lower' || verdict === 'unclear';
@@ -16,19 +17,24 @@ export const callsForMore = (verdict: Verdict): boolean => verdict === 'lower' |
 export function conclude(run: Pick<Run, 'context' | 'revise'>, report: Report, claim: Outcome): Outcome {
   const { verdict } = report;
   if (run.context.hint !== report) run.revise({ hint: report });
+  const { problem } = run.context;
+  const names = (report.runaways ?? []).slice(0, MOST_NAMED).map((i) => problem.nameOf(i));
+  const runaways = names.length ? ` Running away: ${names.join(', ')}.` : '';
   if (verdict === 'plateau') {
-    const message =
-      'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
-    return { status: 'stalled', reason: 'plateau', message, checked: true };
+    const message = report.isAtEdge
+      ? 'The value improves until fn overflows; there may be no finite optimum. Check the signs in fn, or add bounds.'
+      : 'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
+    return { status: 'stalled', reason: 'plateau', message: message + runaways, checked: true };
   }
   if (callsForMore(verdict)) {
-    const message =
-      'The method stopped at a point that failed the check. Go on from par, set parscale, or try another method.';
-    return { status: 'stalled', reason: 'not-a-minimum', message, checked: true };
+    const message = report.isAtEdge
+      ? 'The method stopped where fn ceases to be finite. State that edge as a bound or a constraint.'
+      : 'The method stopped at a point that failed the check. Go on from par, set parscale, or try another method.';
+    return { status: 'stalled', reason: 'not-a-minimum', message: message + runaways, checked: true };
   }
   if (verdict === 'redundant') {
     const message = 'Some parameters can change without changing the value, so par is not unique.';
-    run.context.problem.warn('redundant-parameter', message);
+    problem.warn('redundant-parameter', message);
   }
   const reason = claim.status === 'converged' ? claim.reason : 'no-lower-point';
   return {
@@ -57,7 +63,12 @@ export function* solveAndVerify(method: Method, run: Run, state: unknown): Routi
       calls:
         control.maxfeval === undefined ? SHARE_BEFORE_CHECK * (budget.maxfeval - budget.calls) : Infinity,
     });
-    if (claim.checked || (claim.status !== 'converged' && claim.status !== 'stalled')) return claim;
+    if (
+      claim.checked ||
+      claim.reason === 'target' ||
+      (claim.status !== 'converged' && claim.status !== 'stalled')
+    )
+      return claim;
 
     const report = yield* run.verify(round);
     if (!callsForMore(report.verdict)) return conclude(run, report, claim);

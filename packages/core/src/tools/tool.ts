@@ -1,5 +1,6 @@
 // Lets a tool use a solver's view of a call's arguments, outside any solve.
 
+import { createContext } from '../context/view.js';
 import type { Context } from '../contract/context.js';
 import type { Request, Routine } from '../contract/requests.js';
 import { Arguments } from '../evaluate/callbacks.js';
@@ -8,7 +9,6 @@ import { objectiveOf } from '../evaluate/objective.js';
 import { ControlReader, type ControlRules } from '../problem/controls.js';
 import type { Declaration } from '../problem/declaration.js';
 import { Problem } from '../problem/problem.js';
-import { createContext } from '../run/context.js';
 
 /** What a tool takes beyond a solver's shared options and controls. */
 export interface Tool<C = unknown> {

@@ -1,77 +1,39 @@
 // Walking both ways along one direction until the value rises, falls, meets a bound or stays level.
 // The model only says where to begin; the values decide.
 
-import type { Context } from '../contract/context.js';
-import type { Routine } from '../contract/requests.js';
-import type { Line } from '../derivatives/line.js';
-import { clamp } from '../math/vectors.js';
-import { followSlope, SLOPE_CALLS } from './endless-slope.js';
+import type { Request, Routine } from '../contract/requests.js';
+import { Line } from '../derivatives/line.js';
+import { unevenShare } from '../math/random.js';
+import { addScaled, clamp, zeros } from '../math/vectors.js';
+import {
+  type Candidate,
+  foundLower,
+  type LocalModel,
+  type Side,
+  type Walk,
+  wentAsModelled,
+} from './candidate.js';
+import { followSlope, SLOPE_CALLS } from './divergence.js';
+import {
+  AIMED_RISE,
+  CLEAR_RISE,
+  DISTANT,
+  EXCESSIVE_RISE,
+  FIRM_CURVATURE,
+  LEVEL_DISTANCE,
+  LOCAL,
+  MODEL_MARGIN,
+} from './thresholds.js';
 
-/** The point under examination. */
-export interface Candidate {
-  context: Context;
-  x: Float64Array;
-  value: number;
-  /** A value further than this below `value` fails the check. */
-  tolerance: number;
-  /** Whether a probe has found a fall without end. */
-  isUnbounded?: boolean;
-}
-
-/** Where one side of a walk ended. */
-export interface Side {
-  end: 'lower' | 'rise' | 'bound' | 'level';
-  step: number;
-  rise: number;
-  /** Whether the side went as the model said, or the box turned it from the line that the model describes. */
-  expected: boolean;
-}
-
-/** A direction, the model along it, and the two sides of its walk. */
-export interface Walk {
-  line: Line;
-  slope: number;
-  curvature: number;
-  sides: Side[];
-}
-
-// In tolerances: the rise to aim at, the least that counts, and the most that cannot hide a dip.
-const AIMED_RISE = 100;
-export const CLEAR_RISE = 10;
-const EXCESSIVE_RISE = 1e4;
-// In sizes of the parameters.
-const LONGEST_FIRST_STEP = 0.01;
-const LEVEL_DISTANCE = 1000;
-// So far out, rounding or a slight error in the direction can make a level line rise.
-const DISTANT = 10;
 // A slope is visible over more powers of ten than this stride spans. FARTHEST is in the parameters' own units.
 const FAR_STRIDE = 1e6;
 const FARTHEST = 1e24;
-// Of the unit diagonal.
-const WEAK_CURVATURE = 1e-6;
 const MOST_SHORTENINGS = 4;
 const MOST_STEPS = 60;
 
-/** The most calls that `walk` makes. As a function, it is left out of bundles that do not walk. */
-export const walkCalls = (): number => 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1;
-
-/** Whether a side rose other than as the model said. */
-export const isSurprise = ({ end, expected }: Side): boolean => end === 'rise' && !expected;
-
-/** Whether a point that fails the check has been found. */
-export const foundLower = ({ context, value, tolerance }: Candidate): boolean =>
-  context.best.value < value - tolerance;
-
-/** The curvature that a walk's values show. */
-export function observedCurvature({ sides: [ahead, behind] }: Walk): number {
-  return (2 * (ahead.rise / ahead.step - behind.rise / behind.step)) / (ahead.step - behind.step);
-}
-
-export const risesBothWays = ({ sides }: Walk): boolean => sides.every(({ end }) => end === 'rise');
-
-/** Whether a principal axis rises, but far less than its parameters would alone: the mark of a narrow valley. */
-export const isWeak = (path: Walk): boolean =>
-  risesBothWays(path) && observedCurvature(path) < WEAK_CURVATURE;
+/** Whether a change is as the model said. */
+export const isAsModelled = (actual: number, modelled: number): boolean =>
+  actual / modelled > 1 / MODEL_MARGIN && actual / modelled < MODEL_MARGIN;
 
 function* followDown(candidate: Candidate, line: Line, step: number, value: number): Routine {
   if (yield* followSlope(line, step, value)) candidate.isUnbounded = true;
@@ -119,8 +81,8 @@ function* walkSide(
     if (rise > EXCESSIVE_RISE * tolerance && length > shortest && shortenings-- > 0) {
       length = Math.max(shortest, length * Math.max(1e-3, Math.sqrt((AIMED_RISE * tolerance) / rise)));
     } else if (rise > CLEAR_RISE * tolerance) {
-      const ratio = rise / (step * (slope + (curvature * step) / 2));
-      const expected = (ratio > 2 / 3 && ratio < 1.5) || (length > room && rise < Infinity);
+      const expected =
+        isAsModelled(rise, step * (slope + (curvature * step) / 2)) || (length > room && rise < Infinity);
       return { end: expected || length < DISTANT * line.unit ? 'rise' : 'level', step, rise, expected };
     } else if (length < longest) {
       length = Math.min(4 * length, longest);
@@ -128,16 +90,21 @@ function* walkSide(
     } else break;
   }
   if (unchanged && length < reach) yield* lookFarOut(candidate, line, sign * length);
-  const isLevel = length >= LONGEST_FIRST_STEP * line.unit;
+  const isLevel = length >= LOCAL * line.unit;
   return { end: isLevel ? 'level' : 'bound', step: sign * length, rise: 0, expected: !isLevel };
 }
 
+/** The step at which the model has the aimed rise. */
+function modelledStep({ tolerance }: Candidate, { line, slope, curvature }: Walk): number {
+  const aim = AIMED_RISE * tolerance;
+  const step = (2 * aim) / (Math.abs(slope) + Math.sqrt(slope * slope + 2 * Math.abs(curvature) * aim));
+  return clamp(step || 0, 64 * line.grain, LOCAL * line.unit);
+}
+
 /** Fills in the sides of a walk. */
-export function* walk(candidate: Candidate, path: Walk): Routine {
-  const { line, slope, curvature } = path;
-  const aim = AIMED_RISE * candidate.tolerance;
-  const modelled = (2 * aim) / (Math.abs(slope) + Math.sqrt(slope * slope + 2 * Math.abs(curvature) * aim));
-  const first = clamp(modelled || 0, 64 * line.grain, LONGEST_FIRST_STEP * line.unit);
+function* walk(candidate: Candidate, path: Walk): Routine {
+  const { line } = path;
+  const first = modelledStep(candidate, path);
   const ahead = yield* walkSide(candidate, path, 1, first);
   const behind = ahead.end === 'lower' ? ahead : yield* walkSide(candidate, path, -1, first);
   path.sides = [ahead, behind];
@@ -153,15 +120,65 @@ export function* walk(candidate: Candidate, path: Walk): Routine {
   if (halfCurvature * vertex * vertex > candidate.tolerance) yield candidate.context.value(line.at(vertex));
 }
 
-/** Tries the step to the model's minimum, which also polishes the answer; then shorter ones, while they might fail the check. */
-export function* tryNewtonStep(candidate: Candidate, line: Line, promised: number): Routine {
-  const { context, value, tolerance } = candidate;
+function walkEach(candidate: Candidate, walks: Walk[]): Request {
+  return candidate.context.batch(walks.length, 4 * MOST_STEPS + 2 * SLOPE_CALLS + 1, (k) =>
+    walk(candidate, walks[k]),
+  );
+}
+
+/** One walk along several principal axes at once, to which each adds about the same rise. */
+function combine(candidate: Candidate, walks: Walk[]): Walk {
+  const { context, x } = candidate;
+  const direction = zeros(context.n);
+  let slope = 0;
+  let curvature = 0;
+  walks.forEach((path, k) => {
+    const step = modelledStep(candidate, path) * (1 + unevenShare(k));
+    addScaled(direction, direction, step, path.line.direction as Float64Array);
+    slope += step * path.slope;
+    curvature += step * step * path.curvature;
+  });
+  return { line: new Line(context, x, direction), slope, curvature, sides: [] };
+}
+
+/**
+ * Walks the model's directions, and returns the walks that were made. The axes about which the model is firm share
+ * one walk, and get their own only if that or another goes otherwise than modelled.
+ */
+export function* walkModel(candidate: Candidate, { walks, isComplete }: LocalModel): Routine<Walk[]> {
+  const isFirm = (path: Walk): boolean => {
+    const { ahead, behind, unit } = path.line;
+    const reach = 10 * modelledStep(candidate, path);
+    return path.curvature > FIRM_CURVATURE && reach < Math.min(ahead, behind, LOCAL * unit);
+  };
+  const firm = isComplete && !candidate.isSuspect ? walks.filter(isFirm) : [];
+  if (firm.length < 2) {
+    yield walkEach(candidate, walks);
+    return walks;
+  }
+  const first = [combine(candidate, firm), ...walks.filter((path) => !firm.includes(path))];
+  yield walkEach(candidate, first);
+  if (foundLower(candidate) || first.every(wentAsModelled)) return first;
+  yield walkEach(candidate, firm);
+  return walks;
+}
+
+/**
+ * Tries the step to the model's minimum, which also polishes the answer; then shorter ones, while they might fail
+ * the check. Says whether it was a short step that fell as promised.
+ */
+export function* tryNewtonStep(candidate: Candidate, { newtonStep, promised }: LocalModel): Routine<boolean> {
+  const { context, x, value, tolerance } = candidate;
+  if (!(promised > 0)) return false;
+  const line = new Line(context, x, newtonStep);
   let step = Math.min(1, line.unit);
   for (let tries = 0; tries === 0 || (tries < 4 && 2 * promised * step > tolerance); tries++, step /= 4) {
     const trial = yield context.value(line.at(step));
     if (!(trial < value - tolerance)) continue;
     // A fall well beyond the promise means that the model's minimum is not the function's.
-    if (step === line.unit || value - trial > 1.5 * promised) yield* followDown(candidate, line, step, trial);
-    return;
+    if (step === line.unit || value - trial > MODEL_MARGIN * promised)
+      yield* followDown(candidate, line, step, trial);
+    return step === 1 && step < LOCAL * line.unit && isAsModelled(value - trial, promised);
   }
+  return false;
 }

@@ -1,141 +1,231 @@
 // The check of an answer. Derivatives only choose directions; values decide. docs/convergence.md
 // gives the reasons, the cost and the blind spots.
-
 import type { Context, Report } from '../contract/context.js';
 import type { Routine, Verdict } from '../contract/requests.js';
 import { doubtHessian } from '../derivatives/cache.js';
 import { Line } from '../derivatives/line.js';
-import { measureNoise, refreshNoise, reviseNoise } from '../derivatives/noise.js';
+import { measureNoise, reviseNoise } from '../derivatives/noise.js';
 import { UNBOUNDED } from '../evaluate/evaluator.js';
-import { clamp, clone } from '../math/vectors.js';
-import { fullModel, type LocalModel, lightModel } from './directions.js';
-import { followPole } from './endless-slope.js';
+import { clamp, clone, EPSILON } from '../math/vectors.js';
 import {
   type Candidate,
   foundLower,
   isSurprise,
-  tryNewtonStep,
+  type LocalModel,
   type Walk,
-  walk,
-  walkCalls,
-} from './probes.js';
-import { isInsensitive, overflows } from './runaway.js';
+  wentAsModelled,
+} from './candidate.js';
+import { denseModel } from './dense-model.js';
+import { followPole, growthOf } from './divergence.js';
+import { isAtEdge, searchEdge } from './edge.js';
+import { measureKink } from './kink.js';
+import { krylovModel } from './krylov-model.js';
+import { tryNewtonStep, walkModel } from './probes.js';
 import { examineShape } from './shape.js';
+import {
+  CANCELLATION,
+  ENDLESS,
+  EXCESSIVE_RISE,
+  LARGEST_DENSE,
+  LEAST_PRODUCTS,
+  PLAIN_FALL,
+  RUNAWAY,
+  SLOW_MARGIN,
+} from './thresholds.js';
 
-// The full check takes time in n³, and from values n²/2 calls.
-const LARGEST_FULL_CHECK = 100;
-// A fall of this share of the value is not noise, so the noise need not be measured to believe it.
-const PLAIN_FALL = 1e-3;
+const MOST_POLISHES = 3;
 
-/** The least fall that fails the check. */
-function toleranceAt(context: Context, value: number, round: number): number {
-  // A method that has been sent back twice converges slowly here, and the last digits are not worth its calls.
-  const relative = context.tolerance * 10 ** clamp(round - 1, 0, 3);
-  return Math.max(10 * context.noise(value), context.resolution(value, context.height, relative));
-}
+/** One check in progress. */
+class Check implements Candidate {
+  x: Float64Array;
+  value: number;
+  tolerance = NaN;
+  isUnbounded = false;
+  cancels = false;
+  isSuspect = false;
+  readonly report: Report;
+  /** The model that was last probed. */
+  private model!: LocalModel;
 
-/** The best point, or the one whose derivatives are in hand if only their own differences have bettered it. */
-function pointToCheck(context: Context): { x: Float64Array; value: number } {
-  const { best } = context;
-  const last = context.differences.lastDerivatives;
-  return last &&
-    !last.isDoubted &&
-    last.value >= best.value &&
-    context.negligible(10 * (last.value - best.value), best.value)
-    ? last
-    : best;
-}
-
-function* probe(candidate: Candidate, { newtonStep, promised, walks }: LocalModel): Routine {
-  const { context } = candidate;
-  if (promised > 0) yield* tryNewtonStep(candidate, new Line(context, candidate.x, newtonStep), promised);
-  if (!foundLower(candidate))
-    yield context.batch(walks.length, walkCalls(), (k) => walk(candidate, walks[k]));
-}
-
-const wentAsModelled = ({ sides }: Walk): boolean => sides.every(({ expected }) => expected);
-
-function verdictOfWalks(walks: Walk[]): Verdict {
-  const has = ({ sides }: Walk, end: string): boolean => sides.some((side) => side.end === end);
-  const level = walks.filter((path) => has(path, 'level'));
-  if (level.length === 0) return 'minimum';
-  return level.length === walks.length || level.some((path) => has(path, 'rise')) ? 'plateau' : 'redundant';
-}
-
-/** Measures the noise along the first walk that rose other than as modelled, and says whether that changed the picture. */
-function* noiseExplainsSurprise({ value }: Candidate, walks: Walk[]): Routine<boolean> {
-  for (const { line, sides } of walks) {
-    const side = sides.find((candidate) => isSurprise(candidate) && candidate.rise < Infinity);
-    if (side) return yield* reviseNoise(line, side.step, value);
+  constructor(
+    public context: Context,
+    private readonly round: number,
+    private readonly followsEdges: boolean,
+  ) {
+    const { best, n, problem } = context;
+    // The point whose derivatives are in hand will do, if only their own differences have bettered it.
+    const last = context.differences.lastDerivatives;
+    const isAsGood = last && !last.isDoubted && last.value >= best.value;
+    const { x, value } =
+      isAsGood && context.negligible(10 * (last.value - best.value), best.value) ? last : best;
+    this.x = clone(x);
+    this.value = value;
+    this.report = {
+      verdict: 'unclear',
+      kind: problem.control.check ?? (n <= LARGEST_DENSE ? 'full' : 'light'),
+    };
   }
-  return false;
-}
 
-function* buildModel(candidate: Candidate, report: Report, round: number): Routine<LocalModel> {
-  const { context, x, value } = candidate;
-  const model = yield* (report.kind === 'full' ? fullModel : lightModel)(context, x, value);
-  report.height = model.height;
-  report.at = { x, gradient: model.gradient };
-  candidate.context = context.with({ height: model.height });
-  candidate.tolerance = toleranceAt(candidate.context, value, round);
-  return model;
-}
-
-/** After a surprise, measures the noise; if there is more than was assumed, probes again with the wider tolerance. */
-function* allowForNoise(
-  candidate: Candidate,
-  report: Report,
-  first: LocalModel,
-  round: number,
-): Routine<LocalModel> {
-  const { context, x, value, tolerance: assumed } = candidate;
-  const wasLower = foundLower(candidate);
-  if (context.exactGradient) yield* measureNoise(context, x, value);
-  const spoiltDifferences =
-    !wasLower && (yield* noiseExplainsSurprise(candidate, first.walks)) && !context.exactGradient;
-  if (spoiltDifferences) doubtHessian(context, false);
-  const found = spoiltDifferences ? yield* buildModel(candidate, report, round) : first;
-  candidate.tolerance = toleranceAt(candidate.context, value, round);
-  if (!foundLower(candidate) && (wasLower || spoiltDifferences || candidate.tolerance > 2 * assumed))
-    yield* probe(candidate, found);
-  return found;
-}
-
-function* judge(candidate: Candidate, report: Report, round: number): Routine<Verdict> {
-  const { context, x, value } = candidate;
-  if (overflows(context, x)) return 'plateau';
-  context.refineGradient();
-  if (!context.exactGradient) yield* refreshNoise(context, candidate.x, value);
-  let found = yield* buildModel(candidate, report, round);
-  yield* probe(candidate, found);
-
-  // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
-  if (foundLower(candidate) || !found.walks.every(wentAsModelled)) {
-    candidate.isUnbounded ||= yield* followPole(candidate.context);
-    if (candidate.isUnbounded) return 'lower';
-    if (value - context.best.value > Math.max(candidate.tolerance, PLAIN_FALL * Math.abs(value)))
-      return 'lower';
-    found = yield* allowForNoise(candidate, report, found, round);
+  /** The least fall that fails the check, where the function has this height. */
+  toleranceAt(height: number): number {
+    const { context, value } = this;
+    // A method that has been sent back twice converges slowly here.
+    const margin = clamp(10 ** (this.round - 1), 1, SLOW_MARGIN);
+    return Math.max(10 * context.noise(value), margin * context.resolution(value, height));
   }
-  if (foundLower(candidate)) return 'lower';
-  if (report.kind === 'light') return verdictOfWalks(found.walks);
-  if (isInsensitive(candidate, found.walks)) return 'plateau';
 
-  const shape = yield* examineShape(candidate, found.walks);
-  if (foundLower(candidate)) return 'lower';
-  // The next check is to difference along the axes that this one found, rather than reuse its Hessian.
-  if (shape === 'unclear') doubtHessian(context, true);
-  const verdict = verdictOfWalks(found.walks);
-  return verdict === 'minimum' ? shape : verdict;
+  /** Tries the cheap model first, wherever it could save calls, and the whole Hessian if that leaves a doubt. */
+  *chooseModel(): Routine<LocalModel> {
+    const { context, x, value } = this;
+    const { n, exactGradient, differences, oracle, calls } = context;
+    const { check } = context.problem.control;
+    const isSmall = n <= LARGEST_DENSE;
+    const isDenseCheap =
+      !exactGradient || n < LEAST_PRODUCTS / 2 || oracle.hessian || differences.lastDerivatives;
+    if (check === 'full' || (!check && isSmall && isDenseCheap)) return yield* denseModel(context, x, value);
+    const isDenseAffordable =
+      !check && (isSmall || (n <= 3 * LARGEST_DENSE && (exactGradient ? 3 * n : n * n) <= calls));
+    const model = yield* krylovModel(
+      this,
+      (height) => this.toleranceAt(height),
+      isDenseAffordable ? n / 2 : Infinity,
+    );
+    const isDecided = model.isConclusive || !isDenseAffordable;
+    return isDecided ? model : yield* denseModel(context, x, value);
+  }
+
+  /** Models the function, and sets the scales by it. */
+  *buildModel(): Routine<LocalModel> {
+    let model = yield* this.chooseModel();
+    if (yield* this.findsHiddenRounding(model)) {
+      doubtHessian(this.context, false);
+      if (!this.context.exactGradient) model = yield* this.chooseModel();
+    }
+    const { context, value } = this;
+    // At a singular minimum of 0 the model has no height, and every fall on the way there would count.
+    const isVanishing = Math.abs(value) < context.tolerance * (context.startValue - value);
+    const isModelHigh = Math.abs(value) <= context.resolution(value, model.height);
+    const height =
+      isVanishing && !isModelHigh ? Math.max(model.height, yield* this.measureHeight()) : model.height;
+    this.context = context.with({ height });
+    this.tolerance = this.toleranceAt(height);
+    this.cancels = context.noise(value) > CANCELLATION * Math.abs(value) && !this.context.isAllButZero(value);
+    this.isSuspect = this.cancels || this.x.some((_, i) => growthOf(context, this.x, i) > RUNAWAY);
+    Object.assign(this.report, { height, at: { x: this.x, gradient: model.gradient } });
+    return model;
+  }
+
+  /**
+   * A value far below the height is the small difference of large terms. Their rounding can look like a smooth
+   * function over a short line, with minima of its own. Measures it over a longer one, and says whether it was hidden.
+   */
+  private *findsHiddenRounding({ height, walks, isComplete }: LocalModel): Routine<boolean> {
+    const { context, value } = this;
+    const rounding = EPSILON * Math.sqrt(height * Math.abs(value));
+    const isPlain = rounding < Math.max(CANCELLATION * Math.abs(value), context.noise(value));
+    if (!isComplete || isPlain || context.with({ height }).isAllButZero(value)) return false;
+    const { line, curvature } = walks.reduce((a, b) => (b.curvature > a.curvature ? b : a));
+    const length = Math.sqrt((EXCESSIVE_RISE * rounding) / curvature);
+    // One jump in the rounding may have inflated the curvature, and so shortened the line.
+    return (
+      (yield* reviseNoise(line, line.within(length), value)) ||
+      (yield* reviseNoise(line, line.within(30 * length), value))
+    );
+  }
+
+  /** The median rise, among a few parameters, on a tenth of the way back to the start. */
+  private *measureHeight(): Routine<number> {
+    const { context, x, value } = this;
+    const rises: number[] = [];
+    for (let k = 0, count = Math.min(context.n, 3); k < count; k++) {
+      const i = Math.floor(((k + 0.5) * context.n) / count);
+      const line = new Line(context, x, i);
+      const near = (yield context.value(line.at((context.start[i] - x[i]) / 1000))) - value;
+      const far = (yield context.value(line.at((context.start[i] - x[i]) / 10))) - value;
+      // A wall that is steeper than a quartic says nothing about the floor.
+      const rise = 100 * Math.min(far, 100 ** 4 * near);
+      rises.push(rise < Infinity ? rise : 0);
+    }
+    return rises.sort((a, b) => a - b)[(rises.length - 1) >> 1];
+  }
+
+  /** Takes Newton steps for as long as they keep their promise, and then walks. Returns the walks. */
+  *probe(first: LocalModel): Routine<Walk[]> {
+    let model = first;
+    for (let polishes = 0; (yield* tryNewtonStep(this, model)) && polishes < MOST_POLISHES; polishes++) {
+      const x = clone(this.context.best.x);
+      const { value } = this.context.best;
+      const next = yield* model.moveTo(x, value);
+      if (next.promised === Infinity) break;
+      model = next;
+      Object.assign(this, { x, value });
+      this.tolerance = this.toleranceAt(this.context.height);
+      this.report.at = model.isComplete ? { x, gradient: model.gradient } : this.report.at;
+    }
+    this.model = model;
+    return foundLower(this) ? [] : yield* walkModel(this, model);
+  }
+
+  /** After a surprise, measures the noise; if there is more than was assumed, probes again with the wider tolerance. */
+  *allowForNoise(walks: Walk[]): Routine<Walk[]> {
+    const { context, x, value, tolerance: assumed } = this;
+    const wasLower = foundLower(this);
+    if (context.exactGradient) yield* measureNoise(context, x, value);
+    // Rounding can vary so smoothly over the shortest line that only the surprising one shows it.
+    const surprise = wasLower ? undefined : walks.find(({ sides }) => sides.some(isFiniteSurprise));
+    const step = surprise?.sides.find(isFiniteSurprise)?.step ?? 0;
+    const areDifferencesSpoilt =
+      !!surprise && (yield* reviseNoise(surprise.line, step, value)) && !context.exactGradient;
+    if (areDifferencesSpoilt) doubtHessian(context, false);
+    const model = areDifferencesSpoilt ? yield* this.buildModel() : this.model;
+    this.tolerance = this.toleranceAt(this.context.height);
+    const hasChanged = wasLower || areDifferencesSpoilt || this.tolerance > 2 * assumed;
+    return hasChanged && !foundLower(this) ? yield* this.probe(model) : walks;
+  }
+
+  *judge(): Routine<Verdict> {
+    const { context, x } = this;
+    if (x.some((element, i) => Math.abs(element) > ENDLESS && growthOf(context, x, i) > ENDLESS))
+      return 'plateau';
+    context.refineGradient();
+    // Rounding depends on the point as much as on the value, so an earlier measurement will not do.
+    if (!context.exactGradient) yield* measureNoise(context, x, this.value);
+    let walks = yield* this.probe(yield* this.buildModel());
+
+    // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
+    if (foundLower(this) || !walks.every(wentAsModelled)) {
+      this.isUnbounded ||= yield* followPole(this.context);
+      if (this.followsEdges && !this.isUnbounded && (yield* isAtEdge(this))) {
+        const verdict = yield* searchEdge(this, (edge) => verifyWith(new Check(edge, 0, false)));
+        if (verdict) return Object.assign(this.report, { verdict, isAtEdge: true, at: undefined }).verdict;
+      }
+      const fall = this.value - context.best.value;
+      if (this.isUnbounded || fall > Math.max(this.tolerance, PLAIN_FALL * Math.abs(this.value)))
+        return 'lower';
+      walks = yield* this.allowForNoise(walks);
+    }
+    return foundLower(this) ? 'lower' : yield* examineShape(this, this.model, walks, this.report);
+  }
+}
+
+const isFiniteSurprise = (side: Walk['sides'][0]): boolean => isSurprise(side) && side.rise < Infinity;
+
+function* verifyWith(check: Check): Routine<Report> {
+  const { context } = check;
+  const { report } = check;
+  report.verdict = yield* check.judge();
+  if (check.isUnbounded) report.outcome = UNBOUNDED;
+  else if (report.verdict === 'lower' && !report.isAtEdge && !report.kinkHeight) {
+    // What goes on from here needs to know.
+    report.kinkHeight =
+      (yield* measureKink(check.context, clone(context.best.x), context.best.value, Infinity)) || undefined;
+  }
+  if (report.verdict === 'unclear') doubtHessian(context, true);
+  if (report.verdict === 'plateau' || report.verdict === 'lower' || report.verdict === 'unclear')
+    report.runaways ??= [...check.x.keys()].filter((i) => growthOf(context, context.best.x, i) > RUNAWAY);
+  return report;
 }
 
 /** Tests whether the best point is a minimum. `round` counts the checks of this run that have failed. */
-export function* verify(context: Context, round: number): Routine<Report> {
-  const { x, value } = pointToCheck(context);
-  const candidate: Candidate = { context, x: clone(x), value, tolerance: NaN };
-  const kind = context.problem.control.check ?? (context.n <= LARGEST_FULL_CHECK ? 'full' : 'light');
-  const report: Report = { verdict: 'unclear', kind };
-  report.verdict = yield* judge(candidate, report, round);
-  if (candidate.isUnbounded) report.outcome = UNBOUNDED;
-  return report;
-}
+export const verify = (context: Context, round: number): Routine<Report> =>
+  verifyWith(new Check(context, round, true));

@@ -1,4 +1,4 @@
-// The automatic method: it climbs the ladder of ladder.ts, and checks the end of every attempt.
+// The automatic method: it makes the searches that policy.ts lists, and checks the end of every attempt.
 import { type ConstraintOption, type HasDefinition, OptxError, type Solver } from '@optx/core';
 import {
   type Context,
@@ -19,9 +19,8 @@ import {
   verify,
 } from '@optx/core/toolkit';
 import { type SlsqpFields, slsqp } from '@optx/sqp';
-import { type Attempt, firstRung, followUp, hasConstraints, laterRungs } from './ladder.js';
+import { type Attempt, firstSearch, followUp, hasConstraints, restarts, type Tool } from './policy.js';
 import { type AutoStage, StageLog } from './stages.js';
-import { isFading } from './symptoms.js';
 
 /** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
 export interface AutoFields extends Partial<SlsqpFields> {
@@ -42,6 +41,13 @@ const MOST_FOLLOW_UPS = 8;
 // Of the default budget that remains: what one attempt may spend, and what one search with its follow-ups may.
 const ATTEMPT_SHARE = 0.3;
 const SEARCH_SHARE = 0.5;
+// Of the value: a follow-up that gains less is only creeping.
+const CREEPING = 1e-8;
+// A rough solve gains this share of the digits.
+const ROUGH_POWER = 0.75;
+// Once a minimum has been verified, looking for a better one may add this share of the calls so far, or these few.
+const SPECULATIVE_SHARE = 0.5;
+const SPECULATIVE_CALLS = 800;
 
 /** What the automatic method keeps for one solve. */
 interface AutoState {
@@ -50,12 +56,14 @@ interface AutoState {
   constrained?: { method: Method; state: unknown };
   /** The best finding so far, once the first search has not settled the matter. */
   standing?: Finding;
+  /** The count of calls at which to settle for the minimum that has been verified; Infinity while there is none. */
+  settleAt: number;
 }
 
 const methodOf = (solver: HasDefinition): Method => declarationOf(solver).method as Method;
 
 function prepare(problem: Problem, recorder: Recorder): AutoState {
-  if (!hasConstraints(problem)) return { log: new StageLog() };
+  if (!hasConstraints(problem)) return { settleAt: Infinity, log: new StageLog() };
   const method = methodOf(slsqp);
   if (problem.scaled.start.length > (method.maxSize ?? Infinity)) {
     throw new OptxError(
@@ -63,45 +71,81 @@ function prepare(problem: Problem, recorder: Recorder): AutoState {
       `With eq or ineq, at most ${method.maxSize} parameters can be solved for; use spg with a projection, or a penalty.`,
     );
   }
-  return { log: new StageLog(), constrained: { method, state: method.prepare?.(problem, recorder) } };
+  return {
+    settleAt: Infinity,
+    log: new StageLog(),
+    constrained: { method, state: method.prepare?.(problem, recorder) },
+  };
 }
 
 // Reading a solver's rules takes as long as a small solve, so each reader is kept.
 const readers = /* @__PURE__ */ new WeakMap<HasDefinition, ControlReader>();
 
-function attempt(run: Run, state: AutoState, { tool, why }: Attempt, mostCalls: number): Routine<Outcome> {
-  const { solver, control, iterations, calls = Infinity } = tool;
+function* attempt(run: Run, state: AutoState, { tool, why }: Attempt, mostCalls: number): Routine<Outcome> {
+  const { solver, control, iterations, calls = Infinity, isRough } = tool;
   const method = methodOf(solver);
   const reader = readers.get(solver) ?? new ControlReader(method);
   readers.set(solver, reader);
   state.log.begin(run, method.name, why);
-  return run.solve(method, reader.read(control), state.constrained?.state, {
-    iterations,
-    calls: Math.min(calls, mostCalls),
-  });
+  const { tolerance } = run.context;
+  if (isRough) run.revise({ tolerance: tolerance ** ROUGH_POWER });
+  const allowance = { iterations, calls: Math.min(calls, mostCalls) };
+  const claim = yield* run.solve(method, reader.read(control), state.constrained?.state, allowance);
+  if (isRough) run.revise({ tolerance });
+  return claim;
 }
 
-/** Runs a rung, and follows up each failed check. It ends the whole run if the gradient proves wrong. */
-function* search(run: Run, state: AutoState, rung: Attempt): Routine<Finding> {
+/** Makes an attempt, and lets its relief take over if it is slow or stuck. Returns the last tool and its claim. */
+function* attemptWithRelief(
+  run: Run,
+  state: AutoState,
+  first: Attempt,
+  mostCalls: number,
+): Routine<[Tool, Outcome]> {
+  const claim = yield* attempt(run, state, first, mostCalls);
+  const tool = first.tool.relief;
+  if (!tool || claim.status !== 'stalled') return [first.tool, claim];
+  state.log.end(run, null);
+  return [tool, yield* attempt(run, state, { tool, why: 'the last method was slow' }, mostCalls)];
+}
+
+/** Makes an attempt, and follows up each failed check. It ends the whole run if the gradient proves wrong. */
+function* search(run: Run, state: AutoState, first: Attempt): Routine<Finding> {
   const { budget } = run;
   // A limit that the user set is likely to be tight, and is better spent on finishing one search.
   const remaining = (): number =>
     run.context.problem.control.maxfeval ? Infinity : budget.maxfeval - budget.calls;
+  // A search that has passed the verified minimum is no longer speculative.
+  const isSpeculative = (): boolean =>
+    state.settleAt < Infinity && isAsLow(run, (state.standing as Finding).value, run.context.best.value);
   const giveUpAt = budget.calls + SEARCH_SHARE * remaining();
-  for (let round = 0, next = rung; ; round++) {
-    const claim = yield* attempt(run, state, next, ATTEMPT_SHARE * remaining());
-    const wasFading = isFading(run.context);
+  for (let round = 0, next = first; ; round++) {
+    const mostCalls = Math.min(
+      ATTEMPT_SHARE * remaining(),
+      isSpeculative() ? state.settleAt - budget.calls : Infinity,
+    );
+    const before = run.context.best.value;
+    const [tool, claim] = yield* attemptWithRelief(run, state, next, mostCalls);
+    const { standing } = state;
+    // A search that ends no lower than a verified minimum needs no check of its own.
+    if (standing && isSpeculative()) {
+      state.log.end(run, null);
+      const { value, violation } = run.context.best;
+      return isLowest(run, { ...standing, value, violation }) ? { ...standing } : standing;
+    }
     const report = yield* run.verify(round);
-    const verdict = report.verdict === 'lower' && wasFading ? 'plateau' : report.verdict;
+    const { verdict } = report;
     const { value, violation } = run.context.best;
     state.log.end(run, verdict);
-    if (!callsForMore(verdict) || violation > 0 || round === MOST_FOLLOW_UPS || budget.calls > giveUpAt) {
+    // Far out in a valley, each follow-up would gain a few more digits of a limit that is never reached.
+    const isCreeping = !!report.runaways?.length && Math.abs(before - value) < CREEPING * Math.abs(value);
+    const isSpent = isCreeping || round === MOST_FOLLOW_UPS || budget.calls > giveUpAt;
+    if (!callsForMore(verdict) || violation > 0 || isSpent)
       return { value, violation, verdict, claim, report };
-    }
     const wrongGradient =
       (round === 1 || (round === 0 && claim.status === 'stalled')) && (yield* findWrongGradient(run.context));
     if (wrongGradient) run.halt(wrongGradient);
-    next = yield* followUp(run, next.tool, claim);
+    next = followUp(run.context, tool, claim);
   }
 }
 
@@ -109,14 +153,18 @@ const passes = ({ verdict }: Finding): boolean => verdict !== 'plateau' && !call
 
 /** Whether to stop looking. A shallow or level minimum often hides a better one, unless its value is all but 0. */
 function isClear(context: Context, finding: Finding): boolean {
-  if (finding.verdict === 'plateau') return isFading(context);
+  if (finding.verdict === 'plateau') return context.isAllButZero(finding.value);
   return finding.verdict === 'minimum' || (passes(finding) && context.isAllButZero(finding.value));
 }
 
-/** Whether a finding is as low as the best point of the run, to the tolerance of the check's last round. */
-function isLowest({ budget, context }: Run, { value, violation }: Finding): boolean {
-  const best = budget.overallBest;
-  return violation <= best.violation && context.negligible((value - best.value) / 1000, value);
+/** Whether a value is as low as another, to the tolerance of the check's last round. */
+const isAsLow = ({ context }: Run, value: number, other: number): boolean =>
+  context.negligible((value - other) / 1000, value);
+
+/** Whether a finding is as low as the best point of the run. */
+function isLowest(run: Run, { value, violation }: Finding): boolean {
+  const best = run.budget.overallBest;
+  return violation <= best.violation && isAsLow(run, value, best.value);
 }
 
 function outcomeOf(run: Run, { verdict, claim, report }: Finding): Outcome {
@@ -124,25 +172,37 @@ function outcomeOf(run: Run, { verdict, claim, report }: Finding): Outcome {
   return isInfeasible ? claim : conclude(run, { ...report, verdict }, claim);
 }
 
-function* climb(run: Run, state: AutoState): Routine<Outcome> {
-  const first = firstRung(run.context);
+function* searchUntilClear(run: Run, state: AutoState): Routine<Outcome> {
+  const { budget } = run;
+  const first = firstSearch(run.context);
   if (run.context.problem.control.check === 'none') {
     run.revise({ confirms: true });
-    return yield* attempt(run, state, { tool: { solver: first.tool.solver }, why: first.why }, Infinity);
+    const { solver } = first.tool.relief ?? first.tool;
+    return yield* attempt(run, state, { tool: { solver }, why: first.why }, Infinity);
   }
   let standing = yield* search(run, state, first);
   if (isClear(run.context, standing)) return outcomeOf(run, standing);
 
-  for (const rung of laterRungs(run.context)) {
-    state.standing = standing;
+  for (const restart of restarts(run.context)) {
+    if (standing !== state.standing) {
+      const allowed = Math.max(SPECULATIVE_SHARE * budget.calls, SPECULATIVE_CALLS);
+      state.settleAt = passes(standing) ? budget.calls + allowed : Infinity;
+      state.standing = standing;
+    }
+    if (budget.calls >= state.settleAt) break;
     run.startAfresh();
-    yield rung.from?.(run.context) ?? 0;
+    yield restart.from?.(run.context) ?? 0;
     if (run.context.best.value === Infinity) continue;
-    const finding = yield* search(run, state, rung);
-    const isConfirmed = isLowest(run, finding) && isLowest(run, standing);
-    if (isLowest(run, finding) && (passes(finding) || !isConfirmed)) standing = finding;
+    const finding = yield* search(run, state, restart);
+    const agrees = finding !== standing && isLowest(run, finding) && isLowest(run, standing);
+    const isConfirmed = agrees && passes(finding) && passes(standing);
+    if (isLowest(run, finding) && (passes(finding) || !agrees)) standing = finding;
     // A problem that defeated the first search often has several minima, so one search alone does not settle it.
-    if (isClear(run.context, standing) && (isConfirmed || run.context.isAllButZero(standing.value))) break;
+    if (
+      isConfirmed ||
+      (isClear(run.context, standing) && (agrees || run.context.isAllButZero(standing.value)))
+    )
+      break;
   }
   return outcomeOf(run, standing);
 }
@@ -165,7 +225,7 @@ export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ 
     patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
     prepare,
     oracle: ({ constrained }) => constrained?.method.oracle?.(constrained.state),
-    strategy: climb,
+    strategy: searchUntilClear,
     fallback,
     finish(context, result, { log, constrained }, run) {
       log.end(run, null);

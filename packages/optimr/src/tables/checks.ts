@@ -43,7 +43,8 @@ export function kktTests(
   row: Row<unknown>,
 ): Check<Pick<Row, 'kkt1' | 'kkt2'>> | undefined {
   const { kkt, kkttol, kkt2tol, kkt2chol } = control;
-  const interrupted = row.status === 'stopped' || row.reason === 'maxSeconds';
+  // The tests' calls are not counted, so they must not follow a limit on calls or time.
+  const interrupted = row.status === 'stopped' || row.reason === 'maxSeconds' || row.reason === 'maxfeval';
   if (!kkt || row.status === 'error' || interrupted || !Number.isFinite(row.value)) return undefined;
   if (shared.eq || shared.ineq || shared.project) return undefined;
   return (fn, options) => {

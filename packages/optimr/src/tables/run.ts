@@ -32,6 +32,9 @@ export class RowMaker {
   /** Makes the solve, which starts its clock. */
   begin(): Runner {
     this.runner = runnerFor(this.run.entry, this.start, this.plan.fn, this.run.options);
+    // After the signal, only the first run still evaluates its start, so that the table has a value.
+    const { evaluator, problem } = this.runner;
+    if (this.run !== this.plan.runs[0] && problem.options.signal?.aborted) evaluator.haltIfInterrupted();
     return this.runner;
   }
 

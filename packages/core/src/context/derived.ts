@@ -4,7 +4,7 @@ import type { Routine } from '../contract/requests.js';
 import { emptyCache } from '../derivatives/cache.js';
 import { Incumbent } from '../evaluate/incumbent.js';
 import { clone } from '../math/vectors.js';
-import { View } from './context.js';
+import { View } from './view.js';
 
 /** A function whose values come from requests to another context. */
 export interface DerivedFunction {

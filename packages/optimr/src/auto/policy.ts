@@ -1,13 +1,6 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import {
-  type Context,
-  derivativesBehind,
-  type Outcome,
-  type Problem,
-  type Routine,
-  type Run,
-} from '@optx/core/toolkit';
+import { type Context, derivativesBehind, type Outcome, type Problem } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
@@ -15,8 +8,7 @@ import { slsqp } from '@optx/sqp';
 import { Rtnmin } from '@optx/tn';
 import { nvm } from '@optx/vm';
 import { levelBundle } from './level-bundle.js';
-import { type Origin, scaledStart, scatteredStart } from './origins.js';
-import { isKinked } from './symptoms.js';
+import { type Start, scaledStart, scatteredStart } from './starts.js';
 
 /** A solver with its settings. */
 export interface Tool {
@@ -26,6 +18,10 @@ export interface Tool {
   iterations?: number;
   /** The same for calls. */
   calls?: number;
+  /** Whether it leaves the last digits to the check, whose Newton steps gain them in fewer calls. */
+  isRough?: boolean;
+  /** What takes over, with no check between, if this solver is slow or cannot go on. */
+  relief?: Tool;
 }
 
 /** One run of one solver. */
@@ -34,11 +30,12 @@ export interface Attempt {
   /** Why it runs, for `result.stages`. */
   why: string;
   /** Where it starts. Absent: at the best point so far. */
-  from?: Origin;
+  from?: Start;
 }
 
-// The most parameters for a simplex, for a Hessian's eigenvectors at each step, for a dense metric,
-// and for factoring a Hessian.
+// The most parameters for which a dense metric is learnt as fast as a limited one, for a simplex, for a Hessian's
+// eigenvectors at each step, for a dense metric at all, and for factoring a Hessian.
+const FEW = 8;
 const TINY = 20;
 const SMALL = 100;
 const MEDIUM = 300;
@@ -51,14 +48,18 @@ export const hasConstraints = ({ options }: Problem): boolean =>
 const hasHessian = ({ problem: { options } }: Context): boolean =>
   typeof options.hess === 'function' && !derivativesBehind(options.hess);
 
-function quasiNewton({ n, problem, exactGradient }: Context): Tool {
+function quasiNewton(context: Context): Tool {
+  const { n, problem, exactGradient } = context;
   if (hasConstraints(problem)) return { solver: slsqp };
-  if (n > MEDIUM) return { solver: lbfgsb, iterations: 1000 };
+  if (n > MEDIUM) return { solver: lbfgsb, control: { lmm: 10 }, iterations: 1000, isRough: true };
   // Where BFGS suits the problem it needs no more than this, with few calls wasted in its searches.
   const iterations = 100 + 20 * n;
   const calls = iterations * (exactGradient ? 3 : 2 * n + 2);
   // The check follows at once, so nvm need not confirm its own answer.
-  return { solver: nvm, control: { confirm: false }, iterations, calls };
+  const dense = { solver: nvm, control: { confirm: false }, iterations, calls };
+  if (n <= FEW) return dense;
+  // A well-conditioned problem is solved in far fewer steps than a dense metric takes to learn.
+  return { solver: lbfgsb, control: { lmm: 30 }, iterations: 30 + 2 * n, isRough: true, relief: dense };
 }
 
 const newton = (scaling: 'size' | 'curvature'): Tool => ({
@@ -80,24 +81,25 @@ function firstChoice(context: Context): Tool {
 }
 
 /** The first search. */
-export const firstRung = (context: Context): Attempt => ({
+export const firstSearch = (context: Context): Attempt => ({
   tool: firstChoice(context),
   why: 'the cheapest method that is likely to work',
 });
 
 /** The searches that follow, until one ends at a clear minimum that is also the best point so far. */
-export function laterRungs(context: Context): Attempt[] {
-  const rung = (tool: Tool, from: Origin, why: string): Attempt => ({
+export function restarts(context: Context): Attempt[] {
+  const restart = (tool: Tool, from: Start, why: string): Attempt => ({
     tool,
     from,
     why: `no clear minimum yet: ${why}`,
   });
-  const again = (tool: Tool, what: string): Attempt => rung(tool, scaledStart(1), `${what} from the start`);
+  const again = (tool: Tool, what: string): Attempt =>
+    restart(tool, scaledStart(1), `${what} from the start`);
   // Exponentials and sigmoids saturate when their parameters are too large, which makes a plateau.
   const shrunk = (factor: number): Attempt =>
-    rung(quasiNewton(context), scaledStart(factor), `from ${factor} times the start`);
+    restart(quasiNewton(context), scaledStart(factor), `from ${factor} times the start`);
   const scattered = (draw: number): Attempt =>
-    rung(quasiNewton(context), scatteredStart(draw), 'from the best of some points around the start');
+    restart(quasiNewton(context), scatteredStart(draw), 'from the best of some points around the start');
 
   if (hasConstraints(context.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
   if (context.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
@@ -113,14 +115,12 @@ export function laterRungs(context: Context): Attempt[] {
 }
 
 /** What goes on from a point that failed the check, after `last` ended with `claim`. */
-export function* followUp(run: Run, { solver: last }: Tool, claim: Outcome): Routine<Attempt> {
-  const { context } = run;
+export function followUp(context: Context, { solver: last }: Tool, claim: Outcome): Attempt {
   const why = 'the last point failed the check';
   if (hasConstraints(context.problem)) return { tool: { solver: slsqp }, why };
-  if (context.n > SMALL) return { tool: { solver: last === Rtnmin ? lbfgsb : Rtnmin }, why };
-  const kinked = (yield* isKinked(run)) || run.context.kinkHeight > 0;
+  if (context.n > SMALL) return { tool: last === Rtnmin ? { solver: lbfgsb } : { solver: Rtnmin }, why };
   const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
-  if (!newtonFailed && !kinked) return { tool: newton('curvature'), why };
+  if (!newtonFailed && !(context.kinkHeight > 0)) return { tool: newton('curvature'), why };
   // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
   const planes = { solver: levelBundle, iterations: 100 + 40 * context.n };
   const tool = last === levelBundle && context.n <= TINY ? { solver: simplex(context).solver } : planes;

@@ -14,7 +14,10 @@ const ITERATION = { kind: 'iteration' } as const;
 
 /** What all the contexts of one function share. */
 export interface Parts {
-  accounts: Pick<Evaluator, 'problem' | 'iterations' | 'calls' | 'batchNumber'> & { workspace?: Workspace };
+  accounts: Pick<
+    Evaluator,
+    'problem' | 'iterations' | 'calls' | 'batchNumber' | 'lastUndefined' | 'isInterrupted'
+  > & { workspace?: Workspace };
   incumbent: { readonly best: Best; readonly startValue: number };
   oracle: Oracle;
   differences: DifferenceCache;
@@ -41,7 +44,6 @@ export class View extends LocalScales implements Context {
   readonly differences: DifferenceCache;
   readonly exactGradient: boolean;
   readonly differenceStep: number | undefined;
-  readonly confirms: boolean;
   readonly hint: Report | undefined;
 
   constructor(
@@ -49,7 +51,15 @@ export class View extends LocalScales implements Context {
     private readonly settings: Changes & Pick<ContextSettings, 'exactGradient'>,
   ) {
     const problem: Problem = parts.accounts.problem;
-    super(problem, parts.incumbent, parts.differences, parts.tolerance, settings.height, settings.kinkHeight);
+    super(
+      problem,
+      parts.incumbent,
+      parts.differences,
+      settings.tolerance ?? parts.tolerance,
+      settings.height,
+      settings.kinkHeight,
+      !!settings.confirms,
+    );
     this.n = this.start.length;
     this.lower = problem.scaled.lower;
     this.upper = problem.scaled.upper;
@@ -58,7 +68,6 @@ export class View extends LocalScales implements Context {
     this.differences = parts.differences;
     this.exactGradient = settings.exactGradient;
     this.differenceStep = settings.differenceStep;
-    this.confirms = !!settings.confirms;
     this.hint = settings.hint;
   }
 
@@ -80,6 +89,10 @@ export class View extends LocalScales implements Context {
 
   get batchNumber(): number {
     return this.parts.accounts.batchNumber;
+  }
+
+  get lastUndefined(): number {
+    return this.parts.accounts.lastUndefined;
   }
 
   get scratch(): Float64Array {
@@ -115,6 +128,10 @@ export class View extends LocalScales implements Context {
 
   iteration(): Request {
     return ITERATION;
+  }
+
+  isInterrupted(): boolean {
+    return this.parts.accounts.isInterrupted();
   }
 
   adopt(workspace: Workspace): void {

@@ -2,7 +2,7 @@
 import { type Context, type Request, randomStream } from '@optx/core/toolkit';
 
 /** Evaluates one or more points; the search starts from the best of them. */
-export type Origin = (context: Context) => Request;
+export type Start = (context: Context) => Request;
 
 const POINTS_PER_PARAMETER = 30;
 // In sizes of the parameters. The range is wide because a size says little when the origin is arbitrary.
@@ -11,13 +11,13 @@ const NARROWEST = 1e-4;
 
 /** A multiple of the user's start. */
 export const scaledStart =
-  (factor: number): Origin =>
+  (factor: number): Start =>
   (context) =>
     context.value(context.start.map((x) => x * factor));
 
 /** Seeded points at all distances around the user's start. Each `draw` gives other points. */
 export const scatteredStart =
-  (draw: number): Origin =>
+  (draw: number): Start =>
   (context) => {
     const { start, n, problem } = context;
     const random = randomStream(problem.control.seed * 1000 + draw);

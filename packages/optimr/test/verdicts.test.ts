@@ -1,0 +1,89 @@
+import { describe, expect, test } from 'vitest';
+import { isAtMinimum, memberOf } from '../../../tooling/conformance/families.mjs';
+import { hobbs, rosenbrock } from '../../../tooling/problems/objectives.mjs';
+import { multistart, opm, optimr } from '../src/index.js';
+
+const SEEDS = [1, 2, 3];
+const solve = ({ start, fn, gr }) => optimr(start, fn, { gr });
+
+describe('the automatic method', () => {
+  test.each([
+    ['edge', 2],
+    ['edge', 4],
+    ['roundEdge', 2],
+    ['curvedKink', 4],
+    ['heavyWeight', 60],
+    ['heavyWeight', 140],
+    ['hiddenSaddle', 400],
+    ['bealeValley', 2],
+    ['flatBottom', 4],
+    ['distantLine', 2],
+    ['rigidCluster', 8],
+  ])('converges at the minimum of %s, n = %i', (family, n) => {
+    for (const member of SEEDS.map((seed) => memberOf(family, seed, n))) {
+      const result = solve(member);
+      expect([result.status, isAtMinimum(member, result)]).toEqual(['converged', true]);
+    }
+  });
+
+  test.each([
+    ['tiltedChain', 10],
+    ['tiltedChain', 101],
+    ['groupOfZeros', 120],
+    ['separatedLogits', 2],
+    ['overflowingSlope', 2],
+  ])('does not converge on %s, n = %i, which has no minimum', (family, n) => {
+    expect(['stalled', 'unbounded']).toContain(solve(memberOf(family, n, n)).status);
+  });
+
+  test('names the parameter that runs away', () => {
+    expect(solve(memberOf('groupOfZeros', 1, 3)).message).toMatch(/Running away: par\[0\]\./);
+  });
+
+  test('stops soon after it has verified a minimum with a symmetry', () => {
+    const { stages, counts, warnings } = solve(memberOf('rigidCluster', 1, 20));
+    expect(warnings.map(({ code }) => code)).toEqual(['redundant-parameter']);
+    expect(counts.fn).toBeLessThan(2 * stages[0].calls + 800);
+  });
+
+  test('does not follow up a search that stands above a verified minimum', () => {
+    const { stages } = optimr([1, 1, 1], hobbs.fn);
+    const after = stages.slice(stages.findIndex(({ verdict }) => verdict === 'minimum') + 1);
+    expect(after.length).toBeGreaterThan(0);
+    expect(after.filter(({ why }) => /failed the check/.test(why))).toEqual([]);
+  });
+});
+
+test.each(['BFGS', 'CG', 'Nelder-Mead'])('%s converges on reaching abstol, and stops there', (method) => {
+  const result = optimr([-1.2, 1], rosenbrock.fn, { method, control: { abstol: 0.01 } });
+  expect(result).toMatchObject({ status: 'converged', reason: 'target' });
+  expect(result.value).toBeLessThanOrEqual(0.01);
+  expect(result.value).toBeGreaterThan(1e-6);
+});
+
+describe('limits bind', () => {
+  test('a table makes no tests after maxfeval', () => {
+    let calls = 0;
+    const counted = (x) => ++calls * 0 + rosenbrock.fn(x);
+    const [row] = opm([-1.2, 1], counted, {
+      method: ['nvm'],
+      control: { maxfeval: 10, starttests: false },
+    }).rows;
+    expect([calls, row.kkt1]).toEqual([10, null]);
+  });
+
+  test('after the signal, no further start is evaluated', () => {
+    const stop = new AbortController();
+    let calls = 0;
+    const fn = (x) => {
+      if (++calls === 5) stop.abort();
+      return rosenbrock.fn(x);
+    };
+    const { rows } = multistart({ like: [0, 0], count: 20 }, fn, {
+      lower: -2,
+      upper: 2,
+      signal: stop.signal,
+    });
+    expect([calls, ...new Set(rows.map(({ status }) => status))]).toEqual([5, 'stopped']);
+  });
+});
