@@ -4,36 +4,15 @@
 // Departures: a fresh metric is scaled by the parameters' sizes, where Nash takes the identity, so that units
 // do not matter; a step along which the value falls almost linearly is lengthened; and an update that fails
 // for want of curvature is skipped, which keeps what the metric has learnt.
-import {
-  addScaled,
-  type Context,
-  clamp,
-  copy,
-  isBlocked,
-  longestStep,
-  NO_PROGRESS,
-  type Outcome,
-  type Routine,
-  SMALL_GRADIENT,
-  takeStep,
-  VALUE_SETTLED,
-  zeros,
-} from '@optx/core/toolkit';
+import { type Context, isBlocked, NO_PROGRESS, type Outcome, type Routine, SMALL_GRADIENT, VALUE_SETTLED, zeros } from '@optx/core/toolkit';
+import { Backtracking, type SearchRules } from './backtracking.js';
 import { InverseHessian } from './inverse-hessian.js';
 
 // In sizes of the parameters. Much longer steps tend to land on plateaus.
 const FIRST_STEP = 0.5;
-const LONGEST_STEP = 4;
-// With this share of the fall that the slope promises, a parabola has its minimum 2 steps away or more.
-const ALMOST_LINEAR = 0.75;
-const LENGTHENING = 4;
 
 /** What distinguishes the presets of the method. */
-export interface Rules {
-  /** The share of the promised fall that a step must achieve. */
-  acctol: number;
-  /** The factor that shortens a rejected step; if absent, a parabola chooses it. */
-  stepredn: number | undefined;
+export interface Rules extends SearchRules {
   /** Whether to try a fresh metric before stopping. */
   confirm: boolean;
   /** The most updates between two fresh metrics. */
@@ -51,7 +30,6 @@ export class Descent {
   updates = 0;
   private readonly metric: InverseHessian;
   private readonly oldGradient: Float64Array;
-  private readonly trial: Float64Array;
 
   constructor(
     readonly context: Context,
@@ -63,7 +41,6 @@ export class Descent {
     this.gradient = zeros(n);
     this.oldGradient = zeros(n);
     this.direction = zeros(n);
-    this.trial = zeros(n);
   }
 
   /** Starts the metric afresh, so that its step moves no parameter by more than a share of its size. */
@@ -100,41 +77,15 @@ export class Descent {
     return slope;
   }
 
-  /** Searches along the direction and moves there. Returns the length of the step, or 0 if none was found. */
-  *search(slope: number, { acctol, stepredn }: Rules): Routine<number> {
-    const { context, x, direction, trial, value: start } = this;
-    let fastest = 0;
-    for (let i = 0; i < context.n; i++)
-      fastest = Math.max(fastest, Math.abs(direction[i]) / context.size(x, i));
-    const room = longestStep(context, x, direction);
-    const longest = Math.min(LONGEST_STEP / fastest, room);
-    const first = Math.min(1, longest);
-    let length = first;
-    let value: number;
-    for (;;) {
-      if (!takeStep(context, trial, x, length, direction)) return 0;
-      value = yield context.value(trial);
-      // A bound that is a mere rounding away is reached even though the value cannot show a fall.
-      if (value <= start + acctol * length * slope && (value < start || length === room)) break;
-      if (context.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) return 0;
-      length *= stepredn ?? clamp((-slope * length) / (2 * (value - start - slope * length)), 0.1, 0.5);
+  /** Moves to the point that a search has accepted. */
+  advance({ trial, value }: Backtracking): void {
+    const { x, direction, gradient, oldGradient } = this;
+    for (let i = 0; i < x.length; i++) {
+      direction[i] = trial[i] - x[i];
+      x[i] = trial[i];
+      oldGradient[i] = gradient[i];
     }
-    while (length >= first && length < longest && value < start + ALMOST_LINEAR * length * slope) {
-      const longer = Math.min(LENGTHENING * length, longest);
-      takeStep(context, trial, x, longer, direction);
-      const further = yield context.value(trial);
-      if (further >= value) {
-        takeStep(context, trial, x, length, direction);
-        break;
-      }
-      length = longer;
-      value = further;
-    }
-    addScaled(direction, trial, -1, x);
-    copy(x, trial);
-    copy(this.oldGradient, this.gradient);
     this.value = value;
-    return length;
   }
 
   /** The request for the gradient at the current point. */
@@ -162,6 +113,7 @@ export function* variableMetric(
   rules: Rules,
 ): Routine<Outcome> {
   const descent = new Descent(context, x, value);
+  const search = new Backtracking(context, x, descent.direction, rules);
   let lastSettled = Infinity;
   yield descent.differentiate();
   descent.reset();
@@ -172,10 +124,13 @@ export function* variableMetric(
     const before = descent.value;
     const settled =
       descent.updates > 0 && slope <= 0 && context.negligible(-slope, before, x, descent.direction);
-    const length = !settled && slope < 0 && slope > -Infinity ? yield descent.search(slope, rules) : 0;
-    if (length > 0) {
+    const descends = !settled && slope < 0 && slope > -Infinity;
+    for (let goesOn = descends && search.begin(before, slope); goesOn; )
+      goesOn = search.judge(yield context.value(search.trial));
+    if (descends && search.accepted > 0) {
+      descent.advance(search);
       yield descent.differentiate();
-      descent.update(length);
+      descent.update(search.accepted);
       if (descent.updates >= rules.cycle) descent.reset();
       yield context.iteration();
       const outcome = rules.stop?.(descent, before - descent.value);

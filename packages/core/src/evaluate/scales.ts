@@ -44,12 +44,13 @@ export class LocalScales implements Scales {
   resolution(value: number, height: number, tolerance: number = this.tolerance): number {
     const level = Math.abs(value);
     const fall = Math.abs(this.origin.startValue - value);
-    // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
-    const share = height > 0 ? tolerance ** (5 / 3) : 0;
+    if (!(height > 0)) return tolerance * Math.min(level, fall);
+    const share = Math.cbrt(tolerance) ** 2 * tolerance;
     const scale = Math.min(fall, height);
     const floor = Math.max(
       Math.min(share * scale, Math.max(LARGEST_FLOOR, ROUNDING_FLOOR * scale)),
-      share && (tolerance / 100) * Math.min(fall, this.kinkHeight),
+      // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
+      (tolerance / 100) * Math.min(fall, this.kinkHeight),
     );
     // A value far above the floor is not on its way to 0, and must not be judged by a huge start.
     return Math.max(

@@ -204,6 +204,7 @@ class Check implements Candidate {
         return 'lower';
       walks = yield* this.allowForNoise(walks);
     }
+    else if (context.exactGradient && !this.isSuspect) return 'minimum';
     return foundLower(this) ? 'lower' : yield* examineShape(this, this.model, walks, this.report);
   }
 }
