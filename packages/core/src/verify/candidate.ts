@@ -48,8 +48,8 @@ export interface LocalModel {
   walks: Walk[];
   /** Whether the walks are all the principal axes. */
   isComplete: boolean;
-  /** The model at a point close by, to which the Newton step has led. */
-  moveTo(x: Float64Array, value: number): Routine<LocalModel>;
+  /** The model at a point close by, to which the Newton step has led; nothing if it cannot vouch for that. */
+  moveTo(x: Float64Array, value: number): Routine<LocalModel | undefined>;
 }
 
 /** Whether a point that fails the check has been found. */

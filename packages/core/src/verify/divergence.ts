@@ -20,6 +20,13 @@ export const SLOPE_CALLS = 150;
 export const growthOf = (context: Context, x: Float64Array, i: number): number =>
   Math.abs(x[i]) / context.size(context.start, i);
 
+/** The most that any parameter has grown. */
+export function greatestGrowth(context: Context, x: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < x.length; i++) most = Math.max(most, growthOf(context, x, i));
+  return most;
+}
+
 /** The parameters that have grown more than `factor`, among those that the line mainly moves. */
 export function grownAlong({ context, x, direction, unit }: Line, factor: number): number[] {
   const moves = (i: number): boolean =>

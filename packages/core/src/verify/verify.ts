@@ -16,7 +16,7 @@ import {
   wentAsModelled,
 } from './candidate.js';
 import { denseModel } from './dense-model.js';
-import { followPole, growthOf } from './divergence.js';
+import { followPole, greatestGrowth, growthOf } from './divergence.js';
 import { isAtEdge, searchEdge } from './edge.js';
 import { measureKink } from './kink.js';
 import { krylovModel } from './krylov-model.js';
@@ -110,7 +110,7 @@ class Check implements Candidate {
     this.context = context.with({ height });
     this.tolerance = this.toleranceAt(height);
     this.cancels = context.noise(value) > CANCELLATION * Math.abs(value) && !this.context.isAllButZero(value);
-    this.isSuspect = this.cancels || this.x.some((_, i) => growthOf(context, this.x, i) > RUNAWAY);
+    this.isSuspect = this.cancels || greatestGrowth(context, this.x) > RUNAWAY;
     Object.assign(this.report, { height, at: { x: this.x, gradient: model.gradient } });
     return model;
   }
@@ -156,7 +156,7 @@ class Check implements Candidate {
       const x = clone(this.context.best.x);
       const { value } = this.context.best;
       const next = yield* model.moveTo(x, value);
-      if (next.promised === Infinity) break;
+      if (!next) break;
       model = next;
       Object.assign(this, { x, value });
       this.tolerance = this.toleranceAt(this.context.height);
@@ -185,7 +185,7 @@ class Check implements Candidate {
 
   *judge(): Routine<Verdict> {
     const { context, x } = this;
-    if (x.some((element, i) => Math.abs(element) > ENDLESS && growthOf(context, x, i) > ENDLESS))
+    if (greatestGrowth(context, x) > ENDLESS && x.some((element) => Math.abs(element) > ENDLESS))
       return 'plateau';
     context.refineGradient();
     // Rounding depends on the point as much as on the value, so an earlier measurement will not do.
@@ -203,8 +203,7 @@ class Check implements Candidate {
       if (this.isUnbounded || fall > Math.max(this.tolerance, PLAIN_FALL * Math.abs(this.value)))
         return 'lower';
       walks = yield* this.allowForNoise(walks);
-    }
-    else if (context.exactGradient && !this.isSuspect) return 'minimum';
+    } else if (context.exactGradient && !this.isSuspect) return 'minimum';
     return foundLower(this) ? 'lower' : yield* examineShape(this, this.model, walks, this.report);
   }
 }
