@@ -54,6 +54,14 @@ describe('the verdict', () => {
     expect(['lower', 'plateau', 'unclear']).toContain(verdict);
   });
 
+  test('passes the crossing of two level lines', () => {
+    const { verdict } = reportAt([0, 0], ([x, y]) => (x * y) ** 2, {
+      start: [1, 2],
+      gr: ([x, y]) => [2 * x * y * y, 2 * x * x * y],
+    });
+    expect(['redundant', 'shallow']).toContain(verdict);
+  });
+
   test('names a parameter that runs away', () => {
     expect(
       reportAt([2, -50], ([x, y]) => 1 + Math.exp(y) + (x - 2) ** 2, { start: [0, 1] }).runaways,

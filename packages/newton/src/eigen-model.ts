@@ -1,6 +1,9 @@
 // A quadratic model with its eigenvalues replaced by their absolute values, over the free parameters.
 import { addScaled, diagonalize, dot, zeros } from '@optx/core/toolkit';
+import { diagonalizeByQr } from './tridiagonal.js';
 
+// Up to this size Jacobi's rotations are quick, and they keep the small eigenvalues of a badly scaled problem.
+const LARGEST_ROTATED = 25;
 // Of the largest eigenvalue: anything smaller is rounding error.
 const LEAST_EIGENVALUE = 1e-16;
 // The step may be this share longer than the radius.
@@ -15,7 +18,6 @@ export class EigenModel {
     hessian: Float64Array,
     private readonly scale: Float64Array,
     free: number[],
-    isInterrupted?: () => boolean,
   ) {
     const n = scale.length;
     const m = free.length;
@@ -24,7 +26,7 @@ export class EigenModel {
       for (let b = 0; b < m; b++)
         scaled[a * m + b] = hessian[free[a] * n + free[b]] / scale[free[a]] / scale[free[b]];
     }
-    const vectors = diagonalize(scaled, m, isInterrupted);
+    const vectors = (m > LARGEST_ROTATED ? diagonalizeByQr : diagonalize)(scaled, m);
     const floor = LEAST_EIGENVALUE * Math.max(...vectors.map((_, k) => Math.abs(scaled[k * m + k])));
     vectors.forEach((vector, k) => {
       const direction = zeros(n);

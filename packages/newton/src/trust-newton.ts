@@ -90,7 +90,7 @@ class Region {
       else scale[i] = Math.max(Math.sqrt(curvature), SCALE_MEMORY * scale[i]) || 1 / size;
       if (!isBlocked(context, x, i, -gradient[i])) this.free.push(i);
     }
-    this.model = new EigenModel(hessian, scale, this.free, () => context.isInterrupted());
+    this.model = new EigenModel(hessian, scale, this.free);
     if (!Number.isNaN(this.radius)) return;
     const cauchyLength = Math.hypot(...this.free.map((i) => gradient[i] / scale[i]));
     this.radius =
@@ -106,7 +106,7 @@ class Region {
       const stillFree = this.free.filter((i) => !isBlocked(context, x, i, step[i]));
       if (stillFree.length < this.free.length) {
         this.free = stillFree;
-        this.model = new EigenModel(this.hessian, this.scale, stillFree, () => context.isInterrupted());
+        this.model = new EigenModel(this.hessian, this.scale, stillFree);
       } else if (
         step.some((move, i) => Math.abs(move) > LONGEST_MOVE * context.size(x, i)) &&
         this.radius > 0

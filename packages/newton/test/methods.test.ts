@@ -5,6 +5,7 @@ import { hobbsScaled, rosenbrock } from '../../../tooling/problems/objectives.mj
 import { interpolate } from '../src/backtrack.js';
 import { EigenModel } from '../src/eigen-model.js';
 import { mla, nlm, snewtm, snewton, snewtonm, trustNewton } from '../src/index.js';
+import { diagonalizeByQr } from '../src/tridiagonal.js';
 
 const minus = (a, b) => a.map((element, i) => element - b[i]);
 const dot = (a, b) => a.reduce((sum, element, i) => sum + element * b[i], 0);
@@ -159,4 +160,20 @@ test.each([
   expect(trials(solve, [1, 1, 1], hobbsScaled, control).length).toBeLessThan(
     trials(solve, [1, 1, 1], hobbsScaled).length,
   );
+});
+
+test('the QR method finds the eigenvalues of min(i, j), which are 1 / (4 sin²((2k − 1)π / (4n + 2)))', () => {
+  const n = 30;
+  const entry = (i, j) => Math.min(i, j) + 1;
+  const matrix = Float64Array.from({ length: n * n }, (_, at) => entry(at % n, Math.floor(at / n)));
+  const vectors = diagonalizeByQr(matrix, n);
+  const values = vectors.map((_, k) => matrix[k * n + k]);
+  expect(values.toSorted((a, b) => b - a)).toEqual(
+    values.map((_, k) => expect.closeTo(1 / (4 * Math.sin(((2 * k + 1) * Math.PI) / (4 * n + 2)) ** 2), 10)),
+  );
+  vectors.forEach((vector, k) => {
+    const image = vector.map((_, i) => vector.reduce((sum, element, j) => sum + entry(i, j) * element, 0));
+    expect(Math.hypot(...image.map((element, i) => element - values[k] * vector[i]))).toBeLessThan(1e-10);
+    expect(Math.hypot(...vector)).toBeCloseTo(1, 12);
+  });
 });

@@ -43,7 +43,8 @@ export class Backtracking {
   begin(value: number, slope: number): boolean {
     const { context, x, direction } = this;
     let fastest = 0;
-    for (let i = 0; i < x.length; i++) fastest = Math.max(fastest, Math.abs(direction[i]) / context.size(x, i));
+    for (let i = 0; i < x.length; i++)
+      fastest = Math.max(fastest, Math.abs(direction[i]) / context.size(x, i));
     this.start = value;
     this.slope = slope;
     this.accepted = 0;
@@ -60,12 +61,17 @@ export class Backtracking {
       return false;
     }
     // A bound that is a mere rounding away is reached even though the value cannot show a fall.
-    const isEnough = value <= start + rules.acctol * length * slope && (value < start || length === this.room);
+    const isEnough =
+      value <= start + rules.acctol * length * slope && (value < start || length === this.room);
     if (this.accepted > 0 || isEnough) {
       this.accepted = length;
       this.value = value;
       const mayGrow = length >= Math.min(1, longest) && length < longest;
-      return mayGrow && value < start + ALMOST_LINEAR * length * slope && this.moveTo(Math.min(LENGTHENING * length, longest));
+      return (
+        mayGrow &&
+        value < start + ALMOST_LINEAR * length * slope &&
+        this.moveTo(Math.min(LENGTHENING * length, longest))
+      );
     }
     if (context.negligible(-slope * length, start, x, addScaled(trial, trial, -1, x))) return false;
     const vertex = (-slope * length) / (2 * (value - start - slope * length));

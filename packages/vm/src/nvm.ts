@@ -48,7 +48,13 @@ function solve(context: Context, x: Float64Array, value: number, control: NvmCon
     }
     return stopbadupdate && updates === 0 ? NO_PROGRESS : undefined;
   };
-  const descent = variableMetric(context, x, value, { acctol, stepredn, confirm, cycle: Infinity, stop: eps || reltest || stopbadupdate ? stop : undefined });
+  const descent = variableMetric(context, x, value, {
+    acctol,
+    stepredn,
+    confirm,
+    cycle: Infinity,
+    stop: eps || reltest || stopbadupdate ? stop : undefined,
+  });
   return checkgrad ? afterGradientTest(context, descent) : descent;
 }
 

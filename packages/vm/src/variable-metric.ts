@@ -4,7 +4,16 @@
 // Departures: a fresh metric is scaled by the parameters' sizes, where Nash takes the identity, so that units
 // do not matter; a step along which the value falls almost linearly is lengthened; and an update that fails
 // for want of curvature is skipped, which keeps what the metric has learnt.
-import { type Context, isBlocked, NO_PROGRESS, type Outcome, type Routine, SMALL_GRADIENT, VALUE_SETTLED, zeros } from '@optx/core/toolkit';
+import {
+  type Context,
+  isBlocked,
+  NO_PROGRESS,
+  type Outcome,
+  type Routine,
+  SMALL_GRADIENT,
+  VALUE_SETTLED,
+  zeros,
+} from '@optx/core/toolkit';
 import { Backtracking, type SearchRules } from './backtracking.js';
 import { InverseHessian } from './inverse-hessian.js';
 

@@ -5,7 +5,7 @@ import type { Problem } from '../problem/problem.js';
 
 // Under one very heavy weight, a value of ordinary size is a tiny share of the height. So the floor stays below this,
 // unless the rounding of the parameters, which costs about ε² of the height, calls for more.
-const LARGEST_FLOOR = 1e-10;
+export const LARGEST_FLOOR = 1e-10;
 const ROUNDING_FLOOR = 1e-30;
 
 /** Scales that follow the value at the start and the measured noise, as their owners learn them. */

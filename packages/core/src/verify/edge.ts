@@ -54,7 +54,7 @@ function* valueAtEdge(
   for (; !(inside - outside <= line.grain); stride *= 4) {
     const isBracketed = !Number.isNaN(inside + outside);
     const step = isBracketed ? (inside + outside) / 2 : value < Infinity ? inside - stride : outside + stride;
-    if (step === inside || step === outside || Math.abs(step) > DISTANT * line.unit) break;
+    if (step === inside || step === outside || !(Math.abs(step) <= DISTANT * line.unit)) break;
     const next = yield context.value(line.at(step));
     if (next === Infinity) outside = step;
     else [inside, value] = [step, next];

@@ -1,7 +1,8 @@
 // A direction that is level on one side only. The bottom of a hinge is a minimum, and a tail that has decayed below
 // the tolerance is not. They differ in how the rise begins on the other side: as a power, or exponentially.
 import type { Routine } from '../contract/requests.js';
-import type { Candidate, Side, Walk } from './candidate.js';
+import type { Line } from '../derivatives/line.js';
+import type { Candidate } from './candidate.js';
 import { CLEAR_RISE, POLYNOMIAL_ONSET } from './thresholds.js';
 
 // Each level is this many times the last, and the lowest at least this share of the rise over a size.
@@ -9,14 +10,14 @@ const LEVEL_RATIO = 100;
 const LOWEST_LEVEL = 1e-14;
 const MOST_HALVINGS = 60;
 
-/** Whether the value leaves the level at a definite place, on the way to this side's rise; nothing if it rises too little to tell. */
+/** Whether the value leaves the level at a definite place, on the way to a rise at `riseStep`; nothing if it rises too little to tell. */
 export function* hasFlatBottom(
   candidate: Candidate,
-  { line }: Walk,
-  side: Side,
+  line: Line,
+  riseStep: number,
 ): Routine<boolean | undefined> {
   const { context, value, tolerance } = candidate;
-  const far = 2 * side.step + Math.sign(side.step) * line.unit;
+  const far = 2 * riseStep + Math.sign(riseStep) * line.unit;
   const top = (yield context.value(line.at(far))) - value;
   const lowest = Math.max(
     CLEAR_RISE * tolerance,

@@ -15,7 +15,7 @@ import {
 } from './candidate.js';
 import { grownAlong } from './divergence.js';
 import { hasFlatBottom } from './flat.js';
-import { measureKink, measurePower, searchAcrossKinks } from './kink.js';
+import { genericLine, measureKink, measurePower, searchAcrossKinks } from './kink.js';
 import {
   CONTRADICTION,
   EXCESSIVE_RISE,
@@ -53,16 +53,17 @@ function* examineLevels(candidate: Candidate, walks: Walk[], report: Report): Ro
     const isLevel = levels.includes(path);
     const side = isLevel ? sideThat(path, 'rise') : path.sides.find((each) => risesLate(path, each));
     const isSound = side
-      ? onsets++ >= MOST_ONSETS || ((yield* hasFlatBottom(candidate, path, side)) ?? !isLevel)
+      ? onsets++ >= MOST_ONSETS || ((yield* hasFlatBottom(candidate, path.line, side.step)) ?? !isLevel)
       : yield* isLevelInwards(candidate, path, walks.filter(risesBothWays));
     if (isSound) continue;
     report.runaways = grownAlong(path.line, GROWN);
     return 'plateau';
   }
   if (levels.length === 0) return 'minimum';
-  return levels.length < walks.length || walks.some((path) => sideThat(path, 'rise'))
-    ? 'redundant'
-    : 'plateau';
+  if (levels.length < walks.length || walks.some((path) => sideThat(path, 'rise'))) return 'redundant';
+  // Every axis can be level where level lines cross, as they do for (xy)² at 0.
+  const line = genericLine(candidate.context, candidate.x, 0);
+  return (yield* hasFlatBottom(candidate, line, LOCAL * line.unit)) ? 'redundant' : 'plateau';
 }
 
 /** The power with which each walk rises, for those that rose nearby and other than as modelled. */

@@ -132,7 +132,8 @@ export function* isLevelInwards(candidate: Candidate, { line }: Walk, others: Wa
   const step = -candidate.x[i] / (line.direction as Float64Array)[i];
   if (Math.abs(step) > (step > 0 ? line.ahead : line.behind)) return true;
   const point = clone(line.at(step));
-  const rise = (yield* descendAcross(candidate, wallsOf(others), point)) - candidate.value;
+  yield* descendAcross(candidate, wallsOf(others), point);
+  const rise = (yield candidate.context.value(point)) - candidate.value;
   return rise <= EXCESSIVE_RISE * candidate.tolerance && Math.abs(point[i]) < Math.abs(candidate.x[i]) / 10;
 }
 

@@ -6,6 +6,7 @@ import { doubtHessian } from '../derivatives/cache.js';
 import { Line } from '../derivatives/line.js';
 import { measureNoise, reviseNoise } from '../derivatives/noise.js';
 import { UNBOUNDED } from '../evaluate/evaluator.js';
+import { LARGEST_FLOOR } from '../evaluate/scales.js';
 import { clamp, clone, EPSILON } from '../math/vectors.js';
 import {
   type Candidate,
@@ -71,7 +72,15 @@ class Check implements Candidate {
     const { context, value } = this;
     // A method that has been sent back twice converges slowly here.
     const margin = clamp(10 ** (this.round - 1), 1, SLOW_MARGIN);
-    return Math.max(10 * context.noise(value), margin * context.resolution(value, height));
+    // The way to a singular minimum of 0 can be endless. Once it has proved slow, the tolerance of the whole fall will do.
+    const level = Math.abs(value);
+    const isNearZero =
+      this.round > 1 && level < Math.min(context.tolerance * (context.startValue - value), LARGEST_FLOOR);
+    return Math.max(
+      10 * context.noise(value),
+      margin * context.resolution(value, height),
+      isNearZero ? level : 0,
+    );
   }
 
   /** Tries the cheap model first, wherever it could save calls, and the whole Hessian if that leaves a doubt. */
@@ -109,8 +118,6 @@ class Check implements Candidate {
       isVanishing && !isModelHigh ? Math.max(model.height, yield* this.measureHeight()) : model.height;
     this.context = context.with({ height });
     this.tolerance = this.toleranceAt(height);
-    this.cancels = context.noise(value) > CANCELLATION * Math.abs(value) && !this.context.isAllButZero(value);
-    this.isSuspect = this.cancels || greatestGrowth(context, this.x) > RUNAWAY;
     Object.assign(this.report, { height, at: { x: this.x, gradient: model.gradient } });
     return model;
   }
@@ -163,6 +170,9 @@ class Check implements Candidate {
       this.report.at = model.isComplete ? { x, gradient: model.gradient } : this.report.at;
     }
     this.model = model;
+    const { context, value } = this;
+    this.cancels = context.noise(value) > CANCELLATION * Math.abs(value) && !context.isAllButZero(value);
+    this.isSuspect = this.cancels || greatestGrowth(context, this.x) > RUNAWAY;
     return foundLower(this) ? [] : yield* walkModel(this, model);
   }
 

@@ -19,7 +19,7 @@ import {
   verify,
 } from '@optx/core/toolkit';
 import { type SlsqpFields, slsqp } from '@optx/sqp';
-import { type Attempt, firstSearch, followUp, hasConstraints, restarts, type Tool } from './policy.js';
+import { type Attempt, firstSearch, followUp, hasConstraints, restarts, SMALL, type Tool } from './policy.js';
 import { type AutoStage, StageLog } from './stages.js';
 
 /** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
@@ -151,10 +151,14 @@ function* search(run: Run, state: AutoState, first: Attempt): Routine<Finding> {
 
 const passes = ({ verdict }: Finding): boolean => verdict !== 'plateau' && !callsForMore(verdict);
 
-/** Whether to stop looking. A shallow or level minimum often hides a better one, unless its value is all but 0. */
+/** Whether to stop looking. A shallow or level minimum often hides a better one, unless it is all but 0 or the problem large. */
 function isClear(context: Context, finding: Finding): boolean {
-  if (finding.verdict === 'plateau') return context.isAllButZero(finding.value);
-  return finding.verdict === 'minimum' || (passes(finding) && context.isAllButZero(finding.value));
+  const { verdict, value } = finding;
+  const isNearZero =
+    context.isAllButZero(value) ||
+    Math.abs(value) < context.tolerance * Math.min(context.startValue - value, 1);
+  if (verdict === 'plateau') return isNearZero;
+  return verdict === 'minimum' || (passes(finding) && (isNearZero || context.n > SMALL));
 }
 
 /** Whether a value is as low as another, to the tolerance of the check's last round. */

@@ -37,7 +37,7 @@ export interface Attempt {
 // eigenvectors at each step, for a dense metric at all, and for factoring a Hessian.
 const FEW = 8;
 const TINY = 20;
-const SMALL = 100;
+export const SMALL = 100;
 const MEDIUM = 300;
 const LARGE = 1000;
 
@@ -62,10 +62,11 @@ function quasiNewton(context: Context): Tool {
   return { solver: lbfgsb, control: { lmm: 30 }, iterations: 30 + 2 * n, isRough: true, relief: dense };
 }
 
-const newton = (scaling: 'size' | 'curvature'): Tool => ({
+const newton = ({ n }: Context, scaling: 'size' | 'curvature'): Tool => ({
   solver: trustNewton,
   control: { scaling },
-  iterations: 300,
+  // An iteration takes n gradients, and n³ operations.
+  iterations: Math.min(300, 3000 / n),
 });
 
 const simplex = ({ n, bounded }: Context): Tool => ({
@@ -77,7 +78,7 @@ const simplex = ({ n, bounded }: Context): Tool => ({
 function firstChoice(context: Context): Tool {
   if (hasConstraints(context.problem) || !hasHessian(context) || context.n > LARGE)
     return quasiNewton(context);
-  return context.n <= SMALL ? newton('size') : { solver: snewtm, iterations: 300 };
+  return context.n <= SMALL ? newton(context, 'size') : { solver: snewtm, iterations: 300 };
 }
 
 /** The first search. */
@@ -104,9 +105,9 @@ export function restarts(context: Context): Attempt[] {
   if (hasConstraints(context.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
   if (context.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
   return [
-    again(hasHessian(context) ? quasiNewton(context) : newton('size'), 'another method'),
+    again(hasHessian(context) ? quasiNewton(context) : newton(context, 'size'), 'another method'),
     shrunk(0.1),
-    again(newton('curvature'), 'another scaling'),
+    again(newton(context, 'curvature'), 'another scaling'),
     shrunk(0.01),
     ...(context.n <= TINY ? [again(simplex(context), 'a direct search')] : []),
     scattered(1),
@@ -120,7 +121,7 @@ export function followUp(context: Context, { solver: last }: Tool, claim: Outcom
   if (hasConstraints(context.problem)) return { tool: { solver: slsqp }, why };
   if (context.n > SMALL) return { tool: last === Rtnmin ? { solver: lbfgsb } : { solver: Rtnmin }, why };
   const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
-  if (!newtonFailed && !(context.kinkHeight > 0)) return { tool: newton('curvature'), why };
+  if (!newtonFailed && !(context.kinkHeight > 0)) return { tool: newton(context, 'curvature'), why };
   // Planes suit a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
   const planes = { solver: levelBundle, iterations: 100 + 40 * context.n };
   const tool = last === levelBundle && context.n <= TINY ? { solver: simplex(context).solver } : planes;

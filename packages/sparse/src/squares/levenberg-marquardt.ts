@@ -142,7 +142,7 @@ export function* levenbergMarquardt(
       model.update(value, search.caution);
     search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
     if (search.promisesLittle(control.polish)) {
-      const isDoubtful = control.polish || model.doubt > context.tolerance;
+      const isDoubtful = control.polish || (model.doubt > context.tolerance && !context.isAllButZero(value));
       if (isDoubtful && (context.refineGradient() || model.refine(true))) continue;
       // The last step costs one call, and often doubles the digits.
       if (model.propose(search.radius, trial.x) > 0) yield context.value(trial.x);
