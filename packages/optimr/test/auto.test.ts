@@ -25,7 +25,7 @@ describe('stages', () => {
     expect(total(stages, (stage) => stage.iterations)).toBe(iterations);
     expect(total(stages, (stage) => stage.calls)).toBeLessThanOrEqual(counts.fn);
     expect(optimr([1, 1, 1], hobbs.fn, { control: { maxfeval: 30 } }).stages).toMatchObject([
-      { calls: 29, verdict: null },
+      { calls: 28, verdict: null },
     ]);
   });
 

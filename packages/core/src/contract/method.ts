@@ -71,6 +71,11 @@ export interface Run {
   revise(changes: Parameters<Context['with']>[0]): void;
   /** Forgets what was learnt near the best point, for a search from elsewhere. The result still gets the best of all. */
   startAfresh(): void;
+  /**
+   * Values `x`, and makes it the best point if that value is finite. From then on only this call moves the best point:
+   * for a function whose lowest draw is merely its luckiest.
+   */
+  moveBest(x: Float64Array): Routine<number>;
   /** Ends the run from within a step of the strategy. */
   halt(outcome: Outcome): void;
 }

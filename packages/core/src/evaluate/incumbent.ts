@@ -20,6 +20,8 @@ export class Incumbent {
   best: Best;
   /** The value at the start, in the solver's units. */
   startValue = NaN;
+  /** Which point takes the place of the best: a better one, the next, or none. */
+  rule: 'better' | 'next' | 'none' = 'better';
   private batchOfBest = 0;
 
   constructor(start: Float64Array) {
@@ -29,7 +31,8 @@ export class Incumbent {
   /** Takes the point as the best if it is, and says whether it did. `batch` numbers the open batch, or is 0. */
   offer(x: Float64Array, value: number, violation: number, batch: number): boolean {
     const { best } = this;
-    if (!beats(value, violation, best)) {
+    if (this.rule === 'none') return false;
+    if (this.rule === 'better' && !beats(value, violation, best)) {
       // Equal values within one batch are ranked by their points.
       if (!batch || batch !== this.batchOfBest || value !== best.value || violation !== best.violation)
         return false;

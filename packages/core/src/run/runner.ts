@@ -89,6 +89,13 @@ export class Runner implements Run {
     this.revise({ hint: undefined, height: Infinity, kinkHeight: 0 });
   }
 
+  *moveBest(x: Float64Array): Routine<number> {
+    this.evaluator.rule = 'next';
+    const value = yield this.context.value(x);
+    this.evaluator.rule = 'none';
+    return value;
+  }
+
   halt(outcome: Outcome): void {
     this.evaluator.halt(outcome);
   }

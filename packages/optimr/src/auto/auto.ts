@@ -19,13 +19,27 @@ import {
   verify,
 } from '@optx/core/toolkit';
 import { type SlsqpFields, slsqp } from '@optx/sqp';
-import { type Attempt, firstSearch, followUp, hasConstraints, restarts, SMALL, type Tool } from './policy.js';
+import { detectNoise } from '../noisy/detect.js';
+import type { Draws } from '../noisy/draws.js';
+import { searchNoisy } from '../noisy/search.js';
+import {
+  type Attempt,
+  affordsCheck,
+  firstSearch,
+  followUp,
+  hasConstraints,
+  restarts,
+  SMALL,
+  type Tool,
+} from './policy.js';
 import { type AutoStage, StageLog } from './stages.js';
 
 /** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
 export interface AutoFields extends Partial<SlsqpFields> {
   /** What ran, and why. */
   stages: AutoStage[];
+  /** If `fn` did not repeat itself, the standard deviation of its values near `par`. */
+  noise?: number;
 }
 
 /** Where a search ended, and what the check said there. */
@@ -49,11 +63,19 @@ const ROUGH_POWER = 0.75;
 const SPECULATIVE_SHARE = 0.5;
 const SPECULATIVE_CALLS = 800;
 
+const UNCHECKED: Outcome = {
+  status: 'limit',
+  reason: 'maxfeval',
+  message: 'Too few calls were left to check the answer; raise control.maxfeval, or go on from par.',
+};
+
 /** What the automatic method keeps for one solve. */
 interface AutoState {
   log: StageLog;
   /** With constraints: the method that brings their oracle, their verifier and their fields, and what it prepared. */
   constrained?: { method: Method; state: unknown };
+  /** The draws of a function that has proved noisy. */
+  draws?: Draws;
   /** The best finding so far, once the first search has not settled the matter. */
   standing?: Finding;
   /** The count of calls at which to settle for the minimum that has been verified; Infinity while there is none. */
@@ -133,6 +155,12 @@ function* search(run: Run, state: AutoState, first: Attempt): Routine<Finding> {
       const { value, violation } = run.context.best;
       return isLowest(run, { ...standing, value, violation }) ? { ...standing } : standing;
     }
+    if (!affordsCheck(run)) {
+      // A check that cannot be finished proves nothing, so what is left goes to a solver that was cut short.
+      if (claim.reason === 'slow-progress')
+        yield* attempt(run, state, { tool, why: 'few calls are left' }, Infinity);
+      run.halt(UNCHECKED);
+    }
     const report = yield* run.verify(round);
     const { verdict } = report;
     const { value, violation } = run.context.best;
@@ -178,6 +206,11 @@ function outcomeOf(run: Run, { verdict, claim, report }: Finding): Outcome {
 
 function* searchUntilClear(run: Run, state: AutoState): Routine<Outcome> {
   const { budget } = run;
+  state.draws = yield* detectNoise(run);
+  if (state.draws) {
+    state.log.begin(run, 'response surface', 'fn gave two values at the start');
+    return yield* searchNoisy(run, state.draws);
+  }
   const first = firstSearch(run.context);
   if (run.context.problem.control.check === 'none') {
     run.revise({ confirms: true });
@@ -231,10 +264,11 @@ export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ 
     oracle: ({ constrained }) => constrained?.method.oracle?.(constrained.state),
     strategy: searchUntilClear,
     fallback,
-    finish(context, result, { log, constrained }, run) {
+    finish(context, result, { log, constrained, draws }, run) {
       log.end(run, null);
       return {
         stages: log.stages,
+        ...(draws && { noise: draws.measuredNoise * Math.abs(context.problem.fnscale) }),
         ...(constrained?.method.finish?.(context, result, constrained.state, run) as SlsqpFields),
       };
     },

@@ -1,9 +1,10 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import { type Context, derivativesBehind, type Outcome, type Problem } from '@optx/core/toolkit';
+import { type Context, derivativesBehind, type Outcome, type Problem, type Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
+import { bobyqa } from '@optx/powell';
 import { slsqp } from '@optx/sqp';
 import { Rtnmin } from '@optx/tn';
 import { nvm } from '@optx/vm';
@@ -40,6 +41,8 @@ const TINY = 20;
 export const SMALL = 100;
 const MEDIUM = 300;
 const LARGE = 1000;
+// A limit of no more calls than so many difference gradients take is tight.
+const FEW_GRADIENTS = 40;
 
 export const hasConstraints = ({ options }: Problem): boolean =>
   !!(options.eq ?? options.ineq ?? options.eqJacobian ?? options.ineqJacobian);
@@ -74,8 +77,24 @@ const simplex = ({ n, bounded }: Context): Tool => ({
   iterations: 300 * n,
 });
 
+/** Whether the user's limit leaves the calls that the check takes from values at a smooth minimum. */
+export function affordsCheck({ context: { n, exactGradient, problem }, budget }: Run): boolean {
+  const { maxfeval = Infinity } = problem.control;
+  return exactGradient || n > SMALL || maxfeval - budget.calls >= (n * (n + 3)) / 2 + 8;
+}
+
+/** Whether the user's limit is so tight that differences would spend it before they got far. */
+function mustBeThrifty({ n, problem }: Context): boolean {
+  const { maxfeval = Infinity } = problem.control;
+  return (
+    n > 1 && n <= SMALL && !problem.options.gr && maxfeval > 2 * n + 2 && maxfeval <= FEW_GRADIENTS * (n + 1)
+  );
+}
+
 /** The cheapest method that is likely to work. */
 function firstChoice(context: Context): Tool {
+  if (mustBeThrifty(context) && !hasConstraints(context.problem) && !hasHessian(context))
+    return { solver: bobyqa };
   if (hasConstraints(context.problem) || !hasHessian(context) || context.n > LARGE)
     return quasiNewton(context);
   return context.n <= SMALL ? newton(context, 'size') : { solver: snewtm, iterations: 300 };
