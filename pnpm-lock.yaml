@@ -155,6 +155,21 @@ importers:
         specifier: workspace:^
         version: link:../sparse
 
+  packages/models:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+      '@optx/fit':
+        specifier: workspace:^
+        version: link:../fit
+      '@optx/lsq':
+        specifier: workspace:^
+        version: link:../lsq
+      acorn:
+        specifier: 8.19.2
+        version: 8.19.2
+
   packages/newton:
     dependencies:
       '@optx/core':

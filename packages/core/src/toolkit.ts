@@ -38,6 +38,7 @@ export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.j
 export { objectiveOf } from './evaluate/objective.js';
 export { diagonalize } from './math/eigen.js';
 export { type HalfSpace, nearestPoint } from './math/least-distance.js';
+export { fitLinear, type LinearFit } from './math/linear-fit.js';
 export { randomStream, shuffle, unevenShare } from './math/random.js';
 export { symmetrize } from './math/symmetrize.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';

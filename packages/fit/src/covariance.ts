@@ -21,10 +21,14 @@ export interface Uncertainty {
   isUndetermined(j: number): boolean;
   /** How many directions the data cannot see. */
   deficiency: number;
+  /** Moves of one standard error that are independent of one another, if the covariance came from such. */
+  moves?: Float64Array[];
 }
 
 // A parameter with a larger part in a flat direction is not determined. A smaller part is the error of differences.
 const LEAST_PART = 1e-4;
+// In one warning.
+const MOST_NAMES = 8;
 
 /** The sum of `vectors`, each times its weight. */
 export const combine = (vectors: readonly Float64Array[], weights: ArrayLike<number>): Float64Array =>
@@ -57,8 +61,18 @@ export function invert(
       seen.reduce((sum, { direction, information }) => sum + (direction[j] * direction[k]) / information, 0),
     isUndetermined: (j) => flat.some(({ direction }) => Math.abs(direction[j]) > LEAST_PART),
     deficiency: flat.length,
+    moves: seen.map(({ direction, information }) =>
+      direction.map((part, j) => (part * scale[j]) / Math.sqrt(information)),
+    ),
   };
 }
+
+/** The uncertainty when the variances are `factor` times as large. */
+export const scaled = (uncertainty: Uncertainty, factor: number): Uncertainty => ({
+  ...uncertainty,
+  covariance: (j, k) => factor * uncertainty.covariance(j, k),
+  moves: uncertainty.moves?.map((move) => move.map((part) => part * Math.sqrt(factor))),
+});
 
 /** What a kind of fit knows beyond the solver's result. */
 export interface Findings extends Pick<Fit, 'nobs' | 'logLik' | 'distribution'> {
@@ -95,6 +109,8 @@ export function buildFit(
   const warnings = [...result.warnings];
   const warn = (code: string, applies: (j: number) => boolean, why: string): void => {
     const named = names.filter((_, j) => applies(j));
+    if (named.length > MOST_NAMES)
+      named.splice(MOST_NAMES - 1, Infinity, `and ${named.length - MOST_NAMES + 1} more`);
     if (warns && named.length)
       warnings.push({ code, message: `No standard error for ${named.join(', ')}: ${why}.` });
   };

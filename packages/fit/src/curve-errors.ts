@@ -1,68 +1,145 @@
 // The uncertainty of a least-squares fit, from its Jacobian. Under a robust loss it is the sandwich of
 // Huber (1967), Proc. Fifth Berkeley Symp. 1, 221.
-import { dot, zeros } from '@optx/core/toolkit';
-import type { LeastSquaresResult, Loss } from '@optx/lsq';
+import { norm } from '@optx/core/linalg';
+import { dot, EPSILON, zeros } from '@optx/core/toolkit';
+import type { Loss } from '@optx/lsq';
 import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
+import type { Solved } from './curve.js';
 import { invertByCholesky } from './inverse.js';
-import { interiorOf } from './parameters.js';
+import { embed, interiorOf, type Parameters } from './parameters.js';
+import { sandwich } from './sandwich.js';
+import { axisOf, type Slopes, slopesAlong, type Values } from './slopes.js';
+import type { Steps } from './steps.js';
+import { tangentFrame } from './surface.js';
 
-// The square of the least singular value, with columns of length 1, that central differences can tell from 0.
-const LEAST_INFORMATION = 1e-20;
-// A direction counts only if it stands this far above the errors of the columns.
+// With columns of length 1, the least singular value that their rounding leaves.
+const LEAST_SINGULAR_VALUE = 50 * EPSILON;
+// And the least that a solver's central differences can tell from 0.
+const LEAST_DIFFERENCED = 1e-10;
+// A direction counts only if it stands this far above the solver's estimate of the columns' errors...
 const SAFETY = 10;
-// Makes the median size of normal errors their standard deviation.
-const MEDIAN_TO_DEVIATION = 1.4826;
+// ...or this far above the ladder's, which is generous already.
+const LADDER_SAFETY = 2;
+// A column with a larger relative error would spoil the standard errors, and is measured again.
+const MOST_ERROR = 1e-4;
+// With more flat directions than this, measuring each again would cost more than the fit.
+const MOST_MEASURED = 20;
 
-function interiorColumns({
-  jacobian,
-  sparseJacobian,
-  residuals,
-  bdmsk,
-}: LeastSquaresResult<unknown>): Float64Array[] {
+/** Where the uncertainty is to be measured. */
+export interface Site {
+  solved: Solved;
+  estimate: Parameters;
+  /** The weighted residuals there, and anywhere. */
+  residuals: Float64Array;
+  residualsAt: Values;
+  loss: Loss | undefined;
+  /** The gradients of the constraints that bind, over the interior parameters. */
+  normals: Float64Array[];
+}
+
+/** The solver's columns for the interior parameters, if it has any. */
+function givenColumns({ jacobian, sparseJacobian, bdmsk }: Solved, count: number): Float64Array[] {
   if (!sparseJacobian)
-    return interiorOf(bdmsk).map((j) => zeros(jacobian.length).map((_, i) => jacobian[i][j]));
+    return jacobian ? interiorOf(bdmsk).map((j) => zeros(count).map((_, i) => jacobian[i][j])) : [];
   const { rows, columns, values } = sparseJacobian;
-  const all = bdmsk.map((code) => zeros(code === 0 ? 0 : residuals.length));
+  const all = bdmsk.map((code) => zeros(code === 0 ? 0 : count));
   for (let k = 0; k < values.length; k++) all[columns[k]][rows[k]] = values[k];
   return interiorOf(bdmsk).map((j) => all[j]);
 }
 
-/** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
-export function curveUncertainty(result: LeastSquaresResult<unknown>, loss: Loss | undefined): Uncertainty {
-  const { jacobianErrors, residuals, bdmsk } = result;
-  const raw = interiorColumns(result);
-  const scale = raw.map((column) => 1 / (Math.sqrt(dot(column, column)) || 1));
-  const columns = raw.map((column, j) => column.map((slope) => slope * scale[j]));
+function* measure({ residualsAt, residuals, estimate }: Site, direction: Float64Array): Steps<Slopes> {
+  const { slopes, error } = yield* slopesAlong(residualsAt, residuals.length, estimate, direction);
+  return { slopes, error: LADDER_SAFETY * error };
+}
+
+function* columnsOf(site: Site): Steps<Slopes[]> {
+  const { solved, residuals } = site;
+  const given = givenColumns(solved, residuals.length);
+  const columns: Slopes[] = [];
+  for (const [k, j] of interiorOf(solved.bdmsk).entries()) {
+    const share = solved.jacobianErrors?.[j] ?? NaN;
+    const length = given[k] ? norm(given[k]) : NaN;
+    const isSound = share <= MOST_ERROR && length >= 0 && (length > 0 || solved.counts.gr > 0);
+    columns.push(
+      isSound
+        ? { slopes: given[k], error: SAFETY * share * length }
+        : yield* measure(site, axisOf(j, solved.bdmsk.length)),
+    );
+  }
+  return columns;
+}
+
+/** Inverts the information along principal axes. An axis that seems flat is measured again, directly. */
+function* invertOnAxes(
+  site: Site,
+  columns: Float64Array[],
+  scale: number[],
+  errors: number[],
+  weights: number[] | undefined,
+): Steps<Uncertainty> {
+  const { solved, normals } = site;
   const productsOf = (vectors: Float64Array[]) => {
-    const weighted = loss
-      ? vectors.map((vector) => vector.map((entry, i) => entry * loss.curvature(residuals[i])))
+    const weighted = weights
+      ? vectors.map((vector) => vector.map((entry, i) => entry * weights[i]))
       : vectors;
     return (j: number, k: number): number => dot(weighted[j], vectors[k]);
   };
-  const errors = interiorOf(bdmsk).map((j) => SAFETY * jacobianErrors[j]);
-  const isFlat = ({ direction, information }: Axis): boolean =>
-    !(information > direction.reduce((doubt, part, j) => doubt + (part * errors[j]) ** 2, LEAST_INFORMATION));
-  const invertOnAxes = (): Uncertainty => {
-    const rough = axesOf(columns.length, productsOf(columns));
-    const turned = rough.map(({ direction }) => combine(columns, direction));
-    return invert(axesOf(columns.length, productsOf(turned), rough), scale, isFlat);
-  };
-  const weights = loss && residuals.map((r) => loss.curvature(r));
-  const bread = invertByCholesky(columns, weights, scale, errors) ?? invertOnAxes();
-  if (!loss) return bread;
-
-  // Each observation's pull on each parameter.
-  const influences = raw.map((_, j) =>
-    combine(
-      raw,
-      raw.map((_, k) => bread.covariance(j, k)),
-    ).map((pull, i) => pull * residuals[i] * loss.weight(residuals[i])),
+  const imageOf = ({ direction }: Axis): Float64Array => combine(columns, direction);
+  const tangents = normals.length ? tangentFrame(normals, scale) : undefined;
+  const spanning = tangents?.map(imageOf) ?? columns;
+  const rough = axesOf(spanning.length, productsOf(spanning), tangents);
+  const turned = rough.map(imageOf);
+  const isExact = solved.counts.gr > 0 && !!solved.jacobian;
+  const doubts = rough.map(({ direction }) =>
+    Math.max(norm(direction.map((part, j) => part * errors[j])), isExact ? 0 : LEAST_DIFFERENCED),
   );
-  return { ...bread, covariance: (j, k) => dot(influences[j], influences[k]) };
+  const principal = (): { axes: Axis[]; flat: Axis[] } => {
+    const axes = axesOf(rough.length, productsOf(turned), rough);
+    const doubtOf = (axis: Axis): number =>
+      rough.reduce((sum, { direction }, k) => sum + (dot(direction, axis.direction) * doubts[k]) ** 2, 0);
+    return {
+      axes,
+      flat: axes.filter((axis) => !(axis.information > doubtOf(axis) + LEAST_SINGULAR_VALUE ** 2)),
+    };
+  };
+  let { axes, flat } = principal();
+  if (flat.length && flat.length <= MOST_MEASURED && !isExact) {
+    // The direct measures then stand in a frame whose flat axes are known to many digits.
+    const before = rough.splice(0, rough.length, ...axes);
+    const earlier = doubts.slice();
+    for (const [k, axis] of axes.entries()) {
+      turned[k] = imageOf(axis);
+      doubts[k] = Math.hypot(
+        ...before.map(({ direction }, i) => dot(direction, axis.direction) * earlier[i]),
+      );
+      if (!flat.includes(axis)) continue;
+      const move = embed(
+        solved.bdmsk,
+        axis.direction.map((part, j) => part * scale[j]),
+      );
+      const { slopes, error } = yield* measure(site, move);
+      if (norm(slopes) > 0) [turned[k], doubts[k]] = [slopes, error];
+    }
+    ({ axes, flat } = principal());
+  }
+  return invert(axes, scale, (axis) => flat.includes(axis));
 }
 
-/** A standard deviation of residuals that outliers do not inflate. */
-export function robustScatter(residuals: readonly number[]): number {
-  const sizes = Float64Array.from(residuals, Math.abs).sort();
-  return (MEDIAN_TO_DEVIATION * (sizes[(sizes.length - 1) >> 1] + sizes[sizes.length >> 1])) / 2;
+/** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
+export function* curveUncertainty(site: Site): Steps<Uncertainty> {
+  const { residuals, loss, normals } = site;
+  const measured = yield* columnsOf(site);
+  const scale = measured.map(({ slopes }) => 1 / (norm(slopes) || 1));
+  const columns = measured.map(({ slopes }, j) => slopes.map((slope) => slope * scale[j]));
+  const errors = measured.map(({ error }, j) => error * scale[j]);
+  const weights = loss && Array.from(residuals, (r) => loss.curvature(r));
+  const bread =
+    (normals.length ? undefined : invertByCholesky(columns, weights, scale, errors)) ??
+    (yield* invertOnAxes(site, columns, scale, errors, weights));
+  if (!loss) return bread;
+  const pulls = residuals.map((r) => r * loss.weight(r));
+  return sandwich(
+    bread,
+    measured.map(({ slopes }) => slopes.map((slope, i) => slope * pulls[i])),
+  );
 }

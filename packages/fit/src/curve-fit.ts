@@ -1,32 +1,49 @@
 // Fitting a curve to data by least squares.
-import { type Async, type AsyncCallback, type Awaitable, type Kind, OptxError, type Par } from '@optx/core';
-import { carriedBy, carrying, mustBe, unpack, zeros } from '@optx/core/toolkit';
 import {
-  type LeastSquaresOptions,
-  type LeastSquaresResult,
-  leastSquares,
-  leastSquaresAsync,
-  readLoss,
-} from '@optx/lsq';
-import { buildFit, rankOf } from './covariance.js';
-import { curveUncertainty, robustScatter } from './curve-errors.js';
+  type Async,
+  type AsyncCallback,
+  type HasDefinition,
+  type Kind,
+  OptxError,
+  type Par,
+  type Result,
+  type Rows,
+} from '@optx/core';
+import { dot, mustBe } from '@optx/core/toolkit';
+import { type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
+import { Attempts } from './attempts.js';
+import { Budget } from './budget.js';
+import { buildFit, rankOf, scaled } from './covariance.js';
+import { Curve } from './curve.js';
+import { type Finished, runStages } from './curve-stages.js';
 import { type Data, readData } from './data.js';
+import { normalLogLik, totalSquares } from './goodness.js';
 import { refuseTooManyParameters } from './inverse.js';
-import { readOptions, SOLVER_OPTIONS } from './options.js';
-import { type Parameters, readParameters } from './parameters.js';
-import { forRefit, withSource } from './source.js';
-import { run, runAsync, type Steps, wait } from './steps.js';
-import type { CurveFit, Model, Predictor } from './types.js';
+import type { Callback } from './model-calls.js';
+import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
+import { freeOf, type Parameters, readParameters } from './parameters.js';
+import { robustScatter, scaleWarnings } from './robust.js';
+import { forRefit, movesOf, withSource } from './source.js';
+import { run, runAsync, type Steps } from './steps.js';
+import type { CurveFit, Model, Predictor, VectorModel } from './types.js';
 
 /** The data and options of {@link curveFit}. */
 export interface CurveFitOptions<P = number[], X = number>
-  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity'> {
+  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity' | 'lossScale'> {
   /** The predictors of each observation: a number, an array or a record of numbers. */
   x: ArrayLike<X | null | undefined>;
   /** The observed values. */
   y: ArrayLike<number | null | undefined>;
-  /** The known standard deviation of each y, or of all. The errors then do not depend on the scatter. */
-  sigma?: number | ArrayLike<number | null | undefined>;
+  /** The known standard deviation of each y or of all, or their covariance matrix. The errors then do not depend on the scatter. */
+  sigma?: number | ArrayLike<number | null | undefined> | Rows;
+  /** The known standard deviation of each x, or of all. It needs `sigma` too. */
+  xSigma?: number | ArrayLike<number | null | undefined>;
+  /** The size of weighted residual beyond which `loss` discounts it, or `'auto'` to take it from the scatter. Default 1. */
+  lossScale?: number | 'auto';
+  /** Whether to search for a better start. Default: only if no `method` is named, and the first run fails or fits badly. */
+  search?: boolean;
+  /** One of `optimr`'s methods, by name or as a solver, to minimise the sum. Default: `'leastSquares'`. */
+  method?: string | HasDefinition;
   /** Relative inverse variances. A row of weight 0 is left out. */
   weights?: ArrayLike<number | null | undefined>;
   /** What to do with a row that holds null, undefined or NaN. Default: `'throw'`. */
@@ -35,28 +52,19 @@ export interface CurveFitOptions<P = number[], X = number>
   jacobian?: (x: Kind<X>, p: Kind<P>) => Kind<P> | ArrayLike<number>;
 }
 
-type Callback = (...args: unknown[]) => unknown;
-
-/** What a user's function gave for the x at this index. */
-type Returned = (index: number) => unknown;
-
-/** What differs between the synchronous call and its twin. */
-interface Engine {
-  isAsync: boolean;
-  solve(par: never, residuals: never, options: never): Awaitable<LeastSquaresResult<unknown>>;
-  /** Calls a user's function at each x, and reads what they all returned. */
-  over<T>(
-    xs: readonly unknown[],
-    user: Callback,
-    par: unknown,
-    context: unknown,
-    read: (returned: Returned) => T,
-  ): Awaitable<T>;
+/** The options of {@link curveFit} for a model that gives all its heights in one call. */
+export interface VectorFitOptions<P = number[], X = number> extends Omit<CurveFitOptions<P, X>, 'jacobian'> {
+  /** Says that the model is `(xs, p) => ys`. */
+  vectorized: true;
+  /** The model's derivatives: a row for each of `xs`. Absent: finite differences. */
+  jacobian?: (xs: Kind<X>[], p: Kind<P>) => ArrayLike<Kind<P> | ArrayLike<number>>;
 }
 
-function requireEnoughRows({ y, length }: Data, { lower, upper }: Parameters, knowsScatter: boolean): void {
-  const free = lower.filter((bound, j) => bound < upper[j]).length;
-  const needed = Math.max(1, knowsScatter ? free : free + 1);
+const OWN_OPTIONS = ['x', 'y', 'sigma', 'xSigma', 'weights', 'missing', 'jacobian', 'vectorized', 'search'];
+
+function requireEnoughRows({ y, length }: Data, parameters: Parameters): void {
+  const free = freeOf(parameters).length;
+  const needed = Math.max(1, free);
   if (y.length >= needed) return;
   const have = y.length < length ? `${y.length} usable of ${length}` : length;
   throw new OptxError(
@@ -65,112 +73,107 @@ function requireEnoughRows({ y, length }: Data, { lower, upper }: Parameters, kn
   );
 }
 
-const readHeight = (height: unknown, row: number): number =>
-  typeof height === 'number'
-    ? height
-    : mustBe('invalid-return', `The model's value at row ${row}`, 'a number', height);
-
-/** The weighted residuals. A plain loop, since a fit spends most of its time here. */
-function weigh({ rows, y, factors }: Data, heights: Returned): Float64Array {
-  const residuals = zeros(y.length);
-  for (let i = 0; i < y.length; i++) residuals[i] = (readHeight(heights(i), rows[i]) - y[i]) * factors[i];
-  return residuals;
+/** The solver's result in the words of a curve fit, without the fields of least squares. */
+function resultOf({ solved, residuals }: Finished, data: Data): Result<unknown> {
+  const { jacobian, sparseJacobian, jacobianErrors, residuals: _, ...result } = solved;
+  const faulty = result.status === 'bad-start' ? residuals.findIndex((r) => !Number.isFinite(r)) : -1;
+  if (faulty >= 0)
+    result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. Start elsewhere, or pass search: true.`;
+  return result;
 }
 
-/** The normal log-likelihood, at the most likely scatter unless that is known. */
-function normalLogLik({ factors }: Data, squares: number, knowsScatter: boolean): number {
-  const n = factors.length;
-  const misfit = knowsScatter ? squares : n * (Math.log(squares / n) + 1);
-  return (
-    factors.reduce((sum, factor) => sum + Math.log(factor), 0) - (n * Math.log(2 * Math.PI) + misfit) / 2
-  );
+/** y less the curve at each observation. */
+function* missesOf({ curve, budget }: Attempts, { solved, residuals }: Finished): Steps<Float64Array> {
+  const { y, factors, correlation, xSigma } = curve.data;
+  if (!correlation && !xSigma) return residuals.map((r, i) => 0 - r / factors[i]);
+  const heights = yield* budget.call((context) => curve.perform(curve.heights(solved.par, context)));
+  return residuals.map((_, i) => y[i] - (heights?.[i] ?? NaN));
 }
 
 function* fitCurve(
-  engine: Engine,
+  isAsync: boolean,
   par: unknown,
-  model: Callback,
+  model: unknown,
   given: unknown,
 ): Steps<CurveFit<unknown, unknown>> {
   if (typeof model !== 'function') mustBe('invalid-argument', 'model', 'a function (x, p) => y', model);
-  const options = readOptions(given, [
-    ...SOLVER_OPTIONS,
-    'x',
-    'y',
-    'sigma',
-    'weights',
-    'missing',
-    'jacobian',
-    'loss',
-    'lossScale',
-  ]);
-  const { x, y, sigma, weights, missing, jacobian, ...shared } = options;
+  const options = readOptions(given, [...SOLVER_OPTIONS, ...OWN_OPTIONS, 'loss', 'lossScale', 'method']);
+  const { x, y, sigma, xSigma, weights, missing, jacobian, vectorized, search, ...shared } = options;
   if (typeof (jacobian ?? model) !== 'function')
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
   const parameters = readParameters(par, shared);
   refuseTooManyParameters(parameters);
   const data = readData(options);
-  const loss = readLoss(shared);
-  const knowsScatter = (sigma ?? null) !== null;
-  requireEnoughRows(data, parameters, knowsScatter);
-
-  const { layout } = parameters;
-  const { rows, factors } = data;
-  const weighSlopes = (slopes: Returned): Float64Array[] =>
-    rows.map((row, i) =>
-      unpack(layout, slopes(i), zeros(layout.size), 'invalid-return', `jacobian(x[${row}])`).map(
-        (slope) => slope * factors[i],
-      ),
-    );
-  const residuals: Callback = (p, context) =>
-    engine.over(data.x, model, p, context, (heights) => weigh(data, heights));
-  carrying(residuals, carriedBy(model)?.overRows(data.x, factors));
-  if (jacobian)
-    shared.jacobian = (p: unknown, context: unknown) =>
-      engine.over(data.x, jacobian as Callback, p, context, weighSlopes);
-  const solve = (start: unknown, settings: unknown) =>
-    engine.solve(start as never, residuals as never, settings as never);
-
+  requireEnoughRows(data, parameters);
+  const functions = {
+    model: model as Callback,
+    jacobian: jacobian as Callback | undefined,
+    layout: parameters.layout,
+    isAsync,
+    vectorized: !!readChoice(vectorized, 'vectorized', [true, false]),
+  };
+  const curve = new Curve(functions, data);
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
-  const solved = yield* wait(solve(par, { ...shared, control }));
-  const { jacobian: _, sparseJacobian, jacobianErrors, residuals: weighted, ...result } = solved;
-  const warns = control.dowarn !== false;
-  if (warns && data.missing)
-    result.warnings.push({
-      code: 'rows-omitted',
-      message: `Missing values left out ${data.missing} of ${data.length} rows.`,
-    });
-  const faulty = result.status === 'bad-start' ? weighted.findIndex((r) => !Number.isFinite(r)) : -1;
-  if (faulty >= 0)
-    result.message = `The model is ${weighted[faulty]} at row ${rows[faulty]} for the starting parameters. Start elsewhere.`;
+  const budget = new Budget(shared, isAsync);
+  const attempts = new Attempts(curve, parameters, budget);
+  const first = { ...shared, method: shared.method ?? undefined, control };
+  const finished = yield* runStages(attempts, par, first, readChoice(search, 'search', [true, false]));
+  const misses = yield* missesOf(attempts, finished);
+  curve.calls.requireUnchanged(data.x);
 
-  const nobs = rows.length;
-  const unscaled = result.converged ? curveUncertainty(solved, loss) : undefined;
+  const { residuals, uncertainty: unscaled, settings } = finished;
+  const result = budget.total(resultOf(finished, data));
+  const loss = readLoss(settings);
+  const lossScale = Number(settings.lossScale ?? 1);
+  const knowsScatter = (sigma ?? null) !== null;
+  const nobs = data.rows.length;
   const df = nobs - rankOf(result, unscaled);
-  const variance = knowsScatter ? 1 : result.value / df;
+  const observed = df > 0 ? result.value / df : NaN;
+  const variance = knowsScatter ? 1 : observed;
   // The sandwich holds the scatter already, and needs only the allowance for what was fitted.
   const inflation = loss ? (df > 0 ? nobs / df : NaN) : variance;
+  const uncertainty = unscaled && scaled(unscaled, inflation);
+
+  const warns = control.dowarn !== false;
+  const warn = (code: string, message: string) => warns && result.warnings.push({ code, message });
+  if (data.missing) warn('rows-omitted', `Missing values left out ${data.missing} of ${data.length} rows.`);
+  if (unscaled && Number.isNaN(inflation))
+    warn(
+      'no-scatter',
+      'No standard errors: the curve has a parameter for each row. Add data, or give sigma.',
+    );
+  if (warns && loss && unscaled)
+    result.warnings.push(...scaleWarnings(settings.loss as LossName, lossScale, residuals, nobs - df));
+
   const fit = buildFit(result, parameters, {
-    uncertainty: unscaled && { ...unscaled, covariance: (j, k) => inflation * unscaled.covariance(j, k) },
+    uncertainty,
     nobs,
-    logLik: loss ? NaN : normalLogLik(data, result.value, knowsScatter),
+    logLik: loss || data.xSigma ? NaN : normalLogLik(data, result.value, knowsScatter),
     distribution: knowsScatter && !loss ? 'normal' : 't',
     warns,
   });
-  const misses = new Array<number>(data.length).fill(NaN);
-  for (let i = 0; i < nobs; i++) misses[rows[i]] = 0 - weighted[i] / factors[i];
+  const byRow = new Array<number>(data.length).fill(NaN);
+  for (let i = 0; i < nobs; i++) byRow[data.rows[i]] = misses[i];
+  const weighted = data.xSigma ? misses.map((miss, i) => miss * data.factors[i]) : residuals;
   const common = sigma ?? weights ?? 1;
+  function* heights(xs: readonly unknown[], p: unknown): Steps<number[]> {
+    return Array.from(yield* curve.calls.heights(xs, p));
+  }
   return withSource(
-    { ...fit, residuals: misses, scatter: loss ? robustScatter(weighted) : Math.sqrt(result.value / df) },
     {
-      isAsync: engine.isAsync,
-      refit: (start, lower, upper) => solve(start, { ...forRefit(shared), lower, upper }),
+      ...fit,
+      residuals: byRow,
+      scatter: loss ? robustScatter(residuals) : Math.sqrt(observed),
+      rSquared: 1 - dot(weighted, weighted) / (totalSquares(data) || NaN),
+      ...(loss && { lossScale }),
+    },
+    {
+      isAsync,
+      refit: (start, limits) => curve.solve(start, { ...forRefit(settings), ...limits }),
       unit: loss ? NaN : variance,
+      moves: movesOf(result, uncertainty),
       curve: {
-        heights: (xs, p) =>
-          engine.over(xs, model, p, undefined, (heights) =>
-            xs.map((_, row) => readHeight(heights(row), row)),
-          ),
+        heights: (xs, p) => curve.perform(heights(xs, p)),
         like: data.x[0],
         weighting: knowsScatter ? 'sigma' : 'weights',
         common: typeof common === 'number' ? common : undefined,
@@ -179,34 +182,40 @@ function* fitCurve(
   );
 }
 
-/** Fits `model(x, p)` to the data `x` and `y` by least squares, from the start `par`. */
+/** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
+export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
+  par: P,
+  model: VectorModel<P, NoInfer<Kind<X>>>,
+  options: VectorFitOptions<NoInfer<P>, X>,
+): CurveFit<P, Kind<X>>;
+/** Fits `model(x, p)` to the data `x` and `y` by least squares. If the start `par` is poor, it searches for a better one. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
   model: Model<P, NoInfer<Kind<X>>>,
   options: CurveFitOptions<NoInfer<P>, X>,
-): CurveFit<P, Kind<X>> {
-  const engine: Engine = {
-    isAsync: false,
-    solve: leastSquares,
-    over: (xs, user, p, _, read) => read((i) => user(xs[i], p)),
-  };
-  return run(fitCurve(engine, par, model as Callback, options)) as CurveFit<P, Kind<X>>;
+): CurveFit<P, Kind<X>>;
+export function curveFit(par: unknown, model: unknown, options: unknown): CurveFit<unknown, unknown> {
+  return run(fitCurve(false, par, model, options));
 }
 
+/** The async twin of {@link curveFit}, for a model that gives all its heights in one call. */
+export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
+  par: P,
+  model: AsyncCallback<VectorModel<P, NoInfer<Kind<X>>>>,
+  options: Async<Omit<VectorFitOptions<NoInfer<P>, NoInfer<X>>, 'method'>> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<P, Kind<X>>>;
 /** The async twin of {@link curveFit}. The model is called for all rows at once, and may return promises. */
 export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
   model: AsyncCallback<Model<P, NoInfer<Kind<X>>>>,
-  options: Async<CurveFitOptions<NoInfer<P>, NoInfer<X>>> & Pick<CurveFitOptions<NoInfer<P>, X>, 'x'>,
-): Promise<CurveFit<P, Kind<X>>> {
-  const idle = { signal: new AbortController().signal };
-  const engine: Engine = {
-    isAsync: true,
-    solve: leastSquaresAsync,
-    async over(xs, user, p, context, read) {
-      const returned = await Promise.all(xs.map(async (x) => user(x, p, context ?? idle)));
-      return read((i) => returned[i]);
-    },
-  };
-  return runAsync(fitCurve(engine, par, model as Callback, options)) as Promise<CurveFit<P, Kind<X>>>;
+  options: Async<Omit<CurveFitOptions<NoInfer<P>, NoInfer<X>>, 'method'>> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<P, Kind<X>>>;
+export function curveFitAsync(
+  par: unknown,
+  model: unknown,
+  options: unknown,
+): Promise<CurveFit<unknown, unknown>> {
+  return runAsync(fitCurve(true, par, model, options));
 }

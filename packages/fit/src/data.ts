@@ -1,6 +1,7 @@
 // Validates the data of a curve fit, with errors that name the row.
 import { OptxError } from '@optx/core';
-import { isList, isRecord, mustBe } from '@optx/core/toolkit';
+import { isList, isRecord, mustBe, randomStream } from '@optx/core/toolkit';
+import { decorrelate, deviationsOf, factorCorrelations } from './correlation.js';
 import { readChoice } from './options.js';
 
 /** The observations that count, copied from the user's. */
@@ -14,6 +15,10 @@ export interface Data {
   y: number[];
   /** What each residual is multiplied by: 1/sigma, or the root of its weight. */
   factors: number[];
+  /** For correlated errors, the rows of the Cholesky factor of their correlations. */
+  correlation?: Float64Array[];
+  /** The standard deviation of each x, if x has errors. */
+  xSigma?: number[];
 }
 
 /** Told of each missing value, by name. */
@@ -65,7 +70,7 @@ export function factorReader(
 }
 
 /** Reads the data. Rows of weight 0 are left out, and so are those with a missing value if the options say so. */
-export function readData({ x, y, sigma, weights, missing }: Record<string, unknown>): Data {
+export function readData({ x, y, sigma, xSigma, weights, missing }: Record<string, unknown>): Data {
   const omits = readChoice(missing, 'missing', ['throw', 'omit']) === 'omit';
   if (!isList(x)) mustBe('invalid-data', 'x', 'an array with one row for each observation', x);
   if (!isList(y) || y.length !== x.length)
@@ -73,7 +78,9 @@ export function readData({ x, y, sigma, weights, missing }: Record<string, unkno
   const hasSigma = (sigma ?? null) !== null;
   if (hasSigma && (weights ?? null) !== null)
     throw new OptxError('invalid-argument', 'Give sigma or weights, not both.');
-  const factorAt = factorReader(hasSigma ? 'sigma' : 'weights', sigma ?? weights ?? 1, x.length);
+  const covariance = isList(sigma) && isList(sigma[0]) ? (sigma as ArrayLike<ArrayLike<number>>) : undefined;
+  const spread = covariance ? deviationsOf(covariance, x.length) : (sigma ?? weights ?? 1);
+  const factorAt = factorReader(hasSigma ? 'sigma' : 'weights', spread, x.length);
   const like = Array.from(x).find((row) => !Number.isNaN(row ?? NaN));
 
   const data: Data = { length: x.length, missing: 0, rows: [], x: [], y: [], factors: [] };
@@ -94,5 +101,42 @@ export function readData({ x, y, sigma, weights, missing }: Record<string, unkno
     data.y.push(response);
     data.factors.push(factor);
   }
-  return data;
+  if (covariance) data.correlation = factorCorrelations(covariance, data.rows, data.factors);
+  if ((xSigma ?? null) === null) return data;
+  if (!hasSigma || covariance || typeof like !== 'number') {
+    throw new OptxError(
+      'invalid-argument',
+      'xSigma needs one number in each row of x, and sigma as the standard deviations of y.',
+    );
+  }
+  return { ...data, xSigma: readXSigma(xSigma, data) };
+}
+
+function readXSigma(given: unknown, { rows, length }: Data): number[] {
+  if (typeof given !== 'number' && !(isList(given) && given.length === length))
+    mustBe('invalid-data', 'xSigma', `one number, or an array of length ${length}`, given);
+  return rows.map((row) => {
+    const [what, value] = isList(given) ? [`xSigma[${row}]`, given[row]] : ['xSigma', given];
+    if (readNumber(value, what, refuseMissing) < 0) mustBe('invalid-data', what, 'at least 0', value);
+    return value as number;
+  });
+}
+
+/** Turns values in y's units, one for each observation, into ones with independent errors of equal size, in place. */
+export function weigh({ factors, correlation }: Data, values: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) values[i] *= factors[i];
+  return correlation ? decorrelate(correlation, values) : values;
+}
+
+/** About `most` observations, one from each stretch of the rows. Uneven picks keep a wave from passing for a slower one. */
+export function thin(data: Data, most: number): Data {
+  const stride = Math.ceil(data.y.length / most);
+  if (stride === 1 || data.correlation) return data;
+  const random = randomStream(1);
+  const picks = Array.from(
+    { length: Math.floor(data.y.length / stride) },
+    (_, k) => k * stride + Math.floor(stride * random()),
+  );
+  const pick = <T>(list: T[]): T[] => picks.map((i) => list[i]);
+  return { ...data, rows: pick(data.rows), x: pick(data.x), y: pick(data.y), factors: pick(data.factors) };
 }

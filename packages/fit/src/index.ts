@@ -3,7 +3,7 @@
  * @module
  */
 export { type ConfintOptions, confint, confintAsync } from './confint.js';
-export { type CurveFitOptions, curveFit, curveFitAsync } from './curve-fit.js';
+export { type CurveFitOptions, curveFit, curveFitAsync, type VectorFitOptions } from './curve-fit.js';
 export { derive } from './derive.js';
 export { formatFit } from './format.js';
 export { type Domain, type LogLikelihood, type MleOptions, mle, mleAsync } from './mle.js';

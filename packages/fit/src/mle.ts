@@ -215,7 +215,7 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
   });
   return withSource(fit, {
     isAsync: engine.isAsync,
-    refit: (start, lower, upper) => solve(start, { ...forRefit(settings), lower, upper }),
+    refit: (start, limits) => solve(start, { ...forRefit(settings), ...limits }),
     unit: -1 / 2,
   });
 }

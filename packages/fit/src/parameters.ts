@@ -1,5 +1,5 @@
 // The parameters of a fit as flat vectors.
-import { flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/toolkit';
+import { clamp, flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/toolkit';
 
 /** A point and its limits, in flat order. A fixed parameter has equal limits. */
 export interface Parameters {
@@ -40,3 +40,18 @@ export function parametersOf({
 /** The flat indices of the parameters that are neither fixed nor on a bound, by the codes of a result. */
 export const interiorOf = (bdmsk: readonly number[]): number[] =>
   bdmsk.flatMap((code, j) => (code === 1 ? [j] : []));
+
+/** A vector over the interior parameters as one over all, with 0 for the rest. */
+export function embed(bdmsk: readonly number[], interior: ArrayLike<number>): Float64Array {
+  const all = new Float64Array(bdmsk.length);
+  for (const [k, j] of interiorOf(bdmsk).entries()) all[j] = interior[k];
+  return all;
+}
+
+/** The flat indices of the parameters that are not fixed. */
+export const freeOf = ({ lower, upper }: Parameters): number[] =>
+  [...lower.keys()].filter((j) => lower[j] < upper[j]);
+
+/** The point, moved within the limits. */
+export const withinBounds = ({ point, lower, upper }: Parameters): Float64Array =>
+  point.map((value, j) => clamp(value, lower[j], upper[j]));

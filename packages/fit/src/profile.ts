@@ -37,7 +37,9 @@ export function* profileEnd(
       low[j] =
       high[j] =
         distance === room ? bound : clamp(centre + sign * distance, lower[j], upper[j]);
-    const refit = yield* wait(source.refit(pack(layout, from), pack(layout, low), pack(layout, high)));
+    const refit = yield* wait(
+      source.refit(pack(layout, from), { lower: pack(layout, low), upper: pack(layout, high) }),
+    );
     if (refit.status === 'bad-start') return Infinity;
     const deviance = (refit.value - fit.value) / source.unit;
     if (deviance < CLEARLY_BETTER) {

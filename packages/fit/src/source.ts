@@ -2,6 +2,8 @@
 // a hidden symbol, so that a copy of the fit simply lacks them.
 import { type Awaitable, OptxError, type Result } from '@optx/core';
 import { isRecord, mustBe } from '@optx/core/toolkit';
+import type { Uncertainty } from './covariance.js';
+import { embed } from './parameters.js';
 import type { Fit } from './types.js';
 
 /** What a fit was made from. */
@@ -9,9 +11,14 @@ export interface Source {
   /** Whether the functions below give promises. */
   isAsync: boolean;
   /** Fits again, within other bounds. */
-  refit(par: unknown, lower: unknown, upper: unknown): Awaitable<Result<unknown>>;
+  refit(
+    par: unknown,
+    limits: { lower: unknown; upper: unknown; signal?: AbortSignal },
+  ): Awaitable<Result<unknown>>;
   /** The change in `value` that lowers twice the log-likelihood by 1; NaN if there is no likelihood. */
   unit: number;
+  /** Independent moves of one standard error, over all parameters, if every one that is free has an error. */
+  moves?: Float64Array[];
   /** For a curve: its heights, and how the observations were weighted. */
   curve?: {
     heights(xs: readonly unknown[], par: unknown): Awaitable<number[]>;
@@ -24,6 +31,15 @@ export interface Source {
 }
 
 const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit');
+
+/** The `moves` of a source. */
+export const movesOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): Float64Array[] | undefined =>
+  uncertainty?.deficiency || bdmsk.some((code) => code < 0)
+    ? undefined
+    : uncertainty?.moves?.map((move) => embed(bdmsk, move));
+
+/** The source of a fit, unless it is a copy. */
+export const sourceIfAny = (fit: Fit<unknown>): Source | undefined => (fit as { [SOURCE]?: Source })[SOURCE];
 
 /** Attaches the source to a fit. */
 export const withSource = <F extends object>(fit: F, source: Source): F =>
@@ -47,7 +63,7 @@ export function readFit<F extends Fit<unknown>>(fit: F): F {
 
 /** The source of a fit, for the public function `call`. It throws if that cannot use it. */
 export function sourceOf(fit: Fit<unknown>, call: string, canWait: boolean): Source {
-  const source = (fit as { [SOURCE]?: Source })[SOURCE];
+  const source = sourceIfAny(fit);
   if (!source) {
     throw new OptxError(
       'invalid-argument',

@@ -19,6 +19,11 @@ export function run<T>(steps: Steps<T>): T {
 /** Runs steps, awaiting each. */
 export async function runAsync<T>(steps: Steps<T>): Promise<T> {
   let state = steps.next();
-  while (!state.done) state = steps.next(await state.value);
+  while (!state.done) {
+    state = await Promise.resolve(state.value).then(
+      (value) => steps.next(value),
+      (error) => steps.throw(error),
+    );
+  }
   return state.value;
 }

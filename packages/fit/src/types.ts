@@ -35,12 +35,19 @@ export type Predictor<X> =
 /** The curve's height at `x`, for the parameters `p`. */
 export type Model<P = number[], X = number> = (x: X, p: Kind<P>) => number;
 
+/** The curve's heights at all of `xs`, for the parameters `p`. */
+export type VectorModel<P = number[], X = number> = (xs: X[], p: Kind<P>) => ArrayLike<number>;
+
 /** The fit of a curve. `value` is the weighted sum of squares, or of losses. */
 export interface CurveFit<P = number[], X = number> extends Fit<P> {
   /** y less the curve, unweighted, for each row of the data; NaN for a row that was left out. */
   residuals: number[];
   /** The standard deviation of the weighted residuals; under a loss, 1.4826 times their median size. */
   scatter: number;
+  /** The share of y's weighted variance about its mean that the curve explains. A fit stored by release 1.0 lacks it. */
+  rSquared?: number;
+  /** Under a robust loss, the scale that was used. */
+  lossScale?: number;
   /** Present in the type only, to carry `X`. */
   readonly predictor?: X;
 }

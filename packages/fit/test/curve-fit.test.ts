@@ -166,7 +166,7 @@ describe('data', () => {
     [{ sigma: [1, 0, 1, 1] }, /sigma\[1\] must be above 0/],
     [{ sigma: [1, 1] }, /sigma must be/],
     [{ sigma: 1, weights: [1, 1, 1, 1] }, /not both/],
-    [{ weights: [1, 0, 0, 1] }, /at least 3 rows.*2 usable of 4/],
+    [{ weights: [1, 0, 0, 0] }, /at least 2 rows.*1 usable of 4/],
     [{ wieghts: [] }, /Did you mean "weights"/],
   ])('refuses %j', (fault, message) => {
     expect(() => curveFit([0, 0], () => expect.unreachable(), { ...good, ...fault })).toThrow(message);

@@ -1,0 +1,64 @@
+// One run on a curve, with its residuals and its uncertainty.
+import { flatten, pack, zeros } from '@optx/core/toolkit';
+import { readLoss } from '@optx/lsq';
+import type { Budget, Settings } from './budget.js';
+import type { Uncertainty } from './covariance.js';
+import type { Curve, Solved } from './curve.js';
+import { curveUncertainty } from './curve-errors.js';
+import type { Parameters } from './parameters.js';
+import type { Steps } from './steps.js';
+
+/** The outcome of a run. */
+export interface Attempt {
+  solved: Solved;
+  /** Weighted. */
+  residuals: Float64Array;
+  /** For residuals of variance 1. Absent if the run did not converge, or the fit was interrupted. */
+  uncertainty: Uncertainty | undefined;
+}
+
+/** Makes the runs of one fit. */
+export class Attempts {
+  constructor(
+    readonly curve: Curve,
+    readonly parameters: Parameters,
+    readonly budget: Budget,
+  ) {}
+
+  /** Runs from `start`. */
+  *run(start: unknown, settings: Settings): Steps<Attempt> {
+    const solved = yield* this.budget.run((within) => this.curve.solve(start, within), settings);
+    return yield* this.assess(solved, settings);
+  }
+
+  /** Measures the end of a run. As for a final Hessian, `maxfeval` does not limit these calls. */
+  *assess(solved: Solved, settings: Settings): Steps<Attempt> {
+    const { curve, parameters, budget } = this;
+    const { layout } = parameters;
+    let isComplete = true;
+    function* residualsAt(point: Float64Array): Steps<Float64Array | undefined> {
+      const found = yield* budget.call((context) =>
+        curve.perform(curve.residuals(pack(layout, point), context)),
+      );
+      isComplete &&= !!found;
+      return found;
+    }
+    const estimate = { ...parameters, point: flatten(layout, solved.par) };
+    const count = curve.data.y.length;
+    const residuals =
+      solved.residuals?.length === count
+        ? Float64Array.from(solved.residuals)
+        : ((yield* residualsAt(estimate.point)) ?? zeros(count).fill(NaN));
+    if (!solved.converged) return { solved, residuals, uncertainty: undefined };
+    const loss = readLoss(settings);
+    const uncertainty = yield* curveUncertainty({
+      solved,
+      estimate,
+      residuals,
+      residualsAt,
+      loss,
+      normals: [],
+    });
+    return { solved, residuals, uncertainty: isComplete ? uncertainty : undefined };
+  }
+}

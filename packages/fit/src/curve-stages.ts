@@ -1,0 +1,61 @@
+// The runs that make up a curve fit: one from the start, a search if that disappoints, and then the refinements that
+// need a good fit to begin from.
+import { pack } from '@optx/core/toolkit';
+import { type LossName, readLoss } from '@optx/lsq';
+import { type Attempt, Attempts } from './attempts.js';
+import type { Settings } from './budget.js';
+import { Curve } from './curve.js';
+import { withinBounds } from './parameters.js';
+import { suitableScale } from './robust.js';
+import { persist } from './search/persist.js';
+import type { Steps } from './steps.js';
+
+// The scale has settled when it changes by less than this share.
+const SCALE_SETTLED = 1e-4;
+const MOST_RESCALINGS = 30;
+
+/** The last run, and the options that it had. */
+export interface Finished extends Attempt {
+  settings: Settings;
+}
+
+/** The scale that suits the start: so wide, after a poor one, that the first fit is nearly by least squares. */
+function* firstScale({ curve, parameters, budget }: Attempts, given: Settings): Steps<number> {
+  const start = pack(parameters.layout, withinBounds(parameters));
+  const residuals = yield* budget.call((context) => curve.perform(curve.residuals(start, context)));
+  return residuals?.every(Number.isFinite) ? suitableScale(given.loss as LossName, residuals) : 1;
+}
+
+/** Fits with the loss's scale taken from the residuals, again and again until both settle (Huber, 1981, section 7.8). */
+function* rescale(attempts: Attempts, first: Finished): Steps<Finished> {
+  const loss = first.settings.loss as LossName;
+  let last = first;
+  for (let round = 0; round < MOST_RESCALINGS && last.solved.converged && !attempts.budget.isSpent; round++) {
+    const lossScale = suitableScale(loss, last.residuals);
+    if (Math.abs(lossScale / Number(last.settings.lossScale) - 1) < SCALE_SETTLED) break;
+    const settings = { ...first.settings, lossScale };
+    last = { ...(yield* attempts.run(last.solved.par, settings)), settings };
+  }
+  return last;
+}
+
+/** Fits the curve from `start`. `search` is the user's option. */
+export function* runStages(
+  attempts: Attempts,
+  start: unknown,
+  given: Settings,
+  search: boolean | undefined,
+): Steps<Finished> {
+  const { curve, parameters, budget } = attempts;
+  const findsScale = given.lossScale === 'auto';
+  readLoss({ ...given, lossScale: findsScale ? 2 : given.lossScale });
+  const settings = findsScale ? { ...given, lossScale: yield* firstScale(attempts, given) } : given;
+  // Errors in x hide which parameters are linear, so the search goes without them.
+  const ordinary = curve.data.xSigma
+    ? new Attempts(new Curve(curve.functions, { ...curve.data, xSigma: undefined }), parameters, budget)
+    : attempts;
+  let best = yield* ordinary.run(start, settings);
+  if (search ?? given.method === undefined) best = yield* persist(ordinary, best, settings, !!search);
+  if (ordinary !== attempts) best = yield* attempts.run(best.solved.par, settings);
+  return findsScale ? yield* rescale(attempts, { ...best, settings }) : { ...best, settings };
+}

@@ -1,0 +1,108 @@
+// A model and its data, as the functions that solvers take.
+import type { Awaitable, Result } from '@optx/core';
+import { carriedBy, carrying, type Layout, zeros } from '@optx/core/toolkit';
+import { type LeastSquaresResult, leastSquares, leastSquaresAsync, readLoss } from '@optx/lsq';
+import { optimr, optimrAsync } from '@optx/optimr';
+import type { Settings } from './budget.js';
+import { type Data, weigh } from './data.js';
+import { type Callback, type Manner, ModelCalls } from './model-calls.js';
+import { distancesToCurve } from './orthogonal.js';
+import { run, runAsync, type Steps } from './steps.js';
+
+/** The outcome of a run on a curve. Only Levenberg-Marquardt's has the residuals and their Jacobian. */
+export type Solved = Result<unknown> & Partial<LeastSquaresResult<unknown>>;
+
+/** The name of the method that works on the residuals. */
+export const LEAST_SQUARES = 'leastSquares';
+
+/** The user's functions. */
+export interface Functions extends Manner {
+  model: Callback;
+  jacobian: Callback | undefined;
+  layout: Layout;
+}
+
+/** A model with the data that it is to fit. */
+export class Curve {
+  readonly calls: ModelCalls;
+  private readonly slopeCalls: ModelCalls | undefined;
+
+  constructor(
+    readonly functions: Functions,
+    readonly data: Data,
+  ) {
+    this.calls = new ModelCalls(functions.model, functions, 'model');
+    // With errors in x, the residuals' derivatives are not the model's at the given x.
+    if (functions.jacobian && !data.xSigma)
+      this.slopeCalls = new ModelCalls(functions.jacobian, functions, 'jacobian');
+  }
+
+  /** Runs steps in the model's manner. */
+  perform<T>(steps: Steps<T>): Awaitable<T> {
+    return this.functions.isAsync ? runAsync(steps) : run(steps);
+  }
+
+  /** The heights at the observations. */
+  heights(p: unknown, context?: unknown): Steps<Float64Array> {
+    return this.calls.heights(this.data.x, p, context, this.data.rows);
+  }
+
+  /** The weighted residuals. */
+  *residuals(p: unknown, context?: unknown): Steps<Float64Array> {
+    const { data, calls } = this;
+    if (data.xSigma) return yield* distancesToCurve(data, (xs) => calls.heights(xs, p, context, data.rows));
+    return weighMisses(data, yield* this.heights(p, context));
+  }
+
+  private *jacobian(calls: ModelCalls, p: unknown, context: unknown): Steps<Float64Array[]> {
+    const { data, functions } = this;
+    const rows = yield* calls.slopes(data.x, p, context, data.rows, functions.layout);
+    for (let j = 0; j < functions.layout.size; j++) {
+      const column = weigh(
+        data,
+        zeros(rows.length).map((_, i) => rows[i][j]),
+      );
+      for (let i = 0; i < rows.length; i++) rows[i][j] = column[i];
+    }
+    return rows;
+  }
+
+  /** Minimises any residuals by the Levenberg-Marquardt method, in the model's manner. */
+  minimizeSquares(start: unknown, residuals: Callback, settings: Settings): Awaitable<Solved> {
+    const solve = this.functions.isAsync ? leastSquaresAsync : leastSquares;
+    return solve(start as never, residuals as never, settings as never);
+  }
+
+  /** Makes one run, by Levenberg-Marquardt's method or by one of `optimr`'s on the sum. */
+  solve(start: unknown, { method = LEAST_SQUARES, ...settings }: Settings): Awaitable<Solved> {
+    if (method !== LEAST_SQUARES) return this.solveSum(start, { ...settings, method });
+    const { data, functions, slopeCalls } = this;
+    const residuals: Callback = (p, context) => this.perform(this.residuals(p, context));
+    if (!data.correlation && !data.xSigma && !functions.vectorized)
+      carrying(residuals, carriedBy(functions.model)?.overRows(data.x, data.factors));
+    if (slopeCalls)
+      settings.jacobian = (p: unknown, context: unknown) =>
+        this.perform(this.jacobian(slopeCalls, p, context));
+    return this.minimizeSquares(start, residuals, settings);
+  }
+
+  private solveSum(start: unknown, { loss: name, lossScale, ...settings }: Settings): Awaitable<Solved> {
+    const loss = readLoss({ loss: name, lossScale });
+    function* sumOf(residuals: Steps<Float64Array>): Steps<number> {
+      return (yield* residuals).reduce((sum, r) => sum + (loss ? loss.cost(r) : r * r), 0);
+    }
+    const sum: Callback = (p, context) => this.perform(sumOf(this.residuals(p, context)));
+    const { polish, radius, geodesic, ...control } = (settings.control ?? {}) as Settings;
+    const solve = (this.functions.isAsync ? optimrAsync : optimr) as (
+      ...args: unknown[]
+    ) => Awaitable<Solved>;
+    return solve(start, sum, { ...settings, control });
+  }
+}
+
+/** Turns heights into weighted residuals, in place. */
+export function weighMisses(data: Data, heights: Float64Array): Float64Array {
+  const { y } = data;
+  for (let i = 0; i < y.length; i++) heights[i] -= y[i];
+  return weigh(data, heights);
+}

@@ -1,0 +1,91 @@
+// What a curve fit does when its first run fails or looks wrong: search for a better start, and run again from there.
+import { flatten, pack } from '@optx/core/toolkit';
+import { readLoss } from '@optx/lsq';
+import type { Attempt, Attempts } from '../attempts.js';
+import type { Settings } from '../budget.js';
+import { missesShape } from '../goodness.js';
+import { freeOf } from '../parameters.js';
+import type { Steps } from '../steps.js';
+import { Search, type Trial } from './search.js';
+
+// Finding the linear parameters takes calls in proportion to their number, and so does each trial.
+const MOST_PARAMETERS = 40;
+// A smaller share of the value is no gain.
+const TIE = 1e-7;
+// In variances of one observation: what another minimum must gain to displace a sound one that the user's start led
+// to. The best of many trials gains a few by chance.
+const SIGNIFICANT = 10;
+const MOST_FINE_ROUNDS = 3;
+// A parameter that has grown by more than this factor is running away.
+const RUNAWAY = 100;
+
+const isSound = ({ solved, uncertainty }: Attempt): boolean => solved.converged && !uncertainty?.deficiency;
+
+function isBetter(next: Attempt, best: Attempt, margin: number): boolean {
+  const [value, old] = [next.solved.value, best.solved.value];
+  if (!Number.isFinite(old)) return Number.isFinite(value);
+  if (isSound(next) && !isSound(best)) return value <= old * (1 + TIE);
+  if (next.solved.converged && !best.solved.converged) return value <= old * (1 + TIE);
+  return value < old * (1 - TIE) - (isSound(best) ? (margin * value) / next.residuals.length : 0);
+}
+
+/** A plateau that no search could leave, with nothing amiss and nothing running away, is a minimum that is not unique. */
+function settle(attempts: Attempts, best: Attempt): boolean {
+  const { layout, point } = attempts.parameters;
+  const hasGrown = flatten(layout, best.solved.par).some(
+    (value, j) => Math.abs(value) > RUNAWAY * (Math.abs(point[j]) || 1),
+  );
+  return best.solved.reason === 'plateau' && !hasGrown && !missesShape(attempts.curve.data, best.residuals);
+}
+
+/** The best fit that can be found after `first`. With `always`, the search runs even if nothing looks wrong. */
+export function* persist(
+  attempts: Attempts,
+  first: Attempt,
+  settings: Settings,
+  always: boolean,
+): Steps<Attempt> {
+  const { curve, parameters, budget } = attempts;
+  const isDoubtful = (attempt: Attempt): boolean =>
+    !isSound(attempt) || missesShape(curve.data, attempt.residuals);
+  const { status, reason, value } = first.solved;
+  const isFinal = status === 'bad-start' || reason === 'wrong-gradient' || reason === 'target' || value === 0;
+  const free = freeOf(parameters).length;
+  if (budget.isSpent || !free || free > MOST_PARAMETERS || !(always || (!isFinal && isDoubtful(first))))
+    return first;
+
+  let best = first;
+  function* runFrom(start: unknown): Steps<void> {
+    if (budget.isSpent) return;
+    const next = yield* attempts.run(start, settings);
+    if (isBetter(next, best, best === first && !always ? SIGNIFICANT : 0)) best = next;
+  }
+  const runFromTrial = ({ point }: Trial): Steps<void> => runFrom(pack(parameters.layout, point));
+
+  const search = new Search(curve, parameters, budget, settings, readLoss(settings));
+  const isLinear = (yield* search.separate()) === 0;
+  if (isLinear && first.solved.converged) return first;
+  let trial = yield* search.coarsely();
+  if (trial.value < Infinity) yield* runFromTrial(trial);
+  for (let round = 0; round < MOST_FINE_ROUNDS && (isDoubtful(best) || (always && !round)); round++) {
+    const finer = yield* search.finely(trial);
+    if (!(finer.value < trial.value * (1 - 1000 * TIE))) break;
+    trial = finer;
+    yield* runFromTrial(trial);
+  }
+  if (!best.solved.converged && status !== 'bad-start' && !budget.isSpent) {
+    const start = pack(parameters.layout, parameters.point);
+    const other = yield* budget.run((within) => curve.solve(start, within), { ...settings, method: 'auto' });
+    if (other.value <= best.solved.value * (1 + TIE)) yield* runFrom(other.par);
+  }
+  if (!budget.isSpent && settle(attempts, best)) {
+    const message = 'Converged: the value is level here, and a search found no better point.';
+    const solved = { ...best.solved, status: 'converged', converged: true, convergence: 0, message } as const;
+    best = yield* attempts.assess(solved, settings);
+  }
+  if (search.thrown) {
+    const message = `The model threw at a point that the search for a start tried: ${search.thrown.error}`;
+    best.solved.warnings.push({ code: 'model-threw', message });
+  }
+  return best;
+}

@@ -1,0 +1,76 @@
+// Waves. Trying each frequency with the amplitude and phase solved for is Lomb's periodogram (1976), Astrophys. Space
+// Sci. 39, 447, so x may be unevenly spaced.
+import { type CurveModel, modelOf } from './model.js';
+import { OFFSET } from './polynomials.js';
+import type { Sample } from './sample.js';
+import type { Term } from './term.js';
+
+const TURN = 2 * Math.PI;
+const MOST_CYCLES = 2000;
+
+/** Frequencies `step` cycles apart over the data's span, up to that at which usual neighbours are half a cycle apart. */
+function frequencies({ span, gap }: Sample, step: number): number[] {
+  const cycles = Math.min(span / gap / 2, MOST_CYCLES);
+  return Array.from({ length: Math.max(2, Math.floor(cycles / step)) }, (_, k) => ((k + 0.5) * step) / span);
+}
+
+/** A positive amplitude and frequency, and a phase between −π and π. */
+function tidy([amplitude, frequency, phase, ...rest]: number[]): number[] {
+  const angle = (frequency < 0 ? Math.PI - phase : phase) + (amplitude < 0 ? Math.PI : 0);
+  return [Math.abs(amplitude), Math.abs(frequency), Math.atan2(Math.sin(angle), Math.cos(angle)), ...rest];
+}
+
+function waveSlopes(x: number, p: ArrayLike<number>, envelope: number): number[] {
+  const angle = TURN * p[1] * x + p[2];
+  const swing = p[0] * envelope * Math.cos(angle);
+  return [envelope * Math.sin(angle), swing * TURN * x, swing];
+}
+
+const SINE: Term = {
+  names: ['amplitude', 'frequency', 'phase'],
+  text: ([amplitude, frequency, phase], x) => `${amplitude} * sin(2 * pi * ${frequency} * ${x} + ${phase})`,
+  at: (x, p) => p[0] * Math.sin(TURN * p[1] * x + p[2]),
+  slopes: (x, p) => waveSlopes(x, p, 1),
+  linear: [0],
+  phase: 2,
+  guesses: (sample) => frequencies(sample, 0.25).map((frequency) => [0, frequency, 0]),
+  tidy,
+  orderBy: 1,
+  reach: 10,
+};
+
+const DAMPED: Term = {
+  names: ['amplitude', 'frequency', 'phase', 'rate'],
+  text: ([amplitude, frequency, phase, rate], x) =>
+    `${amplitude} * exp(-${rate} * ${x}) * sin(2 * pi * ${frequency} * ${x} + ${phase})`,
+  at: (x, p) => p[0] * Math.exp(-p[3] * x) * Math.sin(TURN * p[1] * x + p[2]),
+  slopes(x, p) {
+    const slopes = waveSlopes(x, p, Math.exp(-p[3] * x));
+    return [...slopes, -x * p[0] * slopes[0]];
+  },
+  linear: [0],
+  phase: 2,
+  // A wave that dies sooner has a broader line, so its frequencies may lie further apart.
+  guesses: (sample) =>
+    [0.5, 4, -4, 16].flatMap((decays) =>
+      frequencies(sample, 0.25 + Math.abs(decays) / 16).map((frequency) => [
+        0,
+        frequency,
+        0,
+        decays / sample.span,
+      ]),
+    ),
+  tidy,
+  orderBy: 1,
+  reach: 2,
+};
+
+/** `amplitude * sin(2 * pi * frequency * x + phase) + offset`. The frequency is in cycles for each unit of x. */
+export const sine: CurveModel<'amplitude' | 'frequency' | 'phase' | 'offset'> = /* @__PURE__ */ modelOf(
+  'sine',
+  [SINE, OFFSET],
+);
+
+/** A sine whose amplitude falls as `exp(-rate * x)`, and an offset. */
+export const dampedSine: CurveModel<'amplitude' | 'frequency' | 'phase' | 'rate' | 'offset'> =
+  /* @__PURE__ */ modelOf('dampedSine', [DAMPED, OFFSET]);
