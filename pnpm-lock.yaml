@@ -120,6 +120,15 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/constraints:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
+
   packages/core: {}
 
   packages/fit:
@@ -139,6 +148,18 @@ importers:
       '@optx/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/interior:
+    dependencies:
+      '@optx/constraints':
+        specifier: workspace:^
+        version: link:../constraints
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
 
   packages/lbfgs:
     dependencies:
@@ -193,12 +214,18 @@ importers:
       '@optx/checks':
         specifier: workspace:^
         version: link:../checks
+      '@optx/constraints':
+        specifier: workspace:^
+        version: link:../constraints
       '@optx/core':
         specifier: workspace:^
         version: link:../core
       '@optx/hj':
         specifier: workspace:^
         version: link:../hj
+      '@optx/interior':
+        specifier: workspace:^
+        version: link:../interior
       '@optx/lbfgs':
         specifier: workspace:^
         version: link:../lbfgs
@@ -290,6 +317,9 @@ importers:
 
   packages/sqp:
     dependencies:
+      '@optx/constraints':
+        specifier: workspace:^
+        version: link:../constraints
       '@optx/core':
         specifier: workspace:^
         version: link:../core

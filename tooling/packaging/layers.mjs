@@ -8,7 +8,7 @@ import { refuse, run } from './scratch.mjs';
 /** A front end may import those after it, and any other package. The rest import the base packages alone. */
 const FRONT_ENDS = ['models', 'fit', 'optimizer', 'optimr'];
 /** A base package may import those after it. */
-const BASE = ['sparse', 'core'];
+const BASE = ['constraints', 'sparse', 'core'];
 
 /** Within core, a file may import from its own folder and from those before it. Entry points come last. */
 const CORE_LAYERS = [

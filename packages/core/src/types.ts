@@ -164,16 +164,28 @@ export interface Options<P = number[], C = unknown> extends Box<P> {
   borrow?: boolean;
 }
 
+/** The constraints lower ≤ A·x ≤ upper, where x is `par` in flat order. A row with equal limits is an equality. */
+export interface Linear {
+  /** A row for each constraint, and a column for each parameter. */
+  A: Matrix;
+  /** One limit for all rows, or one for each; `null` sets none. */
+  lower?: number | null | ArrayLike<number | null>;
+  /** One limit for all rows, or one for each; `null` sets none. */
+  upper?: number | null | ArrayLike<number | null>;
+}
+
 /** The options that only some methods take. A solver's type lists the keys that it does. */
 export interface OwnOptions<P = number[]> {
-  /** Constraints that must be 0. */
-  eq?: (x: Kind<P>) => ArrayLike<number>;
-  /** Constraints that must be at least 0. */
-  ineq?: (x: Kind<P>) => ArrayLike<number>;
+  /** One constraint or several, which must be 0. */
+  eq?: (x: Kind<P>) => ArrayLike<number> | number;
+  /** One constraint or several, which must be at least 0. */
+  ineq?: (x: Kind<P>) => ArrayLike<number> | number;
   /** The gradient of each of `eq`, as rows or triplets in the flat order of `par`. Absent: finite differences. */
   eqJacobian?: (x: Kind<P>) => Matrix;
   /** The gradient of each of `ineq`, as rows or triplets in the flat order of `par`. Absent: finite differences. */
   ineqJacobian?: (x: Kind<P>) => Matrix;
+  /** Linear constraints, which are never differenced. */
+  linear?: Linear;
   /** nlminb's name for `gr`. */
   gradient?: (x: Kind<P>, out: Kind<P>) => GradientValue<P>;
   /** For nlminb, the reciprocal of each parameter's typical size. */
@@ -185,8 +197,8 @@ export interface OwnOptions<P = number[]> {
 /** The key of an option that only some methods take. */
 export type OwnOption = keyof OwnOptions;
 
-/** The options that state nonlinear constraints. */
-export type ConstraintOption = 'eq' | 'ineq' | 'eqJacobian' | 'ineqJacobian';
+/** The options that state constraints. */
+export type ConstraintOption = 'eq' | 'ineq' | 'eqJacobian' | 'ineqJacobian' | 'linear';
 
 /** The options of a method with the controls `C` and the own options `K`. */
 export type SolverOptions<P, C = unknown, K extends OwnOption = never> = Options<P, C> &
@@ -234,6 +246,10 @@ export interface Counts {
   hess: number;
   /** How many of the `fn` calls went to finite differences. */
   differences: number;
+  /** Calls of `eq`, if there is one. */
+  eq?: number;
+  /** Calls of `ineq`, if there is one. */
+  ineq?: number;
 }
 
 /** The state of a run. */

@@ -20,7 +20,7 @@ import { readPoint, readValue } from './targets.js';
 import { checkedDirection } from './validate.js';
 
 /** The options of a solve that may be given for one run, as well as in `arguments`. */
-export const PER_RUN = ['signal', 'onIteration', 'eq', 'ineq', 'eqJacobian', 'ineqJacobian'];
+export const PER_RUN = ['signal', 'onIteration', 'eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear'];
 
 /** A call of `optimize`, validated and flat. */
 export interface Job {

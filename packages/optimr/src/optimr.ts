@@ -34,11 +34,16 @@ function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown
   } catch (error) {
     // Core knows no method's name, so the methods that would serve are added here.
     const needsConstraints =
-      error instanceof OptxError && error.code === 'unsupported' && (options.eq || options.ineq);
+      error instanceof OptxError &&
+      error.code === 'unsupported' &&
+      (options.eq || options.ineq || options.linear);
     const able = registry.describe().filter(({ constraints }) => constraints);
     if (!needsConstraints || !able.length || entry.definition.constraints) throw error;
     const names = able.map(({ name }) => name).join(' or ');
-    throw new OptxError('unsupported', `${entry.definition.name} cannot take eq or ineq; use ${names}.`);
+    throw new OptxError(
+      'unsupported',
+      `${entry.definition.name} cannot take ${options.eq || options.ineq ? 'eq or ineq' : 'linear'}; use ${names}.`,
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 // Every method by package and name. A new solver needs one line here.
 import { CG, ncg, Rcgmin } from '@optx/cg';
 import { hjkb, hjn } from '@optx/hj';
+import { interior } from '@optx/interior';
 import { lbfgs, lbfgsb, lbfgsb3c } from '@optx/lbfgs';
 import { mla, nlm, snewtm, snewton, snewtonm, trustNewton } from '@optx/newton';
 import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '@optx/polytope';
@@ -20,6 +21,7 @@ export const PACKAGES = {
   '@optx/cg': { ncg, Rcgmin, CG },
   '@optx/spg': { spg },
   '@optx/sqp': { slsqp },
+  '@optx/interior': { interior },
   '@optx/newton': { trustNewton, snewton, snewtm, snewtonm, nlm, mla },
   '@optx/tn': { Rtnmin, tnewt },
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },

@@ -1,13 +1,20 @@
 // Sequential least-squares quadratic programming: Kraft (1988), report DFVLR-FB 88-28, after Han (1977) and
-// Powell (1978). Damped BFGS, each step from a constrained least-squares problem, and a search on an L1 merit.
-// Departures: the first metric is scaled by the parameters' sizes; the least-squares problem is solved by a dual
-// active set; a rejected full step gets a second-order correction (Fletcher 1982); and an inconsistent
-// linearisation is relaxed constraint by constraint, so that the step still lessens the violation.
+// Powell (1978). Damped BFGS, each step from a quadratic program, and a search on an L1 merit.
+// Departures: the first metric is scaled by the parameters' sizes; the program is solved by a dual active set, from
+// the last one; a rejected full step gets a second-order correction (Fletcher 1982); an inconsistent linearisation is
+// relaxed constraint by constraint; and where the violation stops falling, a restoration phase takes over.
+import {
+  type Constraints,
+  type Linearization,
+  lagrangianGradient,
+  largest,
+  type Point,
+  restoreFeasibility,
+} from '@optx/constraints';
 import {
   addScaled,
   type Context,
   clamp,
-  clone,
   dot,
   NO_PROGRESS,
   type Outcome,
@@ -15,11 +22,13 @@ import {
   SMALL_STEP,
   takeStep,
   VALUE_SETTLED,
-  zeroNonFinite,
+  workspaceFor,
   zeros,
 } from '@optx/core/toolkit';
-import type { Constraints } from './constraints.js';
-import { type Linearization, Metric, type Step, solveSubproblem, steepestChange } from './subproblem.js';
+import { multiply } from '@optx/sparse';
+import { Basis } from './basis.js';
+import { Metric } from './metric.js';
+import { type Step, Subproblem } from './subproblem.js';
 
 /** The controls of slsqp. Each adds a test for stopping; by default the tests follow `tolerance`. */
 export interface SlsqpControl {
@@ -31,9 +40,6 @@ export interface SlsqpControl {
   ftolAbs: number;
 }
 
-/** An evaluated point. */
-type Trial = Pick<Linearization, 'x' | 'value' | 'c'>;
-
 const SUFFICIENT_DECREASE = 1e-4;
 // In sizes of the parameters: the longest step to take, and one so long that its linearisation is as good as inconsistent.
 const LONGEST_STEP = 4;
@@ -42,34 +48,26 @@ const ABSURD_STEP = 1e4;
 const RELAXED_COST = 1e6;
 // Above the multipliers, so that the merit has a true minimum at the answer and not a level edge.
 const PENALTY_MARGIN = 1.2;
+// In sizes of the parameters, for a fresh metric with no constraints.
+const FIRST_STEP = 0.5;
+// So many shortened or relaxed steps in a row, which together do not halve the violation, call for restoration.
+const MOST_STRUGGLES = 10;
 
-/** Evaluates `x`, which it keeps. */
-export function* evaluate(context: Context, constraints: Constraints, x: Float64Array): Routine<Trial> {
-  const c = zeros(constraints.m);
-  return { x, c, value: yield* constraints.evaluate(context, x, c) };
-}
-
-/** Adds the derivatives to an evaluated point. */
-export function* linearize(
-  context: Context,
-  constraints: Constraints,
-  { x, value, c }: Trial,
-): Routine<Linearization> {
-  const gradient = zeros(context.n);
-  const rows = constraints.newRows();
-  yield context.gradient(x, value, gradient);
-  zeroNonFinite(gradient);
-  yield* constraints.linearize(context, x, c, rows);
-  return { x, value, c, gradient, rows };
+/** A point that a search accepted, and the share of which step leads there. */
+interface Found {
+  point: Point;
+  step: Step;
+  length: number;
 }
 
 class Descent {
-  /** The updates since the metric was fresh. */
-  updates = 0;
+  metric!: Metric;
   /** How much each constraint gives way, while the linearisation is inconsistent. */
   private give: Float64Array | undefined = undefined;
-  private metric!: Metric;
+  private subproblem!: Subproblem;
+  private active: number[] = [];
   private height = 1;
+  private struggles = { count: 0, violation: Infinity };
   private readonly penalties: Float64Array;
 
   constructor(
@@ -81,29 +79,35 @@ class Descent {
     this.reset();
   }
 
+  get isStuck(): boolean {
+    return this.struggles.count >= MOST_STRUGGLES;
+  }
+
   reset(): void {
-    this.height = steepestChange(this.context, this.at) || Math.abs(this.at.value) || 1;
-    this.metric = new Metric(this.context, this.at.x, this.height);
+    const sizes = this.constraints.sizes(this.context, this.at.x);
+    this.height = largest(this.at.gradient, sizes) || Math.abs(this.at.value) || 1;
+    const diagonal = sizes.map((size) => size * Math.sqrt(FIRST_STEP / this.height));
+    this.metric = new Metric(new Basis(diagonal, (doubles) => workspaceFor(this.context, doubles)));
     this.penalties.fill(0);
     this.give = undefined;
-    this.updates = 0;
+    this.struggles = { count: 0, violation: Infinity };
   }
 
   /** The next step, relaxed if need be. */
   chooseStep(): Step | undefined {
-    const { context, constraints, at } = this;
-    const exact = solveSubproblem(context, constraints, this.metric, at, at.c);
+    const { constraints, at } = this;
+    const exact = this.solve();
     if (exact && (constraints.violationOf(at.c) === 0 || this.sizesMoved(exact) < ABSURD_STEP)) {
+      if (!this.give) return exact;
       // What the metric learnt of the relaxed problem is on another scale.
-      if (this.give) {
-        this.reset();
-        return solveSubproblem(context, constraints, this.metric, at, at.c);
-      }
-      return exact;
+      const { struggles } = this;
+      this.reset();
+      this.struggles = struggles;
+      return this.solve();
     }
     if (constraints.m === 0) return undefined;
     this.give ??= constraints.scale.map((scale) => scale / Math.sqrt(RELAXED_COST * this.height));
-    return solveSubproblem(context, constraints, this.metric, at, at.c, this.give);
+    return this.solve(this.give);
   }
 
   /** Sets Powell's penalties for the step's multipliers, and returns the fall in merit that the step promises. */
@@ -116,15 +120,15 @@ class Descent {
         penalties[i] = Math.max(least, (penalties[i] + least) / 2);
       });
     }
-    const linear = at.c.map((value, i) => value + dot(at.rows[i], d));
-    return this.penalty(at.c) - this.penalty(linear) - dot(at.gradient, d);
+    const change = multiply(zeros(constraints.m), at.jacobian, d);
+    return this.penalty(at.c) - this.penalty(addScaled(change, at.c, 1, change)) - dot(at.gradient, d);
   }
 
-  /** Searches along the step for a lower merit. Returns the point and the p that leads there, or nothing. */
-  *search(step: Step, promised: number): Routine<[Trial, Float64Array] | undefined> {
+  /** Searches along the step for a lower merit. */
+  *search(step: Step, promised: number): Routine<Found | undefined> {
     const { context, constraints, at } = this;
     const merit = this.merit(at);
-    const isLower = (trial: Trial, length: number): boolean => {
+    const isLower = (trial: Point, length: number): boolean => {
       const fall = merit - this.merit(trial);
       // The last digits of feasibility are worth less than the rounding of the merit.
       const restores =
@@ -135,42 +139,41 @@ class Descent {
     for (let length = Math.min(1, LONGEST_STEP / this.sizesMoved(step)); ; ) {
       const trial = yield* this.tryStep(step, length);
       if (!trial) return undefined;
-      if (isLower(trial, length)) return [trial, step.p.map((element) => length * element)];
+      if (isLower(trial, length)) return { point: trial, step, length };
 
       const corrected = length === 1 && this.penalty(trial.c) > promised / 2 && this.correct(step, trial);
       const retrial = corrected && (yield* this.tryStep(corrected, 1));
-      if (corrected && retrial && isLower(retrial, 1)) return [retrial, corrected.p];
+      if (corrected && retrial && isLower(retrial, 1)) return { point: retrial, step: corrected, length };
 
-      if (
-        context.negligible(
-          length * promised,
-          merit,
-          at.x,
-          step.d.map((move) => length * move),
-        )
-      )
-        return undefined;
-      length *= clamp(
-        (length * promised) / (2 * (this.merit(trial) - merit + length * promised)) || 0,
-        0.1,
-        0.5,
-      );
+      const tried = addScaled(zeros(context.n), trial.x, -1, at.x);
+      if (context.negligible(length * promised, merit, at.x, tried)) return undefined;
+      const lowest = (length * promised) / (2 * (this.merit(trial) - merit + length * promised));
+      length *= clamp(lowest || 0, 0.1, 0.5);
     }
   }
 
   /** Moves to `next`, and teaches the metric how the Lagrangian's gradient changed on the way. */
-  advance(next: Linearization, p: Float64Array, { multipliers }: Step): void {
-    const { at } = this;
-    const change = addScaled(zeros(p.length), next.gradient, -1, at.gradient);
-    multipliers.forEach((multiplier, i) => {
-      addScaled(change, addScaled(change, change, -multiplier, next.rows[i]), multiplier, at.rows[i]);
-    });
-    this.metric.update(p, change);
-    this.updates++;
+  advance(next: Linearization, { step, length }: Found, { multipliers }: Step): void {
+    const { at, constraints, struggles } = this;
+    const change = lagrangianGradient(next, multipliers);
+    addScaled(change, change, -1, lagrangianGradient(at, multipliers));
+    const [moved, expected] = [step.d, step.expected].map((vector) => vector.map((each) => length * each));
+    if (dot(moved, change) < -0.01 * dot(moved, expected)) constraints.isNonconvex = true;
+    this.metric.update(moved, expected, change);
     this.at = next;
+    const violation = constraints.violationOf(next.c);
+    if ((length < 0.1 || this.give) && violation > struggles.violation / 2) struggles.count++;
+    else this.struggles = { count: 0, violation: violation || Infinity };
   }
 
-  merit({ value, c }: Trial): number {
+  private solve(give?: Float64Array): Step | undefined {
+    this.subproblem = new Subproblem(this.context, this.constraints, this.metric, this.at, give);
+    const step = this.subproblem.solve(this.active);
+    this.active = step?.active ?? this.active;
+    return step;
+  }
+
+  private merit({ value, c }: Point): number {
     return value === Infinity ? value : value + this.penalty(c);
   }
 
@@ -185,28 +188,27 @@ class Descent {
   }
 
   private sizesMoved({ d }: Step): number {
-    return d.reduce((most, move, j) => Math.max(most, Math.abs(move) / this.context.size(this.at.x, j)), 0);
+    const sizes = this.constraints.sizes(this.context, this.at.x);
+    return d.reduce((most, move, j) => Math.max(most, Math.abs(move) / sizes[j]), 0);
   }
 
-  private *tryStep({ d }: Step, length: number): Routine<Trial | undefined> {
+  private *tryStep({ d }: Step, length: number): Routine<Point | undefined> {
+    const { context, at } = this;
     const x = zeros(d.length);
-    return takeStep(this.context, x, this.at.x, length, d)
-      ? yield* evaluate(this.context, this.constraints, x)
-      : undefined;
+    if (!takeStep(context, x, at.x, length, d)) return undefined;
+    return yield* this.constraints.evaluate(context, x);
   }
 
   /** The step again, allowing for how the constraints bent along it; nothing if that changes it beyond recognition. */
-  private correct(step: Step, trial: Trial): Step | undefined {
-    const { context, constraints, at } = this;
-    const bent = trial.c.map((value, i) => value - dot(at.rows[i], step.d));
-    const corrected = bent.every(Number.isFinite)
-      ? solveSubproblem(context, constraints, this.metric, at, bent, this.give)
-      : undefined;
+  private correct(step: Step, trial: Point): Step | undefined {
+    const bent = multiply(zeros(trial.c.length), this.at.jacobian, step.d);
+    addScaled(bent, trial.c, -1, bent);
+    const corrected = bent.every(Number.isFinite) ? this.subproblem.solveFor(bent) : undefined;
     return corrected && this.sizesMoved(corrected) < 2 * this.sizesMoved(step) ? corrected : undefined;
   }
 }
 
-function meetsOwnTests(before: Trial, after: Trial, { xtolRel, ftolRel, ftolAbs }: SlsqpControl): boolean {
+function meetsOwnTests(before: Point, after: Point, { xtolRel, ftolRel, ftolAbs }: SlsqpControl): boolean {
   const change = Math.abs(before.value - after.value);
   if (change < Math.max(ftolAbs, ftolRel * Math.abs(after.value))) return true;
   return (
@@ -215,29 +217,31 @@ function meetsOwnTests(before: Trial, after: Trial, { xtolRel, ftolRel, ftolAbs 
   );
 }
 
-/** Descends from `start` until a fresh metric gains nothing. The end need not be feasible. */
+/** Descends from `start` until no step gains anything. The end need not be feasible. */
 export function* descend(
   context: Context,
   constraints: Constraints,
-  start: Trial,
+  start: Linearization,
   control: SlsqpControl,
 ): Routine<Outcome> {
-  const descent = new Descent(context, constraints, yield* linearize(context, constraints, start));
-  let lastSettled = NaN;
+  const descent = new Descent(context, constraints, start);
+  // A learnt metric can hide a way down. Where no check will look for one, a fresh metric must agree.
+  const confirms = context.confirms || !!context.hint || constraints.m === 0;
+  let [lastSettled, lastRestored] = [NaN, Infinity];
   for (;;) {
     const { at } = descent;
-    const step = descent.chooseStep();
+    const step = descent.isStuck ? undefined : descent.chooseStep();
     const promised = step ? descent.promise(step) : NaN;
-    const feasible = constraints.violationOf(at.c) === 0;
+    const violation = constraints.violationOf(at.c);
+    const feasible = violation === 0;
     const settled = !!step && feasible && context.negligible(Math.abs(promised), at.value, at.x, step.d);
     const worthSearching = step && !settled && promised < Infinity && (promised > 0 || !feasible);
     const found = worthSearching ? yield* descent.search(step, Math.max(promised, 0)) : undefined;
     if (step && found) {
-      descent.advance(yield* linearize(context, constraints, found[0]), found[1], step);
+      descent.advance(yield* constraints.linearize(context, found.point), found, step);
       yield context.iteration();
-      if (feasible && constraints.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control)) {
+      if (feasible && constraints.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control))
         return SMALL_STEP;
-      }
       continue;
     }
 
@@ -247,13 +251,24 @@ export function* descend(
       at.x,
       zeros(context.n),
     );
-    if (context.refineGradient())
-      descent.at = yield* linearize(context, constraints, { ...at, x: clone(at.x) });
-    else if (descent.updates === 0 || unchanged) {
-      return feasible && (settled || unchanged) ? VALUE_SETTLED : NO_PROGRESS;
-    } else {
-      lastSettled = at.value;
-      descent.reset();
+    if (!descent.isStuck && constraints.refine(context)) {
+      descent.at = yield* constraints.linearize(context, at);
+      continue;
     }
+    const isSpent = descent.metric.updates === 0 || unchanged || (settled && !confirms);
+    if (feasible && isSpent) {
+      if (step) constraints.settle(context, at, step.multipliers);
+      return settled || unchanged ? VALUE_SETTLED : NO_PROGRESS;
+    }
+    if (isSpent || descent.isStuck) {
+      if (!(violation < lastRestored / 2)) return NO_PROGRESS;
+      lastRestored = violation;
+      const isMet = ({ c }: Point): boolean => constraints.violationOf(c) <= violation / 1000;
+      const restoration = yield* restoreFeasibility(context, constraints, at, { isMet, reach: 1 });
+      if (!restoration.isRestored) return NO_PROGRESS;
+      descent.at = restoration.at;
+    }
+    lastSettled = at.value;
+    descent.reset();
   }
 }

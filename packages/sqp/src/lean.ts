@@ -10,5 +10,6 @@ import { type SlsqpFields, slsqpMethod } from './slsqp.js';
 export type { SlsqpControl, SlsqpFields } from './index.js';
 
 /** `slsqp`, unchecked. */
-export const slsqp: Solver<SlsqpControl, SlsqpFields, ConstraintOption> =
-  /* @__PURE__ */ defineLeanMethod(slsqpMethod);
+export const slsqp: Solver<SlsqpControl, SlsqpFields, ConstraintOption> = /* @__PURE__ */ defineLeanMethod(
+  /* @__PURE__ */ slsqpMethod(),
+);

@@ -1,113 +1,109 @@
-// The quadratic subproblem of one iteration. With the inverse Hessian held as F·Fᵀ and the step as d = F·p,
-// it is a least-squares problem: the nearest p to -Fᵀg that meets the linearised constraints and the bounds.
-import { addScaled, type Context, clone, dot, type HalfSpace, nearestPoint, zeros } from '@optx/core/toolkit';
-import type { Constraints } from './constraints.js';
+// The quadratic program of one iteration: the linearised constraints and the bounds, under the present metric.
+import type { Constraints, Linearization } from '@optx/constraints';
+import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
+import { transpose } from '@optx/sparse';
+import { Basis } from './basis.js';
+import type { Metric } from './metric.js';
+import { QuadraticProgram, type Row } from './quadratic-program.js';
 
-/** A point with its value, its constraints and their derivatives. */
-export interface Linearization {
-  x: Float64Array;
-  value: number;
-  c: Float64Array;
-  gradient: Float64Array;
-  rows: Float64Array[];
-}
-
-/** A step d = F·p, and the multipliers of the constraints there. */
+/** A solution of the subproblem. */
 export interface Step {
   d: Float64Array;
-  p: Float64Array;
+  /** The metric's Hessian times `d`. */
+  expected: Float64Array;
   multipliers: Float64Array;
+  /** The inequalities and bounds that are active, from which the next subproblem starts. */
+  active: number[];
 }
 
-// Powell (1978) keeps at least this share of the old curvature along a step.
-const DAMPING = 0.2;
-// In sizes of the parameters, for a fresh metric with no constraints.
-const FIRST_STEP = 0.5;
+const boundRow = (j: number, sign: number, room: number): Row => ({
+  columns: Int32Array.of(j),
+  values: Float64Array.of(sign),
+  offset: room,
+  isEquality: false,
+  slack: 0,
+});
 
-/** How much the value changes when the steepest parameter moves by its size. */
-export const steepestChange = (context: Context, { x, gradient }: Linearization): number =>
-  gradient.reduce((most, slope, j) => Math.max(most, Math.abs(slope) * context.size(x, j)), 0);
-
-/** The inverse Hessian of the Lagrangian in product form, which no rounding can make indefinite. */
-export class Metric {
-  /** The rows of F. */
-  readonly factor: Float64Array[];
-
-  /** A diagonal metric for a function that changes by `height` over the parameters' sizes. */
-  constructor(context: Context, x: Float64Array, height: number) {
-    this.factor = Array.from(x, (_, j) => {
-      const row = zeros(context.n);
-      row[j] = context.size(x, j) * Math.sqrt(FIRST_STEP / height);
-      return row;
-    });
-  }
-
-  /** Fᵀ·vector. */
-  transform(vector: Float64Array): Float64Array {
-    const image = zeros(vector.length);
-    this.factor.forEach((row, j) => {
-      addScaled(image, image, vector[j], row);
-    });
-    return image;
-  }
-
-  /** Powell's damped BFGS update for the step F·p, along which the Lagrangian's gradient changed by `change`. */
-  update(p: Float64Array, change: Float64Array): void {
-    const q = this.transform(change);
-    const before = dot(p, p);
-    const measured = dot(p, q);
-    const weight = measured < DAMPING * before ? ((1 - DAMPING) * before) / (before - measured) : 1;
-    const after = weight * measured + (1 - weight) * before;
-    const shift = p.map(
-      (element, k) =>
-        element / Math.sqrt(before) / Math.sqrt(after) - (weight * q[k] + (1 - weight) * element) / after,
-    );
-    if (shift.every(Number.isFinite)) for (const row of this.factor) addScaled(row, row, dot(row, p), shift);
-  }
+/** The basis with a further variable for each constraint, by which that may miss. */
+function widenedBasis(context: Context, { columns }: Basis, give: Float64Array): Basis {
+  const diagonal = zeros(columns.length + give.length);
+  diagonal.set(give, columns.length);
+  const wide = new Basis(diagonal, (doubles) => workspaceFor(context, doubles));
+  for (const [k, column] of columns.entries()) wide.columns[k].set(column);
+  return wide;
 }
 
-/**
- * The step for constraints whose values are `c`, or nothing if their linearisation is inconsistent.
- * With `give`, constraint i may miss by r at a cost of (r / give[i])² / 2, so that there is always a step.
- */
-export function solveSubproblem(
-  context: Context,
+function constraintRows(
   constraints: Constraints,
-  metric: Metric,
-  at: Linearization,
-  c: Float64Array,
-  give?: Float64Array,
-): Step | undefined {
-  const { n, lower, upper } = context;
-  const { m } = constraints;
-  const widened = (vector: Float64Array, sign: number): Float64Array => {
-    const wide = zeros(give ? n + m : n);
-    for (let k = 0; k < n; k++) wide[k] = sign * vector[k];
-    return wide;
-  };
-  const spaces: HalfSpace[] = at.rows.map((row, i) => {
-    const normal = widened(metric.transform(row), 1);
-    if (give) normal[n + i] = give[i];
-    return { normal, offset: c[i], equality: i < constraints.equalities, slack: constraints.slack[i] };
+  { jacobian, c, x }: Linearization,
+  isRelaxed: boolean,
+): Row[] {
+  const { structure, places } = transpose(jacobian.structure);
+  const byRow = zeros(places.length);
+  for (let k = 0; k < places.length; k++) byRow[places[k]] = jacobian.values[k];
+  return Array.from(c, (offset, i) => {
+    const columns = structure.rows.subarray(structure.starts[i], structure.starts[i + 1]);
+    const values = byRow.subarray(structure.starts[i], structure.starts[i + 1]);
+    return {
+      columns: isRelaxed ? Int32Array.of(...columns, x.length + i) : columns,
+      values: isRelaxed ? Float64Array.of(...values, 1) : values,
+      offset,
+      isEquality: i < constraints.equalities,
+      slack: constraints.slack[i],
+    };
   });
-  const bounds: { j: number; offset: number }[] = [];
-  for (let j = 0; j < n; j++) {
-    for (const [sign, room] of [
-      [1, at.x[j] - lower[j]],
-      [-1, upper[j] - at.x[j]],
-    ]) {
-      if (room === Infinity) continue;
-      spaces.push({ normal: widened(metric.factor[j], sign), offset: room, equality: false, slack: 0 });
-      bounds.push({ j, offset: -sign * room });
+}
+
+/** The subproblem at one point. It keeps its factors, so a second solution costs little. */
+export class Subproblem {
+  private readonly program: QuadraticProgram;
+
+  /** With `give`, constraint i may miss by r at a cost of (r / give[i])² / 2, so that there is always a step. */
+  constructor(
+    private readonly context: Context,
+    private readonly constraints: Constraints,
+    metric: Metric,
+    at: Linearization,
+    give?: Float64Array,
+  ) {
+    const { n, lower, upper } = context;
+    const rows = constraintRows(constraints, at, !!give);
+    for (let j = 0; j < n; j++) {
+      if (lower[j] > -Infinity) rows.push(boundRow(j, 1, at.x[j] - lower[j]));
+      if (upper[j] < Infinity) rows.push(boundRow(j, -1, upper[j] - at.x[j]));
     }
+    const basis = give ? widenedBasis(context, metric.basis, give) : metric.basis;
+    const gradient = zeros(basis.columns.length);
+    gradient.set(at.gradient);
+    this.program = new QuadraticProgram(basis, gradient, rows, () => context.isInterrupted());
   }
-  const nearest = nearestPoint(widened(metric.transform(at.gradient), -1), spaces);
-  if (!nearest?.point.every(Number.isFinite)) return undefined;
-  const p = nearest.point.slice(0, n);
-  const d = clone(p).map((_, j) => dot(metric.factor[j], p));
-  // An active bound is met exactly.
-  bounds.forEach(({ j, offset }, k) => {
-    if (nearest.multipliers[m + k] > 0) d[j] = offset;
-  });
-  return { d, p, multipliers: nearest.multipliers.slice(0, m) };
+
+  /** The step, from a guess at the active set; nothing if the linearisation is inconsistent. */
+  solve(guess: number[]): Step | undefined {
+    return this.program.solve([...Array(this.constraints.equalities).keys(), ...guess])
+      ? this.solution()
+      : undefined;
+  }
+
+  /** The step for other values of the constraints. */
+  solveFor(c: Float64Array): Step | undefined {
+    for (let i = 0; i < c.length; i++) this.program.rows[i].offset = c[i];
+    return this.program.solve() ? this.solution() : undefined;
+  }
+
+  private solution(): Step {
+    const { program, context, constraints } = this;
+    const d = program.step.slice(0, context.n);
+    // An active bound is met exactly.
+    for (const i of program.active) {
+      const { columns, values, offset } = program.rows[i];
+      if (i >= constraints.m) d[columns[0]] = -values[0] * offset;
+    }
+    return {
+      d,
+      expected: program.hessianTimesStep().slice(0, context.n),
+      multipliers: program.multipliers.slice(0, constraints.m),
+      active: program.active.filter((i) => i >= constraints.equalities),
+    };
+  }
 }

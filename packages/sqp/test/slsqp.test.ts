@@ -1,10 +1,12 @@
 import { solveAsync } from '@optx/core';
-import { declarationOf, nearestPoint, startRun } from '@optx/core/toolkit';
+import { createWorkspace } from '@optx/core/linalg';
+import { nearestPoint } from '@optx/core/toolkit';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { constrainedProblems, judgePoint, pose } from '../../../tooling/problems/hock-schittkowski.mjs';
+import { Basis } from '../src/basis.js';
 import { slsqp } from '../src/index.js';
-import { Metric } from '../src/subproblem.js';
+import { Metric } from '../src/metric.js';
 
 const dot = (a, b) => a.reduce((sum, element, i) => sum + element * b[i], 0);
 const near = (got, want, digits = 6) =>
@@ -85,7 +87,7 @@ describe('constraints', () => {
   test('names a wrong argument or return', () => {
     expect(() => slsqp([1], sum, { eq: [circle] })).toThrow(/eq must be a function/);
     expect(() => slsqp([1], sum, { eqJacobian: () => [[1]] })).toThrow(/eq must be given/);
-    expect(() => slsqp([1, 1], sum, { eq: () => 0 })).toThrow(/eq\(x\) must be an array/);
+    expect(() => slsqp([1, 1], sum, { eq: () => '0' })).toThrow(/eq\(x\) must be a number or an array/);
     expect(() => slsqp([1, 1], sum, { eq: circle, eqJacobian: () => [1, 1] })).toThrow(
       /eqJacobian\(x\) must be 1 rows/,
     );
@@ -140,15 +142,11 @@ describe('the parts', () => {
   });
 
   test('the update meets the secant equation', () => {
-    const { context } = startRun(declarationOf(slsqp), [1, 2, 3], sum, {});
-    const metric = new Metric(context, context.start, 1);
-    const [p, change] = [Float64Array.of(1, -1, 0.5), Float64Array.of(3, -1, 2)];
-    const step = metric.factor.map((row) => dot(row, p));
-    metric.update(p, change);
-    near(
-      metric.factor.map((row) => dot(row, metric.transform(change))),
-      step,
-      12,
-    );
+    const metric = new Metric(new Basis(Float64Array.of(1, 2, 0.5), createWorkspace));
+    const [step, change] = [Float64Array.of(1, -1, 0.5), Float64Array.of(3, -1, 2)];
+    metric.update(step, Float64Array.of(1, -1 / 4, 2), change);
+    const image = (j) =>
+      metric.basis.columns.reduce((sum, column) => sum + column[j] * dot(column, change), 0);
+    near([0, 1, 2].map(image), step, 12);
   });
 });

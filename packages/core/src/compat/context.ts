@@ -47,11 +47,11 @@ function viewOf(task: TaskLike): Context {
     task,
     differences: task,
     get oracle(): Oracle {
-      const { gr, hess, eq, ineq, project } = problem.options;
+      const { gr, hess, eq, ineq, linear, project } = problem.options;
       return {
         exactGradient: gr === true || typeof gr === 'function',
         exactHessian: !!hess,
-        confined: !!(eq ?? ineq ?? project) || hasConstraints(task),
+        confined: !!(eq ?? ineq ?? linear ?? project) || hasConstraints(task),
         value: (_, x, difference): Request => task.value(x, difference),
       };
     },

@@ -168,7 +168,7 @@ export class Evaluator extends Incumbent implements Recorder {
     if (counter === 'fn' && this.calls >= this.maxfeval) this.reachLimit('maxfeval');
     if (this.halted) return false;
     if (counter === 'fn') this.counts.fn++;
-    else if (counter) this.counts[counter]++;
+    else if (counter) this.counts[counter] = (this.counts[counter] ?? 0) + 1;
     if (difference) this.counts.differences++;
     return true;
   }

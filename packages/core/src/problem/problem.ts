@@ -66,7 +66,7 @@ function readOptions(
   for (const key in options) {
     const value = options[key] as Partial<StandIn & AbortSignal> | undefined;
     if ((value ?? null) === null || own.includes(key)) continue;
-    if (key === 'eq' || key === 'ineq') {
+    if (key === 'eq' || key === 'ineq' || key === 'linear') {
       throw new OptxError('unsupported', `${name} cannot take ${key}; use a method for constraints.`);
     }
     const types = OPTION_TYPES[key];

@@ -1,14 +1,12 @@
 // The automatic method: it makes the searches that policy.ts lists, and checks the end of every attempt.
-import { type ConstraintOption, type HasDefinition, OptxError, type Solver } from '@optx/core';
+import { CONSTRAINED, type ConstraintFields, type Constraints, verifyConstrained } from '@optx/constraints';
+import type { ConstraintOption, Solver } from '@optx/core';
 import {
   type Context,
-  ControlReader,
   callsForMore,
   conclude,
-  declarationOf,
   defineMethod,
   findWrongGradient,
-  type Method,
   type Outcome,
   type Problem,
   type Recorder,
@@ -18,24 +16,21 @@ import {
   type Verdict,
   verify,
 } from '@optx/core/toolkit';
-import { type SlsqpFields, slsqp } from '@optx/sqp';
 import { detectNoise } from '../noisy/detect.js';
 import type { Draws } from '../noisy/draws.js';
 import { searchNoisy } from '../noisy/search.js';
+import { attempt } from './attempt.js';
 import {
-  type Attempt,
-  affordsCheck,
-  firstSearch,
-  followUp,
+  type ConstrainedState,
   hasConstraints,
-  restarts,
-  SMALL,
-  type Tool,
-} from './policy.js';
+  searchUnderConstraints,
+  verifiedOutcome,
+} from './constrained.js';
+import { type Attempt, affordsCheck, firstSearch, followUp, restarts, SMALL, type Tool } from './policy.js';
 import { type AutoStage, StageLog } from './stages.js';
 
-/** What the automatic method adds to a result. With `eq` or `ineq` it adds slsqp's fields too. */
-export interface AutoFields extends Partial<SlsqpFields> {
+/** What the automatic method adds to a result. With constraints it adds their fields too. */
+export interface AutoFields extends Partial<ConstraintFields> {
   /** What ran, and why. */
   stages: AutoStage[];
   /** If `fn` did not repeat itself, the standard deviation of its values near `par`. */
@@ -45,7 +40,6 @@ export interface AutoFields extends Partial<SlsqpFields> {
 /** Where a search ended, and what the check said there. */
 interface Finding {
   value: number;
-  violation: number;
   verdict: Verdict;
   claim: Outcome;
   report: Report;
@@ -57,8 +51,6 @@ const ATTEMPT_SHARE = 0.3;
 const SEARCH_SHARE = 0.5;
 // Of the value: a follow-up that gains less is only creeping.
 const CREEPING = 1e-8;
-// A rough solve gains this share of the digits.
-const ROUGH_POWER = 0.75;
 // Once a minimum has been verified, looking for a better one may add this share of the calls so far, or these few.
 const SPECULATIVE_SHARE = 0.5;
 const SPECULATIVE_CALLS = 800;
@@ -70,10 +62,9 @@ const UNCHECKED: Outcome = {
 };
 
 /** What the automatic method keeps for one solve. */
-interface AutoState {
-  log: StageLog;
-  /** With constraints: the method that brings their oracle, their verifier and their fields, and what it prepared. */
-  constrained?: { method: Method; state: unknown };
+interface AutoState extends Omit<ConstrainedState, 'constraints'> {
+  /** With these, constrained.ts makes the searches. */
+  constraints?: Constraints;
   /** The draws of a function that has proved noisy. */
   draws?: Draws;
   /** The best finding so far, once the first search has not settled the matter. */
@@ -82,40 +73,13 @@ interface AutoState {
   settleAt: number;
 }
 
-const methodOf = (solver: HasDefinition): Method => declarationOf(solver).method as Method;
+const isConstrained = (state: AutoState): state is AutoState & ConstrainedState => !!state.constraints;
 
-function prepare(problem: Problem, recorder: Recorder): AutoState {
-  if (!hasConstraints(problem)) return { settleAt: Infinity, log: new StageLog() };
-  const method = methodOf(slsqp);
-  if (problem.scaled.start.length > (method.maxSize ?? Infinity)) {
-    throw new OptxError(
-      'too-large',
-      `With eq or ineq, at most ${method.maxSize} parameters can be solved for; use spg with a projection, or a penalty.`,
-    );
-  }
-  return {
-    settleAt: Infinity,
-    log: new StageLog(),
-    constrained: { method, state: method.prepare?.(problem, recorder) },
-  };
-}
-
-// Reading a solver's rules takes as long as a small solve, so each reader is kept.
-const readers = /* @__PURE__ */ new WeakMap<HasDefinition, ControlReader>();
-
-function* attempt(run: Run, state: AutoState, { tool, why }: Attempt, mostCalls: number): Routine<Outcome> {
-  const { solver, control, iterations, calls = Infinity, isRough } = tool;
-  const method = methodOf(solver);
-  const reader = readers.get(solver) ?? new ControlReader(method);
-  readers.set(solver, reader);
-  state.log.begin(run, method.name, why);
-  const { tolerance } = run.context;
-  if (isRough) run.revise({ tolerance: tolerance ** ROUGH_POWER });
-  const allowance = { iterations, calls: Math.min(calls, mostCalls) };
-  const claim = yield* run.solve(method, reader.read(control), state.constrained?.state, allowance);
-  if (isRough) run.revise({ tolerance });
-  return claim;
-}
+const prepare = (problem: Problem, recorder: Recorder): AutoState => ({
+  settleAt: Infinity,
+  log: new StageLog(),
+  constraints: hasConstraints(problem) ? CONSTRAINED.prepare(problem, recorder) : undefined,
+});
 
 /** Makes an attempt, and lets its relief take over if it is slow or stuck. Returns the last tool and its claim. */
 function* attemptWithRelief(
@@ -152,8 +116,7 @@ function* search(run: Run, state: AutoState, first: Attempt): Routine<Finding> {
     // A search that ends no lower than a verified minimum needs no check of its own.
     if (standing && isSpeculative()) {
       state.log.end(run, null);
-      const { value, violation } = run.context.best;
-      return isLowest(run, { ...standing, value, violation }) ? { ...standing } : standing;
+      return isLowest(run, { ...standing, value: run.context.best.value }) ? { ...standing } : standing;
     }
     if (!affordsCheck(run)) {
       // A check that cannot be finished proves nothing, so what is left goes to a solver that was cut short.
@@ -163,13 +126,12 @@ function* search(run: Run, state: AutoState, first: Attempt): Routine<Finding> {
     }
     const report = yield* run.verify(round);
     const { verdict } = report;
-    const { value, violation } = run.context.best;
+    const { value } = run.context.best;
     state.log.end(run, verdict);
     // Far out in a valley, each follow-up would gain a few more digits of a limit that is never reached.
     const isCreeping = !!report.runaways?.length && Math.abs(before - value) < CREEPING * Math.abs(value);
     const isSpent = isCreeping || round === MOST_FOLLOW_UPS || budget.calls > giveUpAt;
-    if (!callsForMore(verdict) || violation > 0 || isSpent)
-      return { value, violation, verdict, claim, report };
+    if (!callsForMore(verdict) || isSpent) return { value, verdict, claim, report };
     const wrongGradient =
       (round === 1 || (round === 0 && claim.status === 'stalled')) && (yield* findWrongGradient(run.context));
     if (wrongGradient) run.halt(wrongGradient);
@@ -194,15 +156,10 @@ const isAsLow = ({ context }: Run, value: number, other: number): boolean =>
   context.negligible((value - other) / 1000, value);
 
 /** Whether a finding is as low as the best point of the run. */
-function isLowest(run: Run, { value, violation }: Finding): boolean {
-  const best = run.budget.overallBest;
-  return violation <= best.violation && isAsLow(run, value, best.value);
-}
+const isLowest = (run: Run, { value }: Finding): boolean => isAsLow(run, value, run.budget.overallBest.value);
 
-function outcomeOf(run: Run, { verdict, claim, report }: Finding): Outcome {
-  const isInfeasible = claim.status === 'infeasible' && run.budget.overallBest.violation > 0;
-  return isInfeasible ? claim : conclude(run, { ...report, verdict }, claim);
-}
+const outcomeOf = (run: Run, { verdict, claim, report }: Finding): Outcome =>
+  conclude(run, { ...report, verdict }, claim);
 
 function* searchUntilClear(run: Run, state: AutoState): Routine<Outcome> {
   const { budget } = run;
@@ -257,22 +214,23 @@ export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ 
     uses: 'gradient',
     bounds: true,
     constraints: true,
-    options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian'],
+    options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear'],
     controls: {},
     patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
     prepare,
-    oracle: ({ constrained }) => constrained?.method.oracle?.(constrained.state),
-    strategy: searchUntilClear,
-    fallback,
-    finish(context, result, { log, constrained, draws }, run) {
+    oracle: ({ constraints }) => constraints?.oracle,
+    strategy: (run, state) =>
+      isConstrained(state) ? searchUnderConstraints(run, state) : searchUntilClear(run, state),
+    fallback: (run, state) => (isConstrained(state) ? verifiedOutcome(run, state) : fallback(run, state)),
+    finish(context, result, { log, constraints, draws }, run) {
       log.end(run, null);
       return {
         stages: log.stages,
         ...(draws && { noise: draws.measuredNoise * Math.abs(context.problem.fnscale) }),
-        ...(constrained?.method.finish?.(context, result, constrained.state, run) as SlsqpFields),
+        ...(constraints && CONSTRAINED.finish(context, result, constraints)),
       };
     },
   },
-  (context, round, { constrained }) =>
-    constrained?.method.verifier?.(context, round, constrained.state) ?? verify(context, round),
+  (context, round, { constraints }) =>
+    constraints ? verifyConstrained(context, round, constraints) : verify(context, round),
 );

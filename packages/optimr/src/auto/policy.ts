@@ -1,11 +1,10 @@
 // The policy of the automatic method: what to try, from where, and in which order.
 import type { HasDefinition } from '@optx/core';
-import { type Context, derivativesBehind, type Outcome, type Problem, type Run } from '@optx/core/toolkit';
+import { type Context, derivativesBehind, type Outcome, type Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
 import { bobyqa } from '@optx/powell';
-import { slsqp } from '@optx/sqp';
 import { Rtnmin } from '@optx/tn';
 import { nvm } from '@optx/vm';
 import { levelBundle } from './level-bundle.js';
@@ -44,16 +43,11 @@ const LARGE = 1000;
 // A limit of no more calls than so many difference gradients take is tight.
 const FEW_GRADIENTS = 40;
 
-export const hasConstraints = ({ options }: Problem): boolean =>
-  !!(options.eq ?? options.ineq ?? options.eqJacobian ?? options.ineqJacobian);
-
-// A Hessian from autodiff is no sign that the user finds it cheap.
 const hasHessian = ({ problem: { options } }: Context): boolean =>
   typeof options.hess === 'function' && !derivativesBehind(options.hess);
 
 function quasiNewton(context: Context): Tool {
-  const { n, problem, exactGradient } = context;
-  if (hasConstraints(problem)) return { solver: slsqp };
+  const { n, exactGradient } = context;
   if (n > MEDIUM) return { solver: lbfgsb, control: { lmm: 10 }, iterations: 1000, isRough: true };
   // Where BFGS suits the problem it needs no more than this, with few calls wasted in its searches.
   const iterations = 100 + 20 * n;
@@ -93,10 +87,8 @@ function mustBeThrifty({ n, problem }: Context): boolean {
 
 /** The cheapest method that is likely to work. */
 function firstChoice(context: Context): Tool {
-  if (mustBeThrifty(context) && !hasConstraints(context.problem) && !hasHessian(context))
-    return { solver: bobyqa };
-  if (hasConstraints(context.problem) || !hasHessian(context) || context.n > LARGE)
-    return quasiNewton(context);
+  if (mustBeThrifty(context) && !hasHessian(context)) return { solver: bobyqa };
+  if (!hasHessian(context) || context.n > LARGE) return quasiNewton(context);
   return context.n <= SMALL ? newton(context, 'size') : { solver: snewtm, iterations: 300 };
 }
 
@@ -121,7 +113,6 @@ export function restarts(context: Context): Attempt[] {
   const scattered = (draw: number): Attempt =>
     restart(quasiNewton(context), scatteredStart(draw), 'from the best of some points around the start');
 
-  if (hasConstraints(context.problem)) return [shrunk(0.1), scattered(1), scattered(2)];
   if (context.n > SMALL) return [again({ solver: Rtnmin }, 'another method'), shrunk(0.1)];
   return [
     again(hasHessian(context) ? quasiNewton(context) : newton(context, 'size'), 'another method'),
@@ -137,7 +128,6 @@ export function restarts(context: Context): Attempt[] {
 /** What goes on from a point that failed the check, after `last` ended with `claim`. */
 export function followUp(context: Context, { solver: last }: Tool, claim: Outcome): Attempt {
   const why = 'the last point failed the check';
-  if (hasConstraints(context.problem)) return { tool: { solver: slsqp }, why };
   if (context.n > SMALL) return { tool: last === Rtnmin ? { solver: lbfgsb } : { solver: Rtnmin }, why };
   const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
   if (!newtonFailed && !(context.kinkHeight > 0)) return { tool: newton(context, 'curvature'), why };

@@ -1,4 +1,5 @@
 // Tables and results as text that fits a terminal.
+import type { ConstraintFields } from '@optx/constraints';
 import type { Result } from '@optx/core';
 import { mustBe } from '@optx/core/toolkit';
 import type { Row, Table } from '../types.js';
@@ -54,6 +55,21 @@ export function formatTable<P>(table: Table<P>): string {
     .trimEnd();
 }
 
+/** The violation, and for each kind of constraint its calls and its first `nlim` multipliers. */
+function constraintLines(
+  { violation, multipliers, counts }: Result<unknown> & Partial<ConstraintFields>,
+  nlim: number,
+): string[] {
+  const kinds = (['eq', 'ineq', 'linear'] as const).flatMap((kind) => {
+    const all = multipliers?.[kind] ?? [];
+    const shown = all.slice(0, nlim).map((multiplier) => formatNumber(multiplier, PARAMETER_DIGITS));
+    const more = all.length > shown.length ? ` and ${all.length - shown.length} more` : '';
+    const calls = kind !== 'linear' && counts[kind] ? `${counts[kind]} calls; ` : '';
+    return all.length ? wrap(kind.padEnd(8), `${calls}multipliers ${shown.join(', ')}${more}`) : [];
+  });
+  return kinds.length ? [...kinds, `violation ${formatNumber(violation as number, 3)}`] : [];
+}
+
 /** A result as compact text, with its first `nlim` parameters. */
 export function proptimr<P>(given: Result<P>, nlim = 5): string {
   const result = given as Result<unknown>;
@@ -89,6 +105,7 @@ export function proptimr<P>(given: Result<P>, nlim = 5): string {
     ...wrap('status  ', `${status} (${convergence}). ${message}`),
     `value   ${formatNumber(value, VALUE_DIGITS + 2)}`,
     `calls   fn ${counts.fn}, gr ${counts.gr}, hess ${counts.hess}, in ${iterations} iterations`,
+    ...constraintLines(result, nlim),
     ...warnings.flatMap((warning) => wrap('warning ', warning.message)),
     ...grid(['', ...headings], columns),
     ...(more > 0 ? [`and ${more} more`] : []),
