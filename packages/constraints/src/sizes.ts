@@ -7,7 +7,7 @@ import { type Linearization, largest } from './point.js';
 // A size that is wrong by less than this factor costs the solvers little.
 const HARMLESS = 1e3;
 // The probes must cost no more than a few iterations do.
-const MOST_PROBES = 200;
+const MOST_PROBES = 100;
 
 /** Calls `visit` for each slope of parameter `j` that is not 0. The objective has the row m. */
 function forEachSlope(
@@ -38,9 +38,7 @@ function* bendLength(
   context: Context,
   constraints: Constraints,
   at: Linearization,
-  levels: Float64Array,
-  j: number,
-  length: number,
+  { j, length, levels, isTiny }: { j: number; length: number; levels: Float64Array; isTiny: boolean },
 ): Routine<number> {
   const x = clone(at.x);
   x[j] += context.upper[j] - x[j] >= x[j] - context.lower[j] ? length : -length;
@@ -53,7 +51,9 @@ function* bendLength(
   return slopes.reduce((least, slope, row) => {
     const change = row < at.c.length ? probe.c[row] - at.c[row] : probe.value - at.value;
     const bend = Math.abs(change - slope * step);
-    const share = slope ? Math.abs(slope * step) / bend : Math.sqrt(levels[row] / bend);
+    // A slope near 0 is soon outweighed by any bend, which then counts only when it rivals the function's level.
+    const level = Math.max(levels[row], isTiny ? (constraints.scale[row] ?? 0) : 0);
+    const share = Math.max(Math.abs(slope * step) / bend, isTiny || !slope ? Math.sqrt(level / bend) : 0);
     return bend === 0 ? least : Math.min(least, Math.abs(step) * share || 0);
   }, Infinity);
 }
@@ -66,7 +66,7 @@ export function* measureSizes(
 ): Routine<Float64Array> {
   const { n, start, lower, upper } = context;
   // A start that is lost in rounding beside the others only stands in for 0.
-  const negligible = EPSILON * largest(start);
+  const negligible = 100 * EPSILON * largest(start);
   const isZero = (j: number): boolean => Math.abs(start[j]) <= negligible;
   const sizes = start.map((each, j) => (isZero(j) ? Math.min(1, upper[j] - lower[j]) : Math.abs(each)));
   const levels = levelsOf(at, sizes);
@@ -89,9 +89,12 @@ export function* measureSizes(
       if (length < size / HARMLESS) doubts.push({ j, length });
     }
   });
-  if (doubts.length > MOST_PROBES) return sizes;
-  for (const { j, length } of doubts) {
-    const bend = yield* bendLength(context, constraints, at, levels, j, length);
+  // Beyond that, a probe also stands for the next few doubts, as neighbours usually share their units.
+  const stride = Math.ceil(doubts.length / MOST_PROBES);
+  let bend = NaN;
+  for (const [k, { j, length }] of doubts.entries()) {
+    const isTiny = sizes[j] < length && length <= 1;
+    if (k % stride === 0) bend = yield* bendLength(context, constraints, at, { j, length, levels, isTiny });
     // A size changes only as far as both lengths agree that it should.
     sizes[j] = [sizes[j], length, bend].sort((a, b) => a - b)[1];
   }

@@ -83,6 +83,11 @@ describe.each(Object.entries({ slsqp, interior, auto }))('%s', (_, solve) => {
     }
   });
 
+  test.each([1e-30, 1e-13, 1e-8])('moves a parameter that starts at %d', (tiny) => {
+    const result = solve([2, tiny], ([x, y]) => x + y, { eq: (x) => squares(x) - 4 });
+    expect([result.status, result.value]).toEqual(['converged', expect.closeTo(-Math.sqrt(8), 7)]);
+  });
+
   test('calls a disc and a half-plane 0.01 apart infeasible, quickly', () => {
     const result = solve([0, 0], ([x, y]) => (x - 3) ** 2 + (y - 1) ** 2, {
       ineq: ([x, y]) => [1 - x * x - y * y, x - 1.01],
