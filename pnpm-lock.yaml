@@ -143,6 +143,12 @@ importers:
         specifier: workspace:^
         version: link:../optimr
 
+  packages/global:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/hj:
     dependencies:
       '@optx/core':
@@ -220,6 +226,9 @@ importers:
       '@optx/core':
         specifier: workspace:^
         version: link:../core
+      '@optx/global':
+        specifier: workspace:^
+        version: link:../global
       '@optx/hj':
         specifier: workspace:^
         version: link:../hj

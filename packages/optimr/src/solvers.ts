@@ -1,5 +1,6 @@
 // Every method by package and name. A new solver needs one line here.
 import { CG, ncg, Rcgmin } from '@optx/cg';
+import { cmaes, de } from '@optx/global';
 import { hjkb, hjn } from '@optx/hj';
 import { interior } from '@optx/interior';
 import { lbfgs, lbfgsb, lbfgsb3c } from '@optx/lbfgs';
@@ -27,6 +28,7 @@ export const PACKAGES = {
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },
   '@optx/hj': { hjn, hjkb },
   '@optx/powell': { uobyqa, newuoa, bobyqa },
+  '@optx/global': { cmaes, de },
 };
 
 type Packages = typeof PACKAGES;
