@@ -50,6 +50,7 @@ export default defineConfig({
           fitting: 'Fitting',
           'large-problems': 'Large problems',
           equations: 'Equations',
+          global: 'Many minima',
           noise: 'Noisy and costly functions',
           async: 'Async and parallel work',
           'coming-from-r': 'Coming from R',

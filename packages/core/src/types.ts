@@ -278,6 +278,16 @@ export interface Warning {
   message: string;
 }
 
+/** A local optimum that a global search found. */
+export interface Minimum<P = number[]> {
+  /** Where it is. */
+  par: Kind<P>;
+  /** The value of `fn` there. */
+  value: number;
+  /** How many independent searches ended there. */
+  count: number;
+}
+
 /** The outcome of a solve. It is plain data, and survives `structuredClone`. */
 export interface Result<P = number[]> extends Progress<P> {
   /** Whether `convergence` is 0. */

@@ -29,7 +29,7 @@ import type { CurveFit, Model, Predictor, VectorModel } from './types.js';
 
 /** The data and options of {@link curveFit}. */
 export interface CurveFitOptions<P = number[], X = number>
-  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity' | 'lossScale'> {
+  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity' | 'lossScale' | 'method'> {
   /** The predictors of each observation: a number, an array or a record of numbers. */
   x: ArrayLike<X | null | undefined>;
   /** The observed values. */

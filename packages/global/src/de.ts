@@ -6,7 +6,8 @@ import { Evolution } from './population.js';
 import { type Origin, type PopulationControl, populationRules, withRestarts } from './restarts.js';
 
 function* series({ space, random, centre, width }: Origin, size: number): Generator<Evolution, never> {
-  const samples = (count: number): Float64Array[] => Array.from({ length: count }, () => space.sample(random));
+  const samples = (count: number): Float64Array[] =>
+    Array.from({ length: count }, () => space.sample(random));
   const evolution = (members: Float64Array[]): Evolution =>
     new Evolution(space, new DifferentialEvolution(space, random, members));
   const near = samples(size - 1).map((sample) => sample.map((at, i) => centre[i] + width * (at - centre[i])));

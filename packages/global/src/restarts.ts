@@ -1,9 +1,9 @@
 // The loop of both solvers: run a population until it ends, and start another while the budget lasts.
 import {
   type Context,
+  type ControlRules,
   NO_PROGRESS,
   numeric,
-  type ControlRules,
   type Outcome,
   type Routine,
   randomStream,
@@ -55,7 +55,12 @@ export function* withRestarts(
   const space = new Space(context);
   const isResumed = !!context.hint;
   const random = randomStream(context.problem.control.seed + context.calls * 0x10001);
-  const runs = series({ space, random, centre: space.coordinatesOf(x), width: isResumed ? RESUMED_WIDTH : 1 });
+  const runs = series({
+    space,
+    random,
+    centre: space.coordinatesOf(x),
+    width: isResumed ? RESUMED_WIDTH : 1,
+  });
   const budget = searchBudget(context);
   let record = Infinity;
   let claim = NO_PROGRESS;
@@ -68,7 +73,8 @@ export function* withRestarts(
       yield context.iteration();
     }
     if (leads()) {
-      const isSameMinimum = claim === VALUE_SETTLED && context.negligible(record - evolution.best.value, record);
+      const isSameMinimum =
+        claim === VALUE_SETTLED && context.negligible(record - evolution.best.value, record);
       claim = ending === 'settled' || isSameMinimum ? VALUE_SETTLED : NO_PROGRESS;
       record = evolution.best.value;
     }

@@ -9,6 +9,7 @@ import {
   type LeastSquaresResult,
   leastSquaresMethod,
   type ResidualFunction,
+  type SearchFields,
   solveAsyncWith,
   solveWith,
 } from './least-squares.js';
@@ -19,6 +20,7 @@ export type {
   LeastSquaresOptions,
   LeastSquaresResult,
   ResidualFunction,
+  SearchFields,
 } from './least-squares.js';
 
 const solver = /* @__PURE__ */ defineMethod(/* @__PURE__ */ leastSquaresMethod(), verifySquares);
@@ -28,7 +30,7 @@ export function leastSquares<P extends Par<P>>(
   par: P,
   residuals: ResidualFunction<P>,
   options?: LeastSquaresOptions<NoInfer<P>>,
-): LeastSquaresResult<P> {
+): LeastSquaresResult<P> & SearchFields<P> {
   return solveWith(solver, par, residuals, options);
 }
 
@@ -37,6 +39,6 @@ export function leastSquaresAsync<P extends Par<P>>(
   par: P,
   residuals: AsyncCallback<ResidualFunction<P>>,
   options?: Async<LeastSquaresOptions<NoInfer<P>>>,
-): Promise<LeastSquaresResult<P>> {
+): Promise<LeastSquaresResult<P> & SearchFields<P>> {
   return solveAsyncWith(solver, par, residuals, options);
 }

@@ -9,6 +9,7 @@ import {
   type LeastSquaresResult,
   leastSquaresMethod,
   type ResidualFunction,
+  type SearchFields,
   solveAsyncWith,
   solveWith,
 } from './least-squares.js';
@@ -21,6 +22,7 @@ export type {
   Loss,
   LossName,
   ResidualFunction,
+  SearchFields,
 } from './index.js';
 
 const solver = /* @__PURE__ */ defineLeanMethod(/* @__PURE__ */ leastSquaresMethod());
@@ -30,7 +32,7 @@ export function leastSquares<P extends Par<P>>(
   par: P,
   residuals: ResidualFunction<P>,
   options?: LeastSquaresOptions<NoInfer<P>>,
-): LeastSquaresResult<P> {
+): LeastSquaresResult<P> & SearchFields<P> {
   return solveWith(solver, par, residuals, options);
 }
 
@@ -39,6 +41,6 @@ export function leastSquaresAsync<P extends Par<P>>(
   par: P,
   residuals: AsyncCallback<ResidualFunction<P>>,
   options?: Async<LeastSquaresOptions<NoInfer<P>>>,
-): Promise<LeastSquaresResult<P>> {
+): Promise<LeastSquaresResult<P> & SearchFields<P>> {
   return solveAsyncWith(solver, par, residuals, options);
 }

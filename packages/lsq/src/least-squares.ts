@@ -1,6 +1,18 @@
 // The public calls, and the result's own fields.
-import type { HasDefinition, Kind, Options } from '@optx/core';
-import { createRunner, flag, type Method, positive, runAsync, runSync, SOLVER } from '@optx/core/toolkit';
+import type { HasDefinition, Kind, Minimum, Options } from '@optx/core';
+import {
+  createRunner,
+  type Definition,
+  flag,
+  isRecord,
+  type Method,
+  mustBe,
+  positive,
+  type Runner,
+  runAsync,
+  runSync,
+  SOLVER,
+} from '@optx/core/toolkit';
 import {
   completeSquares,
   finishSquares,
@@ -24,10 +36,18 @@ export interface LeastSquaresOptions<P = number[]>
   loss?: LossName;
   /** The size of residual beyond which `loss` discounts it. Default 1. */
   lossScale?: number;
+  /** `globalSearch` from `@optx/optimr`, to look for the lowest of many minima. */
+  method?: HasDefinition;
 }
 
 /** The outcome of {@link leastSquares}. `value` is the sum of the squares, or of the losses. */
 export interface LeastSquaresResult<P = number[]> extends SquaresResult<P> {}
+
+/** What a `method` adds to that. */
+export interface SearchFields<P = number[]> {
+  /** The lowest distinct minima: at most ten, best first. */
+  minima?: Minimum<P>[];
+}
 
 export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields, SumOfSquares> => ({
   name: 'leastSquares',
@@ -42,6 +62,20 @@ export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields
   finish: finishSquares,
 });
 
+/** The solve: by `solver`, or by a method of the user's that has it make the local searches. */
+function runnerFor(solver: HasDefinition, par: unknown, residuals: unknown, options: unknown): Runner {
+  const own: Definition = solver[SOLVER];
+  const given = isRecord(options) && options.method;
+  if (!given) return createRunner(own, par, residuals, options);
+  const search =
+    (given as { [SOLVER]?: Definition })[SOLVER]?.method?.around?.(own.method as Method) ??
+    mustBe('invalid-argument', 'method', 'globalSearch, imported from @optx/optimr', given);
+  return createRunner(search[SOLVER], par, residuals, {
+    ...options,
+    method: undefined,
+  });
+}
+
 /** Runs a solver that was made of the method. */
 export function solveWith<P>(
   solver: HasDefinition,
@@ -49,7 +83,7 @@ export function solveWith<P>(
   residuals: unknown,
   options: unknown,
 ): LeastSquaresResult<P> {
-  const runner = createRunner(solver[SOLVER], par, residuals, options);
+  const runner = runnerFor(solver, par, residuals, options);
   return completeSquares(runner, runSync(runner), 'Residual');
 }
 
@@ -60,6 +94,6 @@ export async function solveAsyncWith<P>(
   residuals: unknown,
   options: unknown,
 ): Promise<LeastSquaresResult<P>> {
-  const runner = createRunner(solver[SOLVER], par, residuals, options);
+  const runner = runnerFor(solver, par, residuals, options);
   return completeSquares(runner, await runAsync(runner), 'Residual');
 }

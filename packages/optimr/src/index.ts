@@ -14,6 +14,7 @@ import type { Calls, MethodInfo } from './types.js';
 export { type AutoFields, auto } from './auto/auto.js';
 export type { AutoStage } from './auto/stages.js';
 export { type ControlDefaults, dispdefault } from './defaults.js';
+export { type GlobalFields, globalSearch } from './global/global.js';
 export type { AllSolvers } from './solvers.js';
 export { formatTable, proptimr } from './tables/format.js';
 export { type SortKey, type SummaryOptions, type SummaryRow, summary } from './tables/summary.js';

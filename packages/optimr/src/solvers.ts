@@ -13,9 +13,10 @@ import { slsqp } from '@optx/sqp';
 import { Rtnmin, tnewt } from '@optx/tn';
 import { BFGS, nvm, Rvmmin, ucminf } from '@optx/vm';
 import { auto } from './auto/auto.js';
+import { globalSearch } from './global/global.js';
 
 export const PACKAGES = {
-  '@optx/optimr': { auto },
+  '@optx/optimr': { auto, global: globalSearch },
   '@optx/vm': { nvm, Rvmmin, BFGS, ucminf },
   '@optx/port': { nlminb },
   '@optx/lbfgs': { 'L-BFGS-B': lbfgsb, lbfgsb3c, lbfgs },

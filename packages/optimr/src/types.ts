@@ -11,6 +11,7 @@ import type {
   Par,
   Result,
 } from '@optx/core';
+import type { GlobalFields } from './global/global.js';
 
 /** Solvers by name. */
 export type Solvers = Record<string, HasDefinition>;
@@ -40,6 +41,10 @@ export type ControlOf<T> = T extends HasDefinition<infer C, infer _> ? C : AnyCo
 
 /** The fields that a solver adds to a result. */
 export type FieldsOf<T> = T extends HasDefinition<infer _, infer E> ? E : unknown;
+
+/** The same for a start of type `P`, in whose kind a global search lists its minima. */
+export type FieldsFor<T, P> =
+  FieldsOf<T> extends GlobalFields<unknown> ? Omit<FieldsOf<T>, 'minima'> & GlobalFields<P> : FieldsOf<T>;
 
 /** The options that all the calls of this package share. */
 export interface FrontOptions<P = number[], C = AnyControl>
@@ -203,7 +208,7 @@ export type OptimrCall<S, D extends string> = <P extends Par<P>, const M extends
     NoInfer<P>,
     ControlOf<SolverOf<S, NoInfer<M>>>
   > & { method?: M },
-) => Result<P> & FieldsOf<SolverOf<S, M>>;
+) => Result<P> & FieldsFor<SolverOf<S, M>, P>;
 
 /** The type of `optimrAsync`. */
 export type OptimrAsyncCall<S, D extends string> = <P extends Par<P>, const M extends Method<S> = D>(
@@ -214,7 +219,7 @@ export type OptimrAsyncCall<S, D extends string> = <P extends Par<P>, const M ex
     NoInfer<P>,
     ControlOf<SolverOf<S, NoInfer<M>>>
   > & { method?: M },
-) => Promise<Result<P> & FieldsOf<SolverOf<S, M>>>;
+) => Promise<Result<P> & FieldsFor<SolverOf<S, M>, P>>;
 
 /** The async form of a table's options. */
 export type AsyncTableOptions<O extends { method?: unknown }> = Async<Omit<O, 'method'>> & Pick<O, 'method'>;

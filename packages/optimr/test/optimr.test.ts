@@ -212,6 +212,6 @@ describe('createOptimr', () => {
 });
 
 test('a name that resembles none gets a list, and a misplaced control is sent to control', () => {
-  expect(() => optimr([0], q, { method: 'annealing' })).toThrow(/Try auto, nvm/);
+  expect(() => optimr([0], q, { method: 'annealing' })).toThrow(/Try auto, global, nvm/);
   expect(() => optimr([0], q, { maximize: true })).toThrow(/"maximize". Put it in control/);
 });

@@ -59,6 +59,7 @@ export class View extends LocalScales implements Context {
       settings.height,
       settings.kinkHeight,
       !!settings.confirms,
+      settings.start,
     );
     this.n = this.start.length;
     this.lower = problem.scaled.lower;

@@ -158,7 +158,9 @@ export interface Context extends Scales, ContextSettings {
   /** Tells the solve of the solver's workspace. `workspaceFor` does so. */
   adopt(workspace: Workspace): void;
   /** Another view of the same solve. */
-  with(changes: Partial<ContextSettings & Pick<Scales, 'height' | 'kinkHeight' | 'tolerance'>>): Context;
+  with(
+    changes: Partial<ContextSettings & Pick<Scales, 'height' | 'kinkHeight' | 'tolerance' | 'start'>>,
+  ): Context;
 }
 
 /** A function that can be evaluated: the user's objective, or one made from the user's functions. */

@@ -36,6 +36,8 @@ export interface Method<C = unknown, E = unknown, S = unknown> extends Declarati
   verifier?(context: Context, round: number, state: S): Routine<Report>;
   /** Replaces the usual strategy. A method that only runs others has this and no `solve`. */
   strategy?(run: Run, state: S): Routine<Outcome>;
+  /** For a method that runs local searches: the same method, with `local` and its oracle and verifier making them. */
+  around?(local: Method): HasDefinition;
   /** After a limit, may give an answer that was verified before the search for a better one was cut short. */
   fallback?(run: Run, state: S): Outcome | undefined;
   /** Gives the extra result fields, however the run ended. It may be a routine, which the limits bind. */
@@ -76,6 +78,8 @@ export interface Run {
    * for a function whose lowest draw is merely its luckiest.
    */
   moveBest(x: Float64Array): Routine<number>;
+  /** Goes back to the best point of all searches, and forgets what was learnt elsewhere. */
+  returnToBest(): void;
   /** Ends the run from within a step of the strategy. */
   halt(outcome: Outcome): void;
 }

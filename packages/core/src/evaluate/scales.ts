@@ -10,8 +10,6 @@ const ROUNDING_FLOOR = 1e-30;
 
 /** Scales that follow the value at the start and the measured noise, as their owners learn them. */
 export class LocalScales implements Scales {
-  readonly start: Float64Array;
-
   constructor(
     readonly problem: Problem,
     private readonly origin: { readonly startValue: number },
@@ -20,9 +18,8 @@ export class LocalScales implements Scales {
     readonly height = Infinity,
     readonly kinkHeight = 0,
     readonly confirms = true,
-  ) {
-    this.start = problem.scaled.start;
-  }
+    readonly start: Float64Array = problem.scaled.start,
+  ) {}
 
   size(x: Float64Array, i: number): number {
     return Math.max(Math.abs(x[i]), Math.abs(this.start[i]) || 1);

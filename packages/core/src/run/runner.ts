@@ -96,6 +96,11 @@ export class Runner implements Run {
     return value;
   }
 
+  returnToBest(): void {
+    this.startAfresh();
+    this.evaluator.restoreBest();
+  }
+
   halt(outcome: Outcome): void {
     this.evaluator.halt(outcome);
   }

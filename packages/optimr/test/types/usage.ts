@@ -88,3 +88,7 @@ export const holdingScale = <P extends Par<P>>(
   optimr(par, f, options),
   optimr(par, (x, out) => 2 * f(x, out)),
 ];
+
+// A global search lists its minima in the kind of the start.
+const { minima } = optimr({ a: 1 }, ({ a }) => a * a, { method: 'global' });
+minima[0].par.a satisfies number;
