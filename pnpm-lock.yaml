@@ -114,6 +114,12 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/checkpoint:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/checks:
     dependencies:
       '@optx/core':

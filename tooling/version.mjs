@@ -1,7 +1,7 @@
 // `changeset version`, except that a major release is also a major one of all that depend on it. changesets
 // would release them as patches, and a caret update would then install a second core beside the first.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import readChangesets from '@changesets/read';
 import { manifestOf, packageNames, ROOT } from './entries.mjs';
@@ -21,6 +21,11 @@ if (majors.size > 0)
   writeFileSync(added, `---\n${lines.join('')}---\n\nFollow a dependency's major release.\n`);
 try {
   execFileSync(join(ROOT, 'node_modules/.bin/changeset'), ['version'], { stdio: 'inherit' });
+  const file = join(root, 'packages/core/src/release.ts');
+  writeFileSync(
+    file,
+    readFileSync(file, 'utf8').replace(/'[^']*';/, `'${manifestOf('core', root).version}';`),
+  );
 } finally {
   rmSync(added, { force: true });
 }

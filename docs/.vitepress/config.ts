@@ -52,6 +52,7 @@ export default defineConfig({
           equations: 'Equations',
           global: 'Many minima',
           noise: 'Noisy and costly functions',
+          checkpoints: 'Checkpoints',
           async: 'Async and parallel work',
           'coming-from-r': 'Coming from R',
           'coming-from-scipy': 'Coming from SciPy and fmin',

@@ -5,6 +5,7 @@ import {
   runAsync,
   type ScalarCall,
   SOLVER,
+  scalarObjective,
   unwrapScalar,
   type Wrapped,
   wrapScalar,
@@ -21,7 +22,7 @@ export function solveWith(
   options: ScalarOptions,
 ): Result<number> {
   const [start, wrapped] = wrapScalar(fn, options);
-  return unwrapScalar(brent(start, ({ par }) => fn(par), wrapped));
+  return unwrapScalar(brent(start, scalarObjective(fn), wrapped));
 }
 
 /** The same, awaiting the function. */
@@ -31,8 +32,7 @@ export async function solveAsyncWith(
   options: Async<ScalarOptions>,
 ): Promise<Result<number>> {
   const [start, wrapped] = wrapScalar(fn, options as ScalarOptions);
-  const objective = ({ par }: Wrapped, context: CallContext): Awaitable<number> => fn(par, context);
   return unwrapScalar(
-    (await runAsync(createRunner(brent[SOLVER], start, objective, wrapped))) as Result<Wrapped>,
+    (await runAsync(createRunner(brent[SOLVER], start, scalarObjective(fn), wrapped))) as Result<Wrapped>,
   );
 }

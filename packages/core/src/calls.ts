@@ -5,6 +5,7 @@ import { runnerOf } from './compat/run.js';
 import { type Definition, type HasDefinition, PROTOCOL } from './contract/method.js';
 import type { ControlReader } from './problem/controls.js';
 import { runAsync } from './run/async.js';
+import { checkpointOf } from './run/checkpoint.js';
 import { declarationOf } from './run/define.js';
 import { type Iteration, runStepwise } from './run/iterate.js';
 import { createRunner, type Runner } from './run/runner.js';
@@ -26,9 +27,13 @@ export function startRun(
   options: unknown,
   controls?: ControlReader,
 ): Runner {
-  return definition.protocol === PROTOCOL
-    ? createRunner(definition, par, fn, options, controls)
-    : runnerOf(createTask(definition, par, fn, options, controls));
+  if (definition.protocol === PROTOCOL) return createRunner(definition, par, fn, options, controls);
+  const start = (...call: [unknown, unknown, unknown]): Runner =>
+    runnerOf(createTask(definition, ...call, controls));
+  return (
+    checkpointOf(options)?.solve({ name: definition.name, par, fn, options }, start) ??
+    start(par, fn, options)
+  );
 }
 
 /** Solves with callbacks that may return promises. Each gets `{ signal }` as its last argument. */

@@ -79,13 +79,22 @@ export {
   unpack,
 } from './problem/layout.js';
 export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
+export { RELEASE } from './release.js';
 export { concurrencyOf, runAsync } from './run/async.js';
+export { checkpointOf } from './run/checkpoint.js';
 export { declarationOf, defineLeanMethod, defineMethod } from './run/define.js';
 export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
 export { createRunner, type Runner } from './run/runner.js';
-export { GOLDEN, type ScalarCall, unwrapScalar, type Wrapped, wrapScalar } from './run/scalar.js';
+export {
+  GOLDEN,
+  type ScalarCall,
+  scalarObjective,
+  unwrapScalar,
+  type Wrapped,
+  wrapScalar,
+} from './run/scalar.js';
 export { Slots } from './run/slots.js';
 export { callsForMore, conclude } from './run/strategies.js';
 export { runSync } from './run/sync.js';

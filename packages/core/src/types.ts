@@ -162,6 +162,57 @@ export interface Options<P = number[], C = unknown> extends Box<P> {
   log?: (line: string) => void;
   /** Lend callbacks one reused array, which they must not keep or change. */
   borrow?: boolean;
+  /** Keeps a journal of the calls, from which the same call goes on after a crash. `@optx/checkpoint` makes one. */
+  checkpoint?: Checkpoint;
+}
+
+/** A call, as a checkpoint sees it. */
+export interface CheckpointCall {
+  /** The name of its method, or of the call. */
+  name: string;
+  /** Its start. */
+  par: unknown;
+  /** Its function. */
+  fn: unknown;
+  /** Its options. */
+  options: unknown;
+  /** Those of `'fn'` and the options that are called as `(x, par)`. */
+  ofRows?: readonly string[];
+  /** Whether its solves compare methods, so that none may go on from the best point of another. */
+  compares?: boolean;
+}
+
+/** What a checkpoint needs of a solve. */
+export interface WatchedSolve {
+  /** Takes its warnings. */
+  problem: { warn(code: string, message: string): void };
+  /** Tells it of the best point. */
+  evaluator: {
+    overallBest: { value: number; violation: number };
+    progress(): Progress<unknown>;
+    onBest: (() => void) | undefined;
+  };
+}
+
+/** What a call of several solves uses in the place of its own arguments. */
+export interface SharedCall {
+  /** Its function, behind the journal. */
+  fn: unknown;
+  /** Its options likewise. Their `checkpoint` is the one to pass to each solve. */
+  options: Record<string, unknown>;
+  /** Ends the journal, for a call whose functions live on after it. It throws if the journal failed unnoticed. */
+  close(): void;
+}
+
+/** The option `checkpoint`. Only solvers and front ends call its methods. */
+export interface Checkpoint {
+  /** Has `start` make the call's one solve, from arguments that are behind the journal. */
+  solve<S extends WatchedSolve>(
+    call: CheckpointCall,
+    start: (par: unknown, fn: unknown, options: unknown) => S,
+  ): S;
+  /** Opens one journal for a call that makes several solves, or calls its functions outside them. */
+  share(call: CheckpointCall): SharedCall;
 }
 
 /** The constraints lower ≤ A·x ≤ upper, where x is `par` in flat order. A row with equal limits is an equality. */

@@ -13,6 +13,7 @@ import { dot, mustBe } from '@optx/core/toolkit';
 import { type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
 import { Budget } from './budget.js';
+import { checkpointed } from './checkpointed.js';
 import { buildFit, rankOf, scaled } from './covariance.js';
 import { Curve } from './curve.js';
 import { type Finished, runStages } from './curve-stages.js';
@@ -182,6 +183,16 @@ function* fitCurve(
   );
 }
 
+const fitWithCheckpoint = (
+  isAsync: boolean,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Steps<CurveFit<unknown, unknown>> =>
+  checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) =>
+    fitCurve(isAsync, par, model, given),
+  );
+
 /** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
@@ -195,7 +206,7 @@ export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   options: CurveFitOptions<NoInfer<P>, X>,
 ): CurveFit<P, Kind<X>>;
 export function curveFit(par: unknown, model: unknown, options: unknown): CurveFit<unknown, unknown> {
-  return run(fitCurve(false, par, model, options));
+  return run(fitWithCheckpoint(false, par, model, options));
 }
 
 /** The async twin of {@link curveFit}, for a model that gives all its heights in one call. */
@@ -217,5 +228,5 @@ export function curveFitAsync(
   model: unknown,
   options: unknown,
 ): Promise<CurveFit<unknown, unknown>> {
-  return runAsync(fitCurve(true, par, model, options));
+  return runAsync(fitWithCheckpoint(true, par, model, options));
 }

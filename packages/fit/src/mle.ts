@@ -29,6 +29,7 @@ import {
   unknownName,
 } from '@optx/core/toolkit';
 import { auto } from '@optx/optimr';
+import { checkpointed } from './checkpointed.js';
 import { buildFit } from './covariance.js';
 import { likelihoodUncertainty } from './information.js';
 import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
@@ -220,6 +221,16 @@ function* maximize(engine: Engine, par: unknown, logLik: Callback, given: unknow
   });
 }
 
+const fitWithCheckpoint = (
+  engine: Engine,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Steps<Fit<unknown>> =>
+  checkpointed({ name: 'mle', par, fn, options }, (logLik, given) =>
+    maximize(engine, par, logLik as Callback, given),
+  );
+
 /** Maximises `logLik` from `par`. The standard errors come from the observed information. */
 export function mle<P extends Par<P>>(
   par: P,
@@ -232,7 +243,7 @@ export function mle<P extends Par<P>>(
     call: (user, p, _, read) => read(user(p)),
     within: (work, signal, seconds) => (signal?.aborted || seconds <= 0 ? undefined : work()),
   };
-  return run(maximize(engine, par, logLik as Callback, options)) as Fit<P>;
+  return run(fitWithCheckpoint(engine, par, logLik, options)) as Fit<P>;
 }
 
 /** The async twin of {@link mle}: callbacks may return promises. */
@@ -247,5 +258,5 @@ export function mleAsync<P extends Par<P>>(
     call: async (user, p, context, read) => read(await user(p, context)),
     within: interruptible,
   };
-  return runAsync(maximize(engine, par, logLik as Callback, options)) as Promise<Fit<P>>;
+  return runAsync(fitWithCheckpoint(engine, par, logLik, options)) as Promise<Fit<P>>;
 }

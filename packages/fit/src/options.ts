@@ -14,6 +14,7 @@ export const SOLVER_OPTIONS: readonly string[] = [
   'log',
   'borrow',
   'concurrency',
+  'checkpoint',
 ];
 
 /** The options as a record, which may hold only `known` keys. */

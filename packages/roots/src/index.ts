@@ -12,6 +12,7 @@ import {
   runSync,
   type ScalarCall,
   SOLVER,
+  scalarObjective,
   unwrapScalar,
   type Wrapped,
   wrapScalar,
@@ -68,7 +69,7 @@ export async function findRootAsync<P extends Par<P>>(
 /** Solves `fn(x) = 0` for one number, on an interval or from a start. The result's `value` is `fn(par)`. */
 export function findRootScalar(fn: (x: number) => number, options: ScalarRootOptions): Result<number> {
   const [start, wrapped] = wrapScalar(fn, options);
-  const runner = createRunner(scalar[SOLVER], start, ({ par }: Wrapped) => fn(par), wrapped);
+  const runner = createRunner(scalar[SOLVER], start, scalarObjective(fn), wrapped);
   return unwrapScalar(judgeFixed(runner, runSync(runner)) as Result<Wrapped>);
 }
 
@@ -78,11 +79,6 @@ export async function findRootScalarAsync(
   options: Async<ScalarRootOptions>,
 ): Promise<Result<number>> {
   const [start, wrapped] = wrapScalar(fn, options as ScalarRootOptions);
-  const runner = createRunner(
-    scalar[SOLVER],
-    start,
-    ({ par }: Wrapped, context: CallContext) => fn(par, context),
-    wrapped,
-  );
+  const runner = createRunner(scalar[SOLVER], start, scalarObjective(fn), wrapped);
   return unwrapScalar(judgeFixed(runner, await runAsync(runner)) as Result<Wrapped>);
 }

@@ -50,6 +50,8 @@ export class Evaluator extends Incumbent implements Recorder {
   workspace: Workspace | undefined = undefined;
   /** Whether a solver that has ended ran on the WebAssembly kernels. */
   simd = false;
+  /** Called when a search has a new best point. */
+  onBest: (() => void) | undefined = undefined;
   /** The one object through which every call is asked for. */
   readonly request: Call;
   private setAside: Best | undefined = undefined;
@@ -183,6 +185,7 @@ export class Evaluator extends Incumbent implements Recorder {
     if (isDefined ? this.offer(x, value, violation, this.batchNumber) : best.value === Infinity) {
       best.raw = raw;
       if (vector) best.vector = best.vector ? copy(best.vector, vector) : clone(vector);
+      if (isDefined) this.onBest?.();
       if (isDefined && violation === 0) this.noteEnd();
     }
     return isDefined ? value : Infinity;

@@ -11,6 +11,7 @@ import { clone } from '../math/vectors.js';
 import { ControlReader } from '../problem/controls.js';
 import { Problem } from '../problem/problem.js';
 import { watchForEndlessSlope } from '../verify/divergence.js';
+import { checkpointOf } from './checkpoint.js';
 
 // The first iteration after which an endless slope is looked for; then at each doubling.
 const FIRST_LOOK = 8;
@@ -114,6 +115,11 @@ export function createRunner(
   options: unknown,
   controls: ControlReader = new ControlReader(definition),
 ): Runner {
+  const checkpoint = checkpointOf(options);
+  if (checkpoint)
+    return checkpoint.solve({ name: definition.name, par, fn, options }, (...call) =>
+      createRunner(definition, ...call, controls),
+    );
   const method = definition.method as Method;
   const problem = new Problem(definition, controls, par, fn, options);
   const evaluator = new Evaluator(problem);

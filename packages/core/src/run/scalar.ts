@@ -47,6 +47,13 @@ export function wrapScalar<C>(fn: unknown, options: ScalarCall<C>): [Wrapped, Op
   return [{ par: startOf(options) }, { ...shared, onIteration: report }];
 }
 
+/** The function of such a call, as a solver takes it. It shows the user's source, by which a checkpoint knows it. */
+export function scalarObjective<A extends unknown[], R>(
+  fn: (x: number, ...rest: A) => R,
+): (x: Wrapped, ...rest: A) => R {
+  return Object.assign(({ par }: Wrapped, ...rest: A) => fn(par, ...rest), { toString: () => String(fn) });
+}
+
 /** The result of such a call, with a plain number as `par`. */
 export const unwrapScalar = ({ par, gradient, ...rest }: Result<Wrapped>): Result<number> => ({
   par: par.par,

@@ -91,6 +91,10 @@ const globalMethod = (): Method<unknown, unknown, GlobalState> => ({
 });
 
 /** The global method, as a solver for `solveAsync`, `iterate` and `leastSquares`. `optimr` calls it `'global'`. */
-export const globalSearch: Solver<unknown, GlobalFields<unknown>, ConstraintOption> = /* @__PURE__ */ defineMethod(
+export const globalSearch: Solver<
+  unknown,
+  GlobalFields<unknown>,
+  ConstraintOption
+> = /* @__PURE__ */ defineMethod(
   /* @__PURE__ */ globalMethod() as Method<unknown, GlobalFields<unknown>, GlobalState>,
 );

@@ -3,6 +3,7 @@ import { OptxError } from '@optx/core';
 import {
   ControlReader,
   checkedRecord,
+  checkpointOf,
   flag,
   isRecord,
   mustBe,
@@ -36,6 +37,21 @@ export interface Plan {
 
 /** Makes the plan of one of the calls. */
 export type Planner = (registry: Registry, par: unknown, fn: unknown, options: unknown) => Plan;
+
+/** The plan of a call. With a checkpoint, all its runs and tests share one journal. */
+export function planCall(
+  planner: Planner,
+  registry: Registry,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Plan {
+  const shared = checkpointOf(options)?.share({ name: 'table', par, fn, options, compares: true }) ?? {
+    fn,
+    options,
+  };
+  return planner(registry, par, shared.fn, shared.options);
+}
 
 interface Chosen {
   entry: Entry;

@@ -2,7 +2,7 @@ import { carriedBy, carrying, concurrencyOf, interruptible, runAsync, Slots } fr
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
-import { type Plan, type Planner, sharedReader } from './plan.js';
+import { type Plan, type Planner, planCall, sharedReader } from './plan.js';
 import { type Check, replay } from './replay.js';
 import { finishTable, RowMaker, startOf } from './run.js';
 
@@ -53,7 +53,7 @@ function awaitCheck<T>(plan: Plan, check: Check<T>, par: unknown): Promise<T | u
 export const makeAsyncTableCall =
   (registry: Registry, planner: Planner) =>
   async (par: unknown, fn: unknown, options?: unknown): Promise<Table<unknown>> => {
-    const planned = planner(registry, par, fn, options);
+    const planned = planCall(planner, registry, par, fn, options);
     const concurrency = concurrencyOf(fn, planned.shared);
     const plan = withSharedSlots(planned, concurrency);
     const { start } = plan.runs[0];

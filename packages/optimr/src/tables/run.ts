@@ -16,8 +16,11 @@ import { runnerFor } from '../optimr.js';
 import type { Registry } from '../registry.js';
 import type { Row, Table } from '../types.js';
 import { checkOptions, kktTests, passed, startTests } from './checks.js';
-import type { Plan, Planner, Run } from './plan.js';
+import { type Plan, type Planner, planCall, type Run } from './plan.js';
 import { tableOf } from './views.js';
+
+// These would fail every run alike, so they are thrown on.
+const FATAL = ['invalid-return', 'checkpoint-refused', 'checkpoint-failed'];
 
 /** One row in the making. */
 export class RowMaker {
@@ -44,9 +47,9 @@ export class RowMaker {
     return { ...result, start, kkt1: null, kkt2: null };
   }
 
-  /** The row of a run that threw. A callback's wrong type would fail every run alike, so that is thrown on. */
+  /** The row of a run that threw. */
   failed(error: unknown): Row<unknown> {
-    if (this.plan.control.stoponerror || (error as OptxError)?.code === 'invalid-return') throw error;
+    if (this.plan.control.stoponerror || FATAL.includes((error as OptxError)?.code)) throw error;
     const { name, family, uses } = this.run.entry.definition;
     const { lower, upper, fixed, bdmsk, control } = checkOptions(this.plan);
     // A method that refused the problem has no solve, so one that never runs describes the start.
@@ -83,9 +86,9 @@ export const startOf = (plan: Plan, run: Run, last: Row<unknown> | undefined): u
 export const makeTableCall =
   (registry: Registry, planner: Planner) =>
   (par: unknown, fn: unknown, options?: unknown): Table<unknown> => {
-    const plan = planner(registry, par, fn, options);
+    const plan = planCall(planner, registry, par, fn, options);
     const warnings = plan.control.starttests
-      ? passed(startTests(plan.runs[0].start)(fn, checkOptions(plan)))
+      ? passed(startTests(plan.runs[0].start)(plan.fn, checkOptions(plan)))
       : [];
     const rows: Row<unknown>[] = [];
     for (const run of plan.runs) {
@@ -97,7 +100,7 @@ export const makeTableCall =
         row = maker.failed(error);
       }
       try {
-        Object.assign(row, kktTests(plan, row)?.(fn, checkOptions(plan)));
+        Object.assign(row, kktTests(plan, row)?.(plan.fn, checkOptions(plan)));
       } catch {
         // The tests' long steps may leave the domain of fn; the answer stands untested.
       }
