@@ -59,6 +59,25 @@ test('gives the same bits when calls overlap', async () => {
   expect(timeless(result)).toEqual(timeless(optimr([-4, 4], rastrigin, options)));
 });
 
+describe('constraints', () => {
+  test.each([
+    // Of the grid's points with a sum of at least 4 or exactly 4, (2, 2) is the nearest to (1, 1).
+    ['ineq', { ineq: ([x, y]) => x + y - 4 }],
+    ['eq', { eq: ([x, y]) => [x + y - 4] }],
+    ['linear', { linear: { A: [[1, 1]], lower: 4 } }],
+  ])('with %s, finds the lowest feasible minimum from an infeasible start', (_, constraints) => {
+    const result = optimr([-4, 3], rastrigin, { ...box, ...constraints });
+    expectSolved(result, [2, 2]);
+    expect(Object.values(result.multipliers).flat()).toEqual([expect.closeTo(2, 4)]);
+    for (const { par } of result.minima) expect(par[0] + par[1]).toBeGreaterThan(4 - 1e-8);
+  });
+
+  test('says when nothing is feasible', () => {
+    const result = optimr([0, 0], rastrigin, { ...box, ineq: ([x]) => x - 6, control: { maxfeval: 1500 } });
+    expect(result).toMatchObject({ status: 'infeasible', minima: [] });
+  });
+});
+
 test("is not among opm's 'ALL' or 'MOST'", () => {
   const { allmeth, mostmeth } = ctrldefault(2);
   expect([...allmeth, ...mostmeth].filter((name) => ['global', 'cmaes', 'de'].includes(name))).toEqual([]);

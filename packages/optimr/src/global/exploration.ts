@@ -1,4 +1,5 @@
 // What the searches of the global method share: the space, the lowest point, the minima and the local solver.
+import { Constraints } from '@optx/constraints';
 import {
   type Allowance,
   type Context,
@@ -13,6 +14,7 @@ import {
 import { type Measure, Space, searchBudget } from '@optx/global/parts';
 import type { Local } from './local.js';
 import { Minima } from './minima.js';
+import { Penalty } from './penalty.js';
 
 /** A point and its value. */
 export interface Sample {
@@ -27,6 +29,7 @@ const OUTDONE: Outcome = { status: 'stalled', reason: 'outdone' };
 // A descent is called off when its last few iterations gain less than this share of its height above the record.
 const HOPELESS = 0.01;
 const LAST_FEW = 3;
+const CALIBRATION_POINTS = 20;
 
 /** Passes on the requests of a solver until it ends, or has no hope of getting below `record`. */
 function* whileHopeful(context: Context, solver: Routine<Outcome>, record: number): Routine<Outcome> {
@@ -36,8 +39,8 @@ function* whileHopeful(context: Context, solver: Routine<Outcome>, record: numbe
     const request: Request = step.value;
     const reply = yield request;
     if (typeof request !== 'number' && request.kind === 'iteration') {
-      const { value, violation } = context.best;
-      if (violation === 0) values.push(value);
+      const { value } = context.best;
+      values.push(value);
       if (values[values.length - 1 - LAST_FEW] - value < HOPELESS * (value - record)) return OUTDONE;
     }
     step = solver.next(reply);
@@ -53,7 +56,8 @@ export class Exploration {
   /** The count of calls at which the search for other minima ends. */
   budget: number;
   /** Gives the value by which the searchers rank a point. */
-  readonly measure: Measure = (x) => this.run.context.value(x);
+  readonly measure: Measure = (x) => this.penalty?.valueAt(this.run.context, x) ?? this.run.context.value(x);
+  private readonly penalty: Penalty | undefined;
 
   constructor(
     readonly run: Run,
@@ -64,16 +68,29 @@ export class Exploration {
     this.random = randomStream(context.problem.control.seed);
     this.minima = new Minima(this.space, context.startValue);
     this.budget = searchBudget(context);
+    this.penalty = local.state instanceof Constraints ? new Penalty(local.state) : undefined;
   }
 
-  /** The lowest point of all searches. */
+  /** The lowest point of all searches. While none is feasible it is the nearest to that, and has no value. */
   get lowest(): Readonly<Sample> {
-    return this.run.budget.overallBest;
+    const { x, value, violation } = this.run.budget.overallBest;
+    return { x, value: violation > 0 ? Infinity : value };
   }
 
   /** The calls that remain for the search. */
   get remaining(): number {
     return this.budget - this.run.budget.calls;
+  }
+
+  /** Weighs any constraints against the value, over some random points. */
+  *calibrate(): Routine {
+    const { penalty, space, random } = this;
+    if (!penalty || this.remaining <= 0) return;
+    const length = Math.min(CALIBRATION_POINTS, this.remaining);
+    yield* penalty.calibrate(
+      this.run.context,
+      Array.from({ length }, () => space.pointAt(space.sample(random))),
+    );
   }
 
   /** Gives each parameter on a log scale its size from `x`, since the user's start may be decades away. */
@@ -84,8 +101,10 @@ export class Exploration {
 
   /** Runs a local solver from the present best point. It is called off if it cannot get below `record`. */
   *solve({ method, control, state }: Local, allowance: Allowance, record = Infinity): Routine<Outcome> {
+    // Iterates that are infeasible leave the best point alone, so it shows nothing of their progress.
+    const rival = this.run.context.oracle.confined ? Infinity : record;
     const solve: Method['solve'] = (context, ...rest) =>
-      whileHopeful(context, method.solve?.(context, ...rest) as Routine<Outcome>, record);
+      whileHopeful(context, method.solve?.(context, ...rest) as Routine<Outcome>, rival);
     return yield* this.run.solve({ ...method, solve }, control, state, allowance);
   }
 
@@ -109,6 +128,7 @@ export class Exploration {
     // Where the function is smooth, a quasi-Newton method needs no more.
     const allowance = { iterations: 50 + 10 * this.space.n, calls: this.remaining };
     const claim = yield* this.solve(this.local, allowance, record);
+    if (claim.status === 'converged' && this.run.context.best.value <= record) this.penalty?.learn();
     this.noteEnd(claim !== OUTDONE && claim.reason !== 'slow-progress', count);
     return claim;
   }

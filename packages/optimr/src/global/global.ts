@@ -1,4 +1,5 @@
 // The global method: searches of four kinds share one budget, and the lowest point is then polished and checked.
+import { CONSTRAINED, type ConstraintFields } from '@optx/constraints';
 import type { ConstraintOption, Minimum, Result, Solver } from '@optx/core';
 import {
   type Context,
@@ -16,8 +17,8 @@ import { Exploration } from './exploration.js';
 import { chooseLocal, type Local, preparedLocal } from './local.js';
 import { shareBudget } from './share.js';
 
-/** What the global method adds to a result. */
-export interface GlobalFields<P = number[]> {
+/** What the global method adds to a result. With constraints it adds their fields too. */
+export interface GlobalFields<P = number[]> extends Partial<ConstraintFields> {
   /** The best distinct optima: at most ten, best first. Only the first has been checked. */
   minima: Minimum<P>[];
 }
@@ -39,6 +40,7 @@ function* searchGlobally(run: Run, state: GlobalState): Routine<Outcome> {
   // A wrong gradient would spoil every local search, and is hard to see at a minimum.
   const wrongGradient = first.status === 'stalled' && (yield* findWrongGradient(run.context));
   if (wrongGradient) return wrongGradient;
+  yield* exploration.calibrate();
   yield* shareBudget(exploration);
   exploration.budget += kept;
   yield* settleOthers(exploration);
@@ -70,6 +72,8 @@ const globalMethod = (): Method<unknown, unknown, GlobalState> => ({
   family: 'automatic',
   uses: 'gradient',
   bounds: true,
+  constraints: true,
+  options: CONSTRAINED.options,
   maxSize: 1000,
   instead: { size: 'multistart with L-BFGS-B' },
   controls: {},

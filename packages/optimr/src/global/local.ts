@@ -2,7 +2,9 @@
 import type { HasDefinition } from '@optx/core';
 import { ControlReader, declarationOf, type Method, type Problem, type Recorder } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
+import { slsqp } from '@optx/sqp';
 import { nvm } from '@optx/vm';
+import { hasConstraints } from '../auto/constrained.js';
 
 /** A solver with its controls and what it prepared. */
 export interface Local {
@@ -36,7 +38,11 @@ export const preparedLocal = (
 });
 
 /** The local solver that suits the problem. */
-export function chooseLocal(problem: Problem, _: Recorder): Local {
+export function chooseLocal(problem: Problem, recorder: Recorder): Local {
+  if (hasConstraints(problem)) {
+    const { method, control } = plainLocal(slsqp);
+    return preparedLocal(method, control, problem, recorder);
+  }
   if (problem.scaled.start.length > MOST_FOR_DENSE) return plainLocal(lbfgsb, { lmm: 10 });
   // Only the lowest minimum needs confirming, and the check does that.
   return plainLocal(nvm, { confirm: false });
