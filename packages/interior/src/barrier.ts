@@ -16,6 +16,8 @@ import { multiplyTransposed, type SparseMatrix } from '@optx/sparse';
 const STEEPEST = 100;
 // A start is only a rough guide to a parameter's size, so a size within this factor of 1 is taken for 1.
 const ORDINARY = 100;
+// Among many parameters of ordinary size, some start this near to 0 by chance.
+const CHANCE = 1e-5;
 // A variable with one bound is drawn to it by this share of μ, or the barrier could push it away for ever.
 const DAMPING = 1e-5;
 
@@ -82,7 +84,7 @@ export class BarrierProblem {
     this.size = m + this.slackOffset;
     this.units = constraints
       .sizes(context, start.x)
-      .map((size) => powerOfTwo(size / clamp(size, 1 / ORDINARY, ORDINARY)));
+      .map((size) => powerOfTwo(size / (size < CHANCE ? 1 / ORDINARY : Math.min(size, ORDINARY))));
     this.valueFactor = factorFor(largest(start.gradient, this.units), (nearby.value - start.value) / NEARBY);
     const { structure, values } = scaled(start.jacobian, zeros(m).fill(1), this.units);
     const steepest = zeros(m);
