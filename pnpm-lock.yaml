@@ -148,6 +148,9 @@ importers:
       '@optx/optimr':
         specifier: workspace:^
         version: link:../optimr
+      '@optx/sparse':
+        specifier: workspace:^
+        version: link:../sparse
 
   packages/global:
     dependencies:

@@ -2,6 +2,7 @@
 import { flatten, pack, zeros } from '@optx/core/toolkit';
 import { readLoss } from '@optx/lsq';
 import type { Budget, Settings } from './budget.js';
+import { bindingAt } from './constraints.js';
 import type { Uncertainty } from './covariance.js';
 import type { Curve, Solved } from './curve.js';
 import { curveUncertainty } from './curve-errors.js';
@@ -51,13 +52,14 @@ export class Attempts {
         : ((yield* residualsAt(estimate.point)) ?? zeros(count).fill(NaN));
     if (!solved.converged) return { solved, residuals, uncertainty: undefined };
     const loss = readLoss(settings);
+    const { normals } = yield* bindingAt(solved, estimate, settings, budget);
     const uncertainty = yield* curveUncertainty({
       solved,
       estimate,
       residuals,
       residualsAt,
       loss,
-      normals: [],
+      normals,
     });
     return { solved, residuals, uncertainty: isComplete ? uncertainty : undefined };
   }

@@ -8,6 +8,8 @@ export type Settings = Record<string, unknown>;
 
 /** What the user's limits leave, and what has been spent. */
 export class Budget {
+  /** Whether time or the user has ended the fit during calls outside a run. */
+  hasRefusedCall = false;
   private readonly counts: Counts = { fn: 0, gr: 0, hess: 0, differences: 0 };
   private iterations = 0;
   private runs = 0;
@@ -68,12 +70,19 @@ export class Budget {
     return result;
   }
 
-  /** Makes one call outside a run. It gives nothing if time or the user ends the fit first. */
-  *call<T>(work: (context?: { signal?: AbortSignal }) => Awaitable<T>): Steps<T | undefined> {
-    if (this.isInterrupted) return undefined;
-    this.counts.fn++;
-    if (!this.isAsync) return work() as T;
-    return yield* wait(interruptible((signal) => work({ signal }), this.signal, this.left.maxSeconds));
+  /** Makes one call outside a run, by default of the fitted function. It gives nothing if time or the user ends the fit first. */
+  *call<T>(work: (context?: { signal?: AbortSignal }) => Awaitable<T>, counter = 'fn'): Steps<T | undefined> {
+    let answer: T | undefined;
+    if (!this.isInterrupted) {
+      if (counter in this.counts)
+        this.counts[counter as keyof Counts] = Number(this.counts[counter as keyof Counts]) + 1;
+      if (counter === 'fn') this.counts.differences++;
+      answer = this.isAsync
+        ? yield* wait(interruptible((signal) => work({ signal }), this.signal, this.left.maxSeconds))
+        : (work() as T);
+    }
+    this.hasRefusedCall ||= answer === undefined;
+    return answer;
   }
 
   /** A result with the costs of the whole fit. `own` is 1 if its own are not yet among them. */

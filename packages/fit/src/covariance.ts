@@ -21,6 +21,8 @@ export interface Uncertainty {
   isUndetermined(j: number): boolean;
   /** How many directions the data cannot see. */
   deficiency: number;
+  /** How many directions constraints rule out. */
+  restrictions?: number;
   /** Moves of one standard error that are independent of one another, if the covariance came from such. */
   moves?: Float64Array[];
 }
@@ -61,6 +63,7 @@ export function invert(
       seen.reduce((sum, { direction, information }) => sum + (direction[j] * direction[k]) / information, 0),
     isUndetermined: (j) => flat.some(({ direction }) => Math.abs(direction[j]) > LEAST_PART),
     deficiency: flat.length,
+    restrictions: scale.length - axes.length,
     moves: seen.map(({ direction, information }) =>
       direction.map((part, j) => (part * scale[j]) / Math.sqrt(information)),
     ),
@@ -84,7 +87,9 @@ export interface Findings extends Pick<Fit, 'nobs' | 'logLik' | 'distribution'> 
 
 /** How many parameters the fit estimated. */
 export const rankOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): number =>
-  bdmsk.filter((code) => code !== 0).length - (uncertainty?.deficiency ?? 0);
+  bdmsk.filter((code) => code !== 0).length -
+  (uncertainty?.deficiency ?? 0) -
+  (uncertainty?.restrictions ?? 0);
 
 /** Completes a solver's result to a fit. */
 export function buildFit(

@@ -10,9 +10,10 @@ import {
   type Rows,
 } from '@optx/core';
 import { dot, mustBe } from '@optx/core/toolkit';
-import { type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
+import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
 import { Budget } from './budget.js';
+import { CONSTRAINT_OPTIONS, isConstrained } from './constraints.js';
 import { checkpointed } from './checkpointed.js';
 import { buildFit, rankOf, scaled } from './covariance.js';
 import { Curve } from './curve.js';
@@ -22,7 +23,7 @@ import { normalLogLik, totalSquares } from './goodness.js';
 import { refuseTooManyParameters } from './inverse.js';
 import type { Callback } from './model-calls.js';
 import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
-import { freeOf, type Parameters, readParameters } from './parameters.js';
+import { freeOf, readParameters } from './parameters.js';
 import { robustScatter, scaleWarnings } from './robust.js';
 import { forRefit, movesOf, withSource } from './source.js';
 import { run, runAsync, type Steps } from './steps.js';
@@ -30,7 +31,8 @@ import type { CurveFit, Model, Predictor, VectorModel } from './types.js';
 
 /** The data and options of {@link curveFit}. */
 export interface CurveFitOptions<P = number[], X = number>
-  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity' | 'lossScale' | 'method'> {
+  extends Omit<LeastSquaresOptions<P>, 'jacobian' | 'sparsity' | 'lossScale' | 'method'>,
+    Constraints<P> {
   /** The predictors of each observation: a number, an array or a record of numbers. */
   x: ArrayLike<X | null | undefined>;
   /** The observed values. */
@@ -43,7 +45,7 @@ export interface CurveFitOptions<P = number[], X = number>
   lossScale?: number | 'auto';
   /** Whether to search for a better start. Default: only if no `method` is named, and the first run fails or fits badly. */
   search?: boolean;
-  /** One of `optimr`'s methods, by name or as a solver, to minimise the sum. Default: `'leastSquares'`. */
+  /** One of `optimr`'s methods, by name or as a solver, to minimise the sum. Default: `'leastSquares'`, or `'auto'` under constraints. */
   method?: string | HasDefinition;
   /** Relative inverse variances. A row of weight 0 is left out. */
   weights?: ArrayLike<number | null | undefined>;
@@ -63,8 +65,7 @@ export interface VectorFitOptions<P = number[], X = number> extends Omit<CurveFi
 
 const OWN_OPTIONS = ['x', 'y', 'sigma', 'xSigma', 'weights', 'missing', 'jacobian', 'vectorized', 'search'];
 
-function requireEnoughRows({ y, length }: Data, parameters: Parameters): void {
-  const free = freeOf(parameters).length;
+function requireEnoughRows({ y, length }: Data, free: number): void {
   const needed = Math.max(1, free);
   if (y.length >= needed) return;
   const have = y.length < length ? `${y.length} usable of ${length}` : length;
@@ -98,14 +99,21 @@ function* fitCurve(
   given: unknown,
 ): Steps<CurveFit<unknown, unknown>> {
   if (typeof model !== 'function') mustBe('invalid-argument', 'model', 'a function (x, p) => y', model);
-  const options = readOptions(given, [...SOLVER_OPTIONS, ...OWN_OPTIONS, 'loss', 'lossScale', 'method']);
+  const options = readOptions(given, [
+    ...SOLVER_OPTIONS,
+    ...CONSTRAINT_OPTIONS,
+    ...OWN_OPTIONS,
+    'loss',
+    'lossScale',
+    'method',
+  ]);
   const { x, y, sigma, xSigma, weights, missing, jacobian, vectorized, search, ...shared } = options;
   if (typeof (jacobian ?? model) !== 'function')
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
   const parameters = readParameters(par, shared);
   refuseTooManyParameters(parameters);
   const data = readData(options);
-  requireEnoughRows(data, parameters);
+  requireEnoughRows(data, isConstrained(options) ? 1 : freeOf(parameters).length);
   const functions = {
     model: model as Callback,
     jacobian: jacobian as Callback | undefined,
@@ -183,15 +191,8 @@ function* fitCurve(
   );
 }
 
-const fitWithCheckpoint = (
-  isAsync: boolean,
-  par: unknown,
-  fn: unknown,
-  options: unknown,
-): Steps<CurveFit<unknown, unknown>> =>
-  checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) =>
-    fitCurve(isAsync, par, model, given),
-  );
+const fitWithCheckpoint = (isAsync: boolean, par: unknown, fn: unknown, options: unknown): Steps<CurveFit<unknown, unknown>> =>
+  checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) => fitCurve(isAsync, par, model, given));
 
 /** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(

@@ -4,10 +4,11 @@ import { pack } from '@optx/core/toolkit';
 import { type LossName, readLoss } from '@optx/lsq';
 import { type Attempt, Attempts } from './attempts.js';
 import type { Settings } from './budget.js';
+import { isConstrained } from './constraints.js';
 import { Curve } from './curve.js';
 import { withinBounds } from './parameters.js';
 import { suitableScale } from './robust.js';
-import { persist } from './search/persist.js';
+import { persist, persistWithin } from './search/persist.js';
 import type { Steps } from './steps.js';
 
 // The scale has settled when it changes by less than this share.
@@ -49,13 +50,18 @@ export function* runStages(
   const { curve, parameters, budget } = attempts;
   const findsScale = given.lossScale === 'auto';
   readLoss({ ...given, lossScale: findsScale ? 2 : given.lossScale });
-  const settings = findsScale ? { ...given, lossScale: yield* firstScale(attempts, given) } : given;
+  const settings: Settings = findsScale
+    ? { ...given, lossScale: yield* firstScale(attempts, given) }
+    : { ...given };
   // Errors in x hide which parameters are linear, so the search goes without them.
   const ordinary = curve.data.xSigma
     ? new Attempts(new Curve(curve.functions, { ...curve.data, xSigma: undefined }), parameters, budget)
     : attempts;
+  const searches = search ?? given.method === undefined;
+  if (isConstrained(given)) settings.method ??= 'auto';
   let best = yield* ordinary.run(start, settings);
-  if (search ?? given.method === undefined) best = yield* persist(ordinary, best, settings, !!search);
+  if (searches && isConstrained(given)) best = yield* persistWithin(ordinary, best, settings, !!search);
+  else if (searches) best = yield* persist(ordinary, best, settings, !!search);
   if (ordinary !== attempts) best = yield* attempts.run(best.solved.par, settings);
   return findsScale ? yield* rescale(attempts, { ...best, settings }) : { ...best, settings };
 }

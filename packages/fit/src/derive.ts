@@ -1,10 +1,10 @@
 // The delta method: the uncertainty of functions of the parameters.
 import type { Awaitable } from '@optx/core';
-import { clamp, clone, mustBe, pack } from '@optx/core/toolkit';
+import { addScaled, clamp, clone, dot, mustBe, pack } from '@optx/core/toolkit';
 import { readLevel, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';
-import { readFit } from './source.js';
+import { readFit, sourceIfAny } from './source.js';
 import { run, type Steps, wait } from './steps.js';
 import type { Estimate, Fit, FitOf } from './types.js';
 
@@ -12,6 +12,19 @@ import type { Estimate, Fit, FitOf } from './types.js';
 const STEP = 1e-3;
 // ...but at least this share of the other, or rounding would swamp it.
 const LEAST_STEP = 1e-9;
+
+// As a share of one standard error. Entangled parameters are large beside their errors, so it cannot be much less.
+const MOVE_STEP = 1e-2;
+// A correlation this near 1 leaves a sum over the covariance few digits.
+const ENTANGLED = 1e-8;
+
+/** Whether two parameters move almost as one, as a line's do on Unix times. */
+function isEntangled(moves: Float64Array[]): boolean {
+  const rows = Array.from(moves[0] ?? [], (_, j) => Float64Array.from(moves, (move) => move[j]));
+  return rows.some((a, j) =>
+    rows.slice(0, j).some((b) => 1 - dot(a, b) ** 2 / (dot(a, a) * dot(b, b)) < ENTANGLED),
+  );
+}
 
 /** The values of `quantities` at the estimate, and their variances: NaN where one depends on a parameter that has none. */
 export function* propagate(
@@ -41,6 +54,23 @@ export function* propagate(
     const step = point[j] + Math.min(wanted, ahead, behind) - point[j];
     const [above, below] = [yield* valuesAt(j, step), yield* valuesAt(j, -step)];
     return above.map((value, i) => (value - below[i]) / (2 * step));
+  }
+
+  const moves = sourceIfAny(fit)?.moves;
+  if (moves && isEntangled(moves)) {
+    const variances = values.map(() => 0);
+    for (const move of moves) {
+      const at = (step: number): Awaitable<number[]> =>
+        quantities(pack(layout, addScaled(clone(point), point, step, move)));
+      const step = move.reduce(
+        (most, part, j) =>
+          Math.min(most, Math.min(upper[j] - point[j], point[j] - lower[j]) / 2 / Math.abs(part) || most),
+        MOVE_STEP,
+      );
+      const [above, below] = [yield* wait(at(step)), yield* wait(at(-step))];
+      for (const i of values.keys()) variances[i] += ((above[i] - below[i]) / (2 * step)) ** 2;
+    }
+    return { values, variances };
   }
 
   const slopes: number[][] = [];

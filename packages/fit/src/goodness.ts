@@ -21,6 +21,10 @@ export function totalSquares(data: Data): number {
   return heights.reduce((sum, height, i) => sum + (height - mean * ones[i]) ** 2, 0);
 }
 
+/** Whether the curve leaves much of y's variance, which noise alone may explain. */
+export const isPoor = (data: Data, residuals: Float64Array): boolean =>
+  dot(residuals, residuals) > POOR_SHARE * totalSquares(data);
+
 /** Whether the residuals hold a shape that the curve missed: neighbours in x then miss alike (von Neumann, 1941). */
 export function missesShape(data: Data, residuals: Float64Array): boolean {
   const squares = dot(residuals, residuals);

@@ -4,7 +4,9 @@ import type { Result } from '@optx/core';
 import { addScaled, clamp, EPSILON, zeros } from '@optx/core/toolkit';
 import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
 import { interiorOf, type Parameters } from './parameters.js';
+import { axisOf } from './slopes.js';
 import type { Steps } from './steps.js';
+import { tangentFrame } from './surface.js';
 
 /** A move from the estimate, and the second difference that an exact parabola would show over it. */
 interface Probe {
@@ -35,20 +37,29 @@ const MOST_TRIES = 16;
 const MOST_COUPLING = 0.3;
 const MOST_PASSES = 3;
 
-/** The uncertainty of the estimate in `result`, whose rough Hessian gives the axes. If that `isExact`, it gives the information too, and the probes only tell which axes are ridges. */
-export function* likelihoodUncertainty(
-  result: Result<unknown>,
-  { point, lower, upper }: Parameters,
-  logLik: (point: Float64Array) => Steps<number>,
-  knownNoise: number,
-  isExact: boolean,
-): Steps<Uncertainty> {
+/** A likelihood around its maximum. */
+export interface Summit {
+  /** Its rough Hessian gives the axes. */
+  result: Result<unknown>;
+  estimate: Parameters;
+  /** Under constraints, their Lagrangian. */
+  logLik(point: Float64Array): Steps<number>;
+  knownNoise: number;
+  /** Whether the Hessian gives the information too. The probes then only tell which axes are ridges. */
+  isExact: boolean;
+  /** The gradients of the constraints that bind, over the interior parameters. */
+  normals: Float64Array[];
+}
+
+/** The uncertainty of the estimate. */
+export function* likelihoodUncertainty(summit: Summit): Steps<Uncertainty> {
+  const { result, logLik, knownNoise, isExact, normals } = summit;
+  const { point, lower, upper } = summit.estimate;
   const { value, hessian = [] } = result;
   const interior = interiorOf(result.bdmsk);
   const n = interior.length;
   const rough = (j: number, k: number): number => -hessian[interior[j]][interior[k]] || 0;
   const scale = interior.map((at, j) => (rough(j, j) > 0 ? rough(j, j) ** -0.5 : Math.abs(point[at]) || 1));
-  let frame = axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
   const leastBend = Math.max(LEAST_BEND, READABLE * Math.max(EPSILON * Math.abs(value), knownNoise / 100));
   const aim = Math.max(AIMED_BEND, 100 * leastBend);
 
@@ -119,6 +130,21 @@ export function* likelihoodUncertainty(
         .map(({ direction: b }) => pull.reduce((sum, part, k) => sum + part * b[k], 0));
     });
 
+  // A parameter that the likelihood ignores, such as the logit of a separated group, has only noise for a scale. That
+  // noise would tilt every axis, so such a parameter is set aside first.
+  const idle: Axis[] = [];
+  for (let j = 0; j < n; j++) {
+    const axis = { direction: axisOf(j, n), information: Math.max(rough(j, j), 0) * scale[j] ** 2 };
+    if (normals.every((normal) => normal[j] === 0) && !(yield* probeAlong(axis)).isParabola)
+      idle.push({ ...axis, information: 0 });
+  }
+  const held = [...normals, ...idle.map(({ direction }) => direction)];
+  const tangents = held.length ? tangentFrame(held, scale) : undefined;
+  const roughly = tangents && exactlyAlong(tangents);
+  let frame = roughly
+    ? axesOf(roughly.length, (j, k) => roughly[j][k], tangents)
+    : axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
+
   for (let pass = 1; ; pass++) {
     const probes: Probe[] = [];
     for (const axis of frame) probes.push(yield* probeAlong(axis));
@@ -127,10 +153,10 @@ export function* likelihoodUncertainty(
     const isCoupled = rows.some((row, j) =>
       row.some((entry, k) => k < j && entry ** 2 > MOST_COUPLING ** 2 * row[j] * rows[k][k]),
     );
-    frame = axesOf(n, (j, k) => rows[j][k], frame).sort((a, b) => a.information - b.information);
+    frame = axesOf(frame.length, (j, k) => rows[j][k], frame).sort((a, b) => a.information - b.information);
     if (isCoupled && pass < MOST_PASSES) continue;
     return invert(
-      frame,
+      [...frame, ...idle],
       scale,
       (axis) => frame.indexOf(axis) < ridges || !(axis.information > LEAST_INFORMATION),
     );

@@ -7,6 +7,9 @@ import { type Steps, wait } from './steps.js';
 /** A function of the user's. */
 export type Callback = (...args: unknown[]) => unknown;
 
+// A change to x may not show at the start, as when it multiplies by 1. By so many passes the parameters have moved.
+const CHECKED_PASSES = 16;
+
 type Tree = Record<string, unknown>;
 
 function copyOf<T>(value: T): T {
@@ -40,6 +43,7 @@ export interface Manner {
 /** A model, or its Jacobian. */
 export class ModelCalls {
   private changesArguments = false;
+  private passes = 0;
   /** The copy of each list of rows that the model gets in its place. */
   private readonly lent = new WeakMap<readonly unknown[], unknown[]>();
 
@@ -95,11 +99,12 @@ export class ModelCalls {
       return all;
     }
     if (!this.changesArguments) {
-      const [isFirst, shared] = [!this.lent.has(xs), copyOf(p)];
+      const checksRows = typeof xs[0] === 'object' && (this.passes++ < CHECKED_PASSES || !this.lent.has(xs));
+      const shared = copyOf(p);
       const rows = this.lent.get(xs) ?? xs.map(copyOf);
       this.lent.set(xs, rows);
       const returned = yield* wait(this.each(rows, shared, last, p));
-      if (isUnchanged(p, shared) && (!isFirst || isUnchanged(xs, rows)) && !this.changesArguments)
+      if (isUnchanged(p, shared) && (!checksRows || isUnchanged(xs, rows)) && !this.changesArguments)
         return returned;
       this.changesArguments = true;
     }

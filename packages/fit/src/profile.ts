@@ -23,6 +23,7 @@ export function* profileEnd(
   j: number,
   sign: 1 | -1,
   critical: number,
+  signal?: AbortSignal,
 ): Steps<number> {
   const { layout, point, lower, upper } = parametersOf(fit);
   const centre = point[j];
@@ -38,9 +39,10 @@ export function* profileEnd(
       high[j] =
         distance === room ? bound : clamp(centre + sign * distance, lower[j], upper[j]);
     const refit = yield* wait(
-      source.refit(pack(layout, from), { lower: pack(layout, low), upper: pack(layout, high) }),
+      source.refit(pack(layout, from), { lower: pack(layout, low), upper: pack(layout, high), signal }),
     );
-    if (refit.status === 'bad-start') return Infinity;
+    signal?.throwIfAborted();
+    if (refit.status === 'bad-start' || refit.status === 'infeasible') return Infinity;
     const deviance = (refit.value - fit.value) / source.unit;
     if (deviance < CLEARLY_BETTER) {
       throw new OptxError(

@@ -139,7 +139,7 @@ test.each([
   [{ domain: { sd: 'big' } }, /domain\.sd must be/],
   [{ domain: { mean: 'positive' } }, /start of mean must be above 0/],
   [{ nobs: 0.5 }, /nobs/],
-  [{ method: 'nvm' }, /method must be a solver/],
+  [{ method: 'nvn' }, /Did you mean "nvm"/],
 ])('refuses %j', (options, message) => {
   expect(() => mle({ mean: 0, sd: 1 }, () => expect.unreachable(), options)).toThrow(message);
 });

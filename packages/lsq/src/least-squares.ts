@@ -25,6 +25,8 @@ import {
   SumOfSquares,
 } from '@optx/sparse/squares';
 
+import type { ConstrainedFields } from './constrained/multipliers.js';
+
 /** Gives the residuals at `x`: the same number of them at every call. */
 export type ResidualFunction<P = number[]> = (x: Kind<P>) => ArrayLike<number>;
 
@@ -41,7 +43,7 @@ export interface LeastSquaresOptions<P = number[]>
 }
 
 /** The outcome of {@link leastSquares}. `value` is the sum of the squares, or of the losses. */
-export interface LeastSquaresResult<P = number[]> extends SquaresResult<P> {}
+export interface LeastSquaresResult<P = number[]> extends SquaresResult<P>, ConstrainedFields {}
 
 /** What a `method` adds to that. */
 export interface SearchFields<P = number[]> {

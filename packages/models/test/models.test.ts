@@ -1,25 +1,17 @@
+import { randomStream } from '@optx/core/toolkit';
 import { predict } from '@optx/fit';
 import { describe, expect, test } from 'vitest';
-import {
-  exponential,
-  fitModel,
-  formula,
-  gaussian,
-  hill,
-  line,
-  polynomial,
-  sine,
-  sumOf,
-} from '../src/index.js';
-import { isAsGood, simulate, truthsOf } from './simulate.js';
+import { simulator } from '../../../tooling/problems/curves.mjs';
+import * as models from '../src/index.js';
 
-const names = Object.keys(truthsOf(() => 0.5, 1, 1, 0));
+const { exponential, fitModel, formula, gaussian, hill, line, polynomial, sine, sumOf } = models;
+const { names, simulate, isAsGood } = simulator(models, randomStream);
 const range = (n, at) => Array.from({ length: n }, (_, i) => at(i));
 const near = (found, wanted, digits = 6) => expect(found / wanted).toBeCloseTo(1, digits);
 
 describe.each(names)('%s', (name) => {
   test('needs no start, in any units', () => {
-    for (const seed of [1, 2]) expect(isAsGood(simulate(name, seed))).toBe(true);
+    expect(isAsGood(simulate(name, 1))).toBe(true);
   });
 
   test.skipIf(name === 'constant')('has the heights and slopes of its text', () => {

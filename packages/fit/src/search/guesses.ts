@@ -24,6 +24,7 @@ const numbersIn = (row: unknown): number[] =>
 export class Guesses {
   /** The sorted values of each predictor that varies. */
   private readonly predictors: Float64Array[];
+  private readonly groups: number[][][] = [];
 
   constructor(
     private readonly data: Data,
@@ -47,6 +48,11 @@ export class Guesses {
 
   /** A few values of each kind, in groups that are equally likely to hold the right one. */
   coarse(j: number): number[][] {
+    this.groups[j] ??= this.groupsFor(j);
+    return this.groups[j];
+  }
+
+  private groupsFor(j: number): number[][] {
     const { point, lower, upper } = this.parameters;
     const y = Float64Array.from(this.data.y).sort();
     const groups = this.predictors.flatMap((x) => [

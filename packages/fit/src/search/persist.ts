@@ -3,7 +3,8 @@ import { flatten, pack } from '@optx/core/toolkit';
 import { readLoss } from '@optx/lsq';
 import type { Attempt, Attempts } from '../attempts.js';
 import type { Settings } from '../budget.js';
-import { missesShape } from '../goodness.js';
+import { withoutConstraints } from '../constraints.js';
+import { isPoor, missesShape } from '../goodness.js';
 import { freeOf } from '../parameters.js';
 import type { Steps } from '../steps.js';
 import { Search, type Trial } from './search.js';
@@ -67,7 +68,11 @@ export function* persist(
   if (isLinear && first.solved.converged) return first;
   let trial = yield* search.coarsely();
   if (trial.value < Infinity) yield* runFromTrial(trial);
-  for (let round = 0; round < MOST_FINE_ROUNDS && (isDoubtful(best) || (always && !round)); round++) {
+  for (
+    let round = 0;
+    round < MOST_FINE_ROUNDS && (isDoubtful(best) || (always && isPoor(curve.data, best.residuals)));
+    round++
+  ) {
     const finer = yield* search.finely(trial);
     if (!(finer.value < trial.value * (1 - 1000 * TIE))) break;
     trial = finer;
@@ -88,4 +93,26 @@ export function* persist(
     best.solved.warnings.push({ code: 'model-threw', message });
   }
   return best;
+}
+
+/** The same under constraints. The search ignores them, and the best free fit is one more start. */
+export function* persistWithin(
+  attempts: Attempts,
+  first: Attempt,
+  settings: Settings,
+  always: boolean,
+): Steps<Attempt> {
+  const { curve, parameters, budget } = attempts;
+  const isDoubtful =
+    first.solved.status !== 'bad-start' && (!isSound(first) || missesShape(curve.data, first.residuals));
+  if (budget.isSpent || !(always || isDoubtful)) return first;
+  // Its points break the constraints, so they are no progress to report, and reach no target.
+  const control = { ...(settings.control as object), target: undefined };
+  const loose = { ...withoutConstraints(settings), method: undefined, onIteration: undefined, control };
+  const start = pack(parameters.layout, parameters.point);
+  const free = yield* persist(attempts, yield* attempts.run(start, loose), loose, always);
+  if (budget.isSpent) return first;
+  const next = yield* attempts.run(free.solved.par, settings);
+  if (!next.solved.converged) return first;
+  return !first.solved.converged || isBetter(next, first, 0) ? next : first;
 }

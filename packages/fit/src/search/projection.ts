@@ -1,7 +1,7 @@
 // Variable projection: Golub and Pereyra (1973), SIAM J. Numer. Anal. 10, 413. The parameters that enter linearly are
 // solved for at every value of the others. Which they are is found from the model's values alone.
 import { norm } from '@optx/core/linalg';
-import { addScaled, clamp, clone, EPSILON, fitLinear, zeros } from '@optx/core/toolkit';
+import { addScaled, clamp, clone, dot, EPSILON, fitLinear, zeros } from '@optx/core/toolkit';
 import { freeOf, type Parameters } from '../parameters.js';
 import type { Steps } from '../steps.js';
 
@@ -60,7 +60,7 @@ export class Projection {
     const columns: Float64Array[] = [];
     for (const j of linear)
       columns.push(less(yield* this.heights(clone(from).fill(probe[j], j, j + 1)), rest));
-    if (!columns.every((column) => column.every(Number.isFinite)))
+    if (!columns.every((column) => dot(column, column) < Infinity))
       return { point: from, residuals: rest.fill(NaN) };
     const ends = linear.map((j) =>
       [parameters.lower[j], parameters.upper[j]].map((bound) => (bound - anchor[j]) / (probe[j] - anchor[j])),

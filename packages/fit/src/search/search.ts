@@ -78,7 +78,7 @@ export class Search {
     const { nonlinear } = this.projection;
     if (!nonlinear.length || nonlinear.length > MOST_NONLINEAR) return best;
     let found = best;
-    for (const base of [best.point, this.start]) {
+    for (const base of nonlinear.length > 1 ? [best.point, this.start] : [best.point]) {
       const values = (j: number): number[] => [...this.guesses.coarse(j).flat(), ...this.guesses.fine(j)];
       found = yield* this.bestDescent(found, yield* this.sweep(base, nonlinear, values));
     }

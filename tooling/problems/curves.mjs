@@ -1,10 +1,8 @@
-import { randomStream } from '@optx/core/toolkit';
-import * as models from '../src/index.js';
+// Seeded data for each of the built-in curves.
 
-const { sumOf, gaussian, line, constant } = models;
-
-/** For each model, true parameters for x from `from` over the span `X` and y of size `Y`, and the unit x to use. */
-export function truthsOf(random, X, Y, from) {
+/** For each model, true parameters for x from `from` over the span `X` and y of size `Y`. */
+function truthsOf(models, random, X, Y, from) {
+  const { sumOf, gaussian, line, constant } = models;
   const between = (a, b) => a + (b - a) * random();
   const logBetween = (a, b) => Math.exp(between(Math.log(a), Math.log(b)));
   const sign = () => (random() < 0.5 ? -1 : 1);
@@ -46,23 +44,28 @@ export function truthsOf(random, X, Y, from) {
   };
 }
 
-/** Seeded data for one model, in units from 1e-9 to 1e9, evenly spaced or not. With `far`, x is like a Unix time. */
-export function simulate(name, seed, far = false) {
-  const random = randomStream(seed);
-  const [X, Y] = [far ? 3600 : 10 ** (18 * random() - 9), 10 ** (18 * random() - 9)];
-  const origin = far ? 1.7e9 : 0;
-  const [model, values] = truthsOf(random, X, Y, origin)[name];
-  const truth = Object.fromEntries(model.parameters.map((key, j) => [key, values[j]]));
-  const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-  const [n, isEven] = [60 + Math.floor(60 * random()), random() < 0.5];
-  const x = Array.from({ length: n }, (_, i) => origin + X * (0.01 + (isEven ? i / n : random())));
-  const y = x.map((at) => model.at(at, truth, origin) + 0.03 * Y * normal());
-  return { model, truth, origin, x, y };
-}
+/** The simulations, on the given `@optx/models` and core's `randomStream`. */
+export function simulator(models, randomStream) {
+  /** Seeded data for one model, in units from 1e-9 to 1e9, evenly spaced or not. With `far`, x is like a Unix time. */
+  function simulate(name, seed, far = false) {
+    const random = randomStream(seed);
+    const [X, Y] = [far ? 3600 : 10 ** (18 * random() - 9), 10 ** (18 * random() - 9)];
+    const origin = far ? 1.7e9 : 0;
+    const [model, values] = truthsOf(models, random, X, Y, origin)[name];
+    const truth = Object.fromEntries(model.parameters.map((key, j) => [key, values[j]]));
+    const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+    const [n, isEven] = [60 + Math.floor(60 * random()), random() < 0.5];
+    const x = Array.from({ length: n }, (_, i) => origin + X * (0.01 + (isEven ? i / n : random())));
+    const y = x.map((at) => model.at(at, truth, origin) + 0.03 * Y * normal());
+    return { model, truth, origin, x, y };
+  }
 
-/** Whether the fit with no start is as good as one that starts at the truth. */
-export function isAsGood({ model, truth, origin, x, y }, fitted = model) {
-  const fit = models.fitModel(fitted, { x, y });
-  const ideal = models.fitModel(model, { x, y, start: truth, origin, search: false });
-  return fit.value <= ideal.value * (1 + 1e-6) && (fit.converged || !ideal.converged);
+  /** Whether the fit with no start is as good as one that starts at the truth. */
+  function isAsGood({ model, truth, origin, x, y }, fitted = model) {
+    const fit = models.fitModel(fitted, { x, y });
+    const ideal = models.fitModel(model, { x, y, start: truth, origin, search: false });
+    return fit.value <= ideal.value * (1 + 1e-6) && (fit.converged || !ideal.converged);
+  }
+
+  return { names: Object.keys(truthsOf(models, () => 0.5, 1, 1, 0)), simulate, isAsGood };
 }

@@ -1,0 +1,127 @@
+// The constraints of a fit, and which of them hold its estimate.
+import type { Result } from '@optx/core';
+import { dot, fitLinear, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
+import { readLinearSides, sideValue } from '@optx/sparse/squares';
+import type { Budget, Settings } from './budget.js';
+import type { Callback } from './model-calls.js';
+import { interiorOf, type Parameters } from './parameters.js';
+import { axisOf, slopesAlong, type Values } from './slopes.js';
+import type { Steps } from './steps.js';
+
+/** The options that state constraints. */
+export const CONSTRAINT_OPTIONS: readonly string[] = ['eq', 'ineq', 'linear', 'eqJacobian', 'ineqJacobian'];
+
+// An inequality binds if it has a multiplier, and moves of the parameters by this share could use up its slack.
+const NO_SLACK = 1e-6;
+
+/** Whether the options state any. */
+export const isConstrained = ({ eq, ineq, linear }: Settings): boolean =>
+  (eq ?? ineq ?? linear ?? null) !== null;
+
+/** The options, less those. */
+export const withoutConstraints = (settings: Settings): Settings =>
+  Object.fromEntries(Object.entries(settings).filter(([key]) => !CONSTRAINT_OPTIONS.includes(key)));
+
+const listOf = (values: unknown): number[] => (isList(values) ? Array.from(values) : [values]) as number[];
+
+/** The options, with one more equality for each list of flat indices whose parameters must sum to 1. */
+export function withSums(settings: Settings, groups: readonly number[][], isAsync: boolean): Settings {
+  if (!groups.length) return settings;
+  const given = settings.eq as Callback | undefined;
+  const eq: Callback = (p, ...rest) => {
+    const point = flatten(layoutOf(p), p);
+    const sums = groups.map((members) => members.reduce((sum, j) => sum + point[j], -1));
+    const join = (own: unknown): number[] => [...listOf(own), ...sums];
+    if (!given) return sums;
+    return isAsync ? Promise.resolve(given(p, ...rest)).then(join) : join(given(p));
+  };
+  return { ...settings, eq, eqJacobian: undefined };
+}
+
+/** The constraints that hold an estimate. */
+export interface Binding {
+  /** Their gradients over the interior parameters. */
+  normals: Float64Array[];
+  /** For each function among the options: its values, and for each normal that is one of its own, which. */
+  curved: { values: Values; rows: Map<Float64Array, number> }[];
+}
+
+/** The gradient of each of `count` values, over the interior parameters. */
+function* gradientsOf(
+  values: Values,
+  count: number,
+  estimate: Parameters,
+  bdmsk: number[],
+): Steps<Float64Array[]> {
+  const columns: Float64Array[] = [];
+  for (const j of interiorOf(bdmsk))
+    columns.push((yield* slopesAlong(values, count, estimate, axisOf(j, bdmsk.length))).slopes);
+  return Array.from({ length: count }, (_, i) => Float64Array.from(columns, (column) => column[i]));
+}
+
+/** Finds the constraints that bind at the end of a run. */
+export function* bindingAt(
+  solved: Result<unknown>,
+  estimate: Parameters,
+  settings: Settings,
+  budget: Budget,
+): Steps<Binding> {
+  const binding: Binding = { normals: [], curved: [] };
+  if (!isConstrained(settings)) return binding;
+  const { layout, point } = estimate;
+  const interior = interiorOf(solved.bdmsk);
+  const { multipliers } = solved as { multipliers?: Record<string, number[] | undefined> };
+  const sizes = Float64Array.from(interior, (j) => Math.abs(point[j]));
+  const binds = (slack: number, normal: Float64Array, multiplier = 1): boolean =>
+    multiplier !== 0 && slack <= NO_SLACK * Math.max(dot(normal.map(Math.abs), sizes), NO_SLACK);
+
+  for (const side of readLinearSides(settings.linear, layout.size).sides) {
+    const row = zeros(layout.size);
+    for (const [k, j] of side.columns.entries()) row[j] += side.values[k];
+    const normal = Float64Array.from(interior, (j) => row[j]);
+    if (side.isEquality || binds(sideValue(side, point), normal, multipliers?.linear?.[side.row]))
+      binding.normals.push(normal);
+  }
+  for (const name of ['eq', 'ineq']) {
+    const user = settings[name] as Callback | undefined;
+    if (!user) continue;
+    const values: Values = function* (at) {
+      const returned = yield* budget.call((...context) => user(pack(layout, at), ...context), name);
+      return returned === undefined ? undefined : Float64Array.from(listOf(returned));
+    };
+    const here = (yield* values(point)) ?? zeros(0);
+    const gradients = yield* gradientsOf(values, here.length, estimate, solved.bdmsk);
+    const held = [...gradients.entries()].filter(
+      ([i, normal]) => name === 'eq' || binds(here[i], normal, multipliers?.ineq?.[i]),
+    );
+    binding.normals.push(...held.map(([, normal]) => normal));
+    if (held.length) binding.curved.push({ values, rows: new Map(held.map(([i, normal]) => [normal, i])) });
+  }
+  return binding;
+}
+
+/** The Lagrangian of `logLik`, whose curvature along a tangent is that of `logLik` along the bent surface. */
+export function* lagrangianOf(
+  logLik: (point: Float64Array) => Steps<number>,
+  { normals, curved }: Binding,
+  { bdmsk }: Result<unknown>,
+  estimate: Parameters,
+): Steps<(point: Float64Array) => Steps<number>> {
+  if (!curved.length) return logLik;
+  function* asList(point: Float64Array): Steps<Float64Array> {
+    return Float64Array.of(yield* logLik(point));
+  }
+  const [gradient] = yield* gradientsOf(asList, 1, estimate, bdmsk);
+  const { coefficients } = fitLinear(normals, gradient, [], []);
+  const centres: (Float64Array | undefined)[] = [];
+  for (const { values } of curved) centres.push(yield* values(estimate.point));
+  return function* (point) {
+    let value = yield* logLik(point);
+    for (const [k, { values, rows }] of curved.entries()) {
+      const there = yield* values(point);
+      for (const [normal, i] of rows)
+        value -= coefficients[normals.indexOf(normal)] * ((there?.[i] ?? NaN) - (centres[k]?.[i] ?? NaN));
+    }
+    return value;
+  };
+}
