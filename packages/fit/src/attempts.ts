@@ -18,6 +18,14 @@ export interface Attempt {
   uncertainty: Uncertainty | undefined;
 }
 
+// A general method cannot know that the value has a floor.
+const NO_FINITE_OPTIMUM = {
+  status: 'stalled',
+  convergence: 3,
+  reason: 'plateau',
+  message: 'The fit improves as parameters run away; there may be no finite optimum. Try another start.',
+} as const;
+
 /** Makes the runs of one fit. */
 export class Attempts {
   constructor(
@@ -29,7 +37,10 @@ export class Attempts {
   /** Runs from `start`. */
   *run(start: unknown, settings: Settings): Steps<Attempt> {
     const solved = yield* this.budget.run((within) => this.curve.solve(start, within), settings);
-    return yield* this.assess(solved, settings);
+    return yield* this.assess(
+      solved.status === 'unbounded' ? { ...solved, ...NO_FINITE_OPTIMUM } : solved,
+      settings,
+    );
   }
 
   /** Measures the end of a run. As for a final Hessian, `maxfeval` does not limit these calls. */

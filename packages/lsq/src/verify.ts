@@ -130,7 +130,8 @@ export function* verifySquares(context: Context, round: number, squares: SumOfSq
 
   const model = new LinearModel(context, squares, at);
   model.update(value, 1);
-  if (isZero) return model.doubt < 1 ? report : yield* verify(context, round);
+  if (isZero && model.doubt < 1) return report;
+  if (isZero) return value === 0 ? { ...report, verdict: 'redundant' } : yield* verify(context, round);
   if (model.refine(false)) model.update(value, 1);
   // Core's light check would not find that direction either.
   if (model.hidesDirection) return { ...report, outcome: ILL_SCALED };

@@ -20,6 +20,9 @@ const MOST_FINE_ROUNDS = 3;
 // A parameter that has grown by more than this factor is running away.
 const RUNAWAY = 100;
 
+// Core's advice is what the search has just tried.
+const ADVICE = 'Other starts did no better. Add bounds, fix a parameter or simplify the model.';
+
 const isSound = ({ solved, uncertainty }: Attempt): boolean => solved.converged && !uncertainty?.deficiency;
 
 function isBetter(next: Attempt, best: Attempt, margin: number): boolean {
@@ -88,6 +91,8 @@ export function* persist(
     const solved = { ...best.solved, status: 'converged', converged: true, convergence: 0, message } as const;
     best = yield* attempts.assess(solved, settings);
   }
+  if (!budget.isSpent && best.solved.status === 'stalled')
+    best.solved.message = best.solved.message.replace(/Go on from par[^.]*\.|Try another start\./, ADVICE);
   if (search.thrown) {
     const message = `The model threw at a point that the search for a start tried: ${search.thrown.error}`;
     best.solved.warnings.push({ code: 'model-threw', message });
