@@ -13,8 +13,8 @@ import { dot, mustBe } from '@optx/core/toolkit';
 import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
 import { Budget } from './budget.js';
-import { CONSTRAINT_OPTIONS, isConstrained } from './constraints.js';
 import { checkpointed } from './checkpointed.js';
+import { CONSTRAINT_OPTIONS, isConstrained } from './constraints.js';
 import { buildFit, rankOf, scaled } from './covariance.js';
 import { Curve } from './curve.js';
 import { type Finished, runStages } from './curve-stages.js';
@@ -191,8 +191,15 @@ function* fitCurve(
   );
 }
 
-const fitWithCheckpoint = (isAsync: boolean, par: unknown, fn: unknown, options: unknown): Steps<CurveFit<unknown, unknown>> =>
-  checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) => fitCurve(isAsync, par, model, given));
+const fitWithCheckpoint = (
+  isAsync: boolean,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Steps<CurveFit<unknown, unknown>> =>
+  checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) =>
+    fitCurve(isAsync, par, model, given),
+  );
 
 /** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(

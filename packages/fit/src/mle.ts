@@ -4,8 +4,8 @@ import { carriedBy, carrying, flatten, mustBe, pack } from '@optx/core/toolkit';
 import type { Constraints } from '@optx/lsq';
 import { optimr, optimrAsync } from '@optx/optimr';
 import { Budget, type Settings } from './budget.js';
-import { bindingAt, CONSTRAINT_OPTIONS, lagrangianOf, withSums } from './constraints.js';
 import { checkpointed } from './checkpointed.js';
+import { bindingAt, CONSTRAINT_OPTIONS, lagrangianOf, withSums } from './constraints.js';
 import { buildFit, type Uncertainty } from './covariance.js';
 import { applyDomains, type Domain, normalize } from './domains.js';
 import { likelihoodUncertainty } from './information.js';
@@ -148,8 +148,15 @@ function* maximize(isAsync: boolean, par: unknown, logLik: Callback, given: unkn
   });
 }
 
-const fitWithCheckpoint = (isAsync: boolean, par: unknown, fn: unknown, options: unknown): Steps<Fit<unknown>> =>
-  checkpointed({ name: 'mle', par, fn, options }, (logLik, given) => maximize(isAsync, par, logLik as Callback, given));
+const fitWithCheckpoint = (
+  isAsync: boolean,
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+): Steps<Fit<unknown>> =>
+  checkpointed({ name: 'mle', par, fn, options }, (logLik, given) =>
+    maximize(isAsync, par, logLik as Callback, given),
+  );
 
 /** Maximises `logLik` from `par`. The standard errors come from the observed information. */
 export function mle<P extends Par<P>>(

@@ -9,7 +9,8 @@ import {
   type LeastSquaresOptions,
   type LeastSquaresResult,
   leastSquaresMethod,
-  type ResidualFunction, type SearchFields,
+  type ResidualFunction,
+  type SearchFields,
   solveAsyncWith,
   solveWith,
 } from './least-squares.js';
@@ -17,7 +18,12 @@ import { verifySquares } from './verify.js';
 
 export { type LeastSquaresControl, type Loss, type LossName, readLoss } from '@optx/sparse/squares';
 export type { ConstrainedFields } from './constrained/multipliers.js';
-export type { LeastSquaresOptions, LeastSquaresResult, ResidualFunction, SearchFields } from './least-squares.js';
+export type {
+  LeastSquaresOptions,
+  LeastSquaresResult,
+  ResidualFunction,
+  SearchFields,
+} from './least-squares.js';
 
 /** The options that state constraints, as `optimr` takes them. */
 export type Constraints<P = number[]> = Pick<OwnOptions<P>, ConstraintOption>;

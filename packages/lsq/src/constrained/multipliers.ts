@@ -177,9 +177,17 @@ function* adjustMultipliers(
 }
 
 /** The steps of a constrained solve. Each asks for a solve without constraints, and all share one journal. */
-export function* underConstraints(par: unknown, fn: unknown, options: unknown, isAsync: boolean): Generator<Wanted, Solved & ConstrainedFields, Solved> {
+export function* underConstraints(
+  par: unknown,
+  fn: unknown,
+  options: unknown,
+  isAsync: boolean,
+): Generator<Wanted, Solved & ConstrainedFields, Solved> {
   if ((options as Options).method)
-    throw new OptxError('unsupported', 'leastSquares takes constraints or a method, not both; use optimr on the sum.');
+    throw new OptxError(
+      'unsupported',
+      'leastSquares takes constraints or a method, not both; use optimr on the sum.',
+    );
   const shared = checkpointOf(options)?.share({ name: 'leastSquares', par, fn, options });
   const solved = yield* adjustMultipliers(par, shared?.fn ?? fn, shared?.options ?? options, isAsync);
   shared?.close();
