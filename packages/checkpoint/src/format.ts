@@ -30,6 +30,8 @@ export interface RunLine {
 export interface SourceLine {
   source: string;
   digest: string;
+  /** Whether it could not be compared with the function before it, whose calls then no longer count. */
+  fresh?: true;
 }
 
 /** A finished call. */

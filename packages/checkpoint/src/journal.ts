@@ -96,10 +96,10 @@ export class Journal {
     if (!this.size) this.write([]);
   }
 
-  addSource(source: string, digest: string): void {
-    if (this.sourceOf(source) === digest) return;
-    this.sources.set(source, { source, digest });
-    this.write([{ source, digest }]);
+  addSource(line: SourceLine): void {
+    if (!line.fresh && this.sourceOf(line.source) === line.digest) return;
+    this.takeSource(line);
+    this.write([line]);
   }
 
   addCall(call: CallLine): void {
@@ -132,7 +132,7 @@ export class Journal {
     for (const line of lines) {
       if ('call' in line) this.calls.set(keyOf(line), line);
       else if ('best' in line) this.bests.set(line.best, line);
-      else if ('source' in line) this.sources.set(line.source, line);
+      else if ('source' in line) this.takeSource(line);
       else if ('full' in line) this.isFull = true;
       else if ('run' in line) {
         last = line;
@@ -140,6 +140,12 @@ export class Journal {
       }
     }
     return last;
+  }
+
+  private takeSource(line: SourceLine): void {
+    this.sources.set(line.source, line);
+    if (line.fresh)
+      for (const [key, { call }] of this.calls) if (call === line.source) this.calls.delete(key);
   }
 
   private breakAfter(last: RunLine, settings: string): Break | undefined {

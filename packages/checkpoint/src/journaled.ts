@@ -48,8 +48,8 @@ export function journaled(user: UserFunction, role: Role, journal: Journal): Use
       journal.refuse(
         `belongs to another problem: ${name} has changed, and gives another answer than it recorded`,
       );
-    if (known) isDoubted = false;
-    if (!isDoubted) journal.addSource(name, source);
+    journal.addSource({ source: name, digest: source, fresh: (isDoubted && !known) || undefined });
+    isDoubted = false;
     if (!known) journal.addCall({ ...call, ...answer });
     return journal.pending?.then(() => returned) ?? returned;
   }

@@ -146,6 +146,15 @@ describe('another problem', () => {
     }
   });
 
+  test('gets none of the old answers, if new bounds hide the point by which to tell it', () => {
+    const { checkpoint } = memory();
+    const fn = ([x]) => (x + 2) ** 2;
+    nvm([0], fn, { checkpoint, lower: 0 });
+    const other = ([x]) => x + 7;
+    nvm([0], other, { checkpoint, lower: 1 });
+    expect(nvm([0], other, { checkpoint, lower: 0 }).value).toBe(7);
+  });
+
   test.each(['my notes', 'x,y\n1,2\n', '{"journal":"optx","format":2}\n'])('is anything like %j', (text) => {
     const store = memory(text);
     expect(() => goOn(store)).toThrow(withCode('checkpoint-refused'));

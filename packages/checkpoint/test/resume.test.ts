@@ -4,6 +4,7 @@ import { autodiff } from '../../autodiff/src/index.js';
 import { minimizeScalar } from '../../brent/src/index.js';
 import { curveFit, curveFitAsync, mle, predict } from '../../fit/src/index.js';
 import { leastSquares } from '../../lsq/src/index.js';
+import { fitModel, formula } from '../../models/src/index.js';
 import {
   multistartAsync,
   opm,
@@ -74,6 +75,7 @@ const CALLS = {
   project: (w, o) =>
     optimr(START, w(rosenbrock), { ...o, method: 'spg', project: w((x) => x.map((v) => Math.min(v, 0.5))) }),
   leastSquares: (w, o) => leastSquares(START, w(residuals), { ...o, jacobian: w(jacobian) }),
+  'constrained leastSquares': (w, o) => leastSquares(START, w(residuals), { ...o, ineq: w(disc) }),
   findRoot: (w, o) => findRoot(START, w(residuals), o),
   findRootScalar: (w, o) =>
     findRootScalar(
@@ -159,6 +161,15 @@ test('a function from autodiff keeps its derivatives, and another is refused', (
       { checkpoint },
     ),
   ).toThrow(/another problem/);
+});
+
+test('fitModel knows its journal by the formula', () => {
+  const { checkpoint } = memory();
+  const fit = (text, options) =>
+    timeless(fitModel(formula(text), { ...data, start: { a: 1, k: 1 }, ...options }));
+  for (let run = 0; run < 2; run++)
+    expect(fit('a * exp(-k * x)', { checkpoint })).toEqual(fit('a * exp(-k * x)'));
+  expect(() => fit('a / (1 + k * x)', { checkpoint })).toThrow(/another problem/);
 });
 
 test('a fit that has been made adds nothing to its journal', () => {

@@ -1,6 +1,14 @@
 // Fits a model from a start that the data suggest.
 import { OptxError } from '@optx/core';
-import { checkedRecord, layoutOf, mustBe, readBounds, readMask, unpack } from '@optx/core/toolkit';
+import {
+  checkedRecord,
+  checkpointOf,
+  layoutOf,
+  mustBe,
+  readBounds,
+  readMask,
+  unpack,
+} from '@optx/core/toolkit';
 import { type CurveFit, type CurveFitOptions, curveFit } from '@optx/fit';
 import { type CurveModel, termsOf } from './model.js';
 import { readRows } from './points.js';
@@ -94,7 +102,10 @@ export function fitModel<N extends string>(
     if (shared[key]) mustBe('invalid-argument', key, 'left out, as a model brings its own', shared[key]);
   const rows = readRows(terms, shared);
   const hints = readHints(terms, start, shared);
-  const from = (at: number) => fitFrom(terms, rows, at, hints, shared) as ModelFit<N>;
+  // There may be two fits, and no function of the user's to record, so their one journal holds only best points.
+  const call = { name: 'fitModel', par: [terms.text(0), start, origin], fn: undefined, options: shared };
+  const settings = checkpointOf(shared)?.share(call).options ?? shared;
+  const from = (at: number) => fitFrom(terms, rows, at, hints, settings) as ModelFit<N>;
   if ((origin ?? null) !== null) return from(origin as number);
   const suggested = originFor(terms, rows);
   const shifted = from(suggested);

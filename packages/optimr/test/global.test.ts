@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { expectClose, expectSolved, timeless } from '../../../tooling/conformance/support.js';
+import { curveFit, mle } from '../../fit/src/index.js';
 import { leastSquares } from '../../lsq/src/index.js';
 import { ctrldefault, globalSearch, optimr, optimrAsync } from '../src/index.js';
 
@@ -83,12 +84,12 @@ test("is not among opm's 'ALL' or 'MOST'", () => {
   expect([...allmeth, ...mostmeth].filter((name) => ['global', 'cmaes', 'de'].includes(name))).toEqual([]);
 });
 
-describe('leastSquares', () => {
+describe('a sine from a wrong frequency', () => {
   const times = Array.from({ length: 40 }, (_, i) => i / 5 + 0.05 * Math.sin(i * i));
   const residuals = ({ a, w }) => times.map((t) => a * Math.sin(w * t) - 2 * Math.sin(9 * t));
   const range = { lower: 0, upper: { a: 10, w: 15 } };
 
-  test('finds the frequency that a local search misses', () => {
+  test('leastSquares finds the frequency that a local search misses', () => {
     expect(leastSquares({ a: 1, w: 2 }, residuals, range).value).toBeGreaterThan(1);
     const result = leastSquares({ a: 1, w: 2 }, residuals, { ...range, method: globalSearch });
     expect(result).toMatchObject({ status: 'converged', method: 'global', residuals: residuals(result.par) });
@@ -97,7 +98,21 @@ describe('leastSquares', () => {
     expect(result.minima.length).toBeGreaterThan(1);
   });
 
-  test('says what to import when it is given a name', () => {
+  test('so do curveFit and mle, by name', () => {
+    const y = times.map((t, i) => 2 * Math.sin(9 * t) + 0.01 * Math.cos(i * i));
+    const wave = (t, { a, w }) => a * Math.sin(w * t);
+    const options = { ...range, method: 'global' };
+    const logLik = (p) => times.map((t, i) => -((wave(t, p) - y[i]) ** 2));
+    for (const fit of [
+      curveFit({ a: 1, w: 2 }, wave, { ...options, x: times, y }),
+      mle({ a: 1, w: 2 }, logLik, options),
+    ]) {
+      expect(fit.status).toBe('converged');
+      expectClose([fit.par.a, fit.par.w], [2, 9], 0.01);
+    }
+  });
+
+  test('leastSquares says what to import when it is given a name', () => {
     expect(() => leastSquares({ a: 1, w: 2 }, residuals, { method: 'global' })).toThrow(
       /globalSearch, imported/,
     );
