@@ -33,11 +33,21 @@ export const menu = (labels: readonly string[]) => element('select', {}, ...opti
 
 /** A table with one row of headings. */
 export function table(headings: string[], rows: Content[][]): HTMLTableElement {
-  const row = (tag: 'th' | 'td', cells: Content[]) =>
-    element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
-  const body = element('tbody', {}, ...rows.map((cells) => row('td', cells)));
-  return element('table', {}, element('thead', {}, row('th', headings)), body);
+  const body = element('tbody', {}, ...rows.map((cells) => tableRow(cells)));
+  return element('table', {}, element('thead', {}, tableRow(headings, 'th')), body);
 }
+
+/** A row of a table. */
+export const tableRow = (cells: Content[], tag: 'th' | 'td' = 'td') =>
+  element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
+
+/** A button. */
+export const button = (label: string, onclick: () => void) =>
+  element('button', { type: 'button', onclick }, label);
+
+/** A part of a page that is folded until it is wanted. */
+export const folded = (title: string, ...content: Content[]) =>
+  element('details', {}, element('summary', {}, title), ...content);
 
 /** A list of remarks. */
 export const remarks = (lines: string[]) =>
@@ -55,7 +65,8 @@ export function formatNumber(value: number, digits = 5): string {
 export function onWidthChange(watched: HTMLElement, redraw: () => void): () => void {
   let width = watched.clientWidth;
   const observer = new ResizeObserver(() => {
-    if (watched.clientWidth === width) return;
+    // An element that is leaving the page has no width.
+    if (watched.clientWidth === width || watched.clientWidth === 0) return;
     width = watched.clientWidth;
     redraw();
   });

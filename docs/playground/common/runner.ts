@@ -10,6 +10,8 @@ export interface Client<Report> {
   onReport(report: Report): void;
   /** Called however the job ends. */
   onEnd?(): void;
+  /** Called with the cause if the job throws. It may give other words for the status line. */
+  onFailure?(cause: string): string;
 }
 
 /** Runs one job at a time in a worker, with a start button, a stop button and a status line. */
@@ -38,7 +40,7 @@ export class Runner<Request, Report> {
       if (worker !== this.worker) return;
       if ('report' in data) this.client.onReport(data.report);
       else if ('done' in data) this.end(data.done);
-      else this.fail(data.failed);
+      else this.fail(this.client.onFailure?.(data.failed) ?? data.failed);
     };
     worker.onerror = ({ message }) => this.fail(`The worker failed: ${message ?? 'it could not be loaded'}.`);
     worker.postMessage(request);

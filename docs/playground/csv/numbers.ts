@@ -32,6 +32,3 @@ export const isNumber = (cell: string): boolean => MARKS.some((mark) => isNumber
 
 /** Whether a cell says that there is no value. */
 export const isMissing = (cell = ''): boolean => MISSING.test(cell);
-
-/** Whether a cell is neither a number nor missing. */
-export const isText = (cell = ''): boolean => !isMissing(cell) && !isNumber(cell);

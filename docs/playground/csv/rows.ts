@@ -1,12 +1,14 @@
 // Splits text into rows of cells, at the delimiter that fits it best.
 import Papa from 'papaparse';
-import { isNumber, isText } from './numbers.js';
+import { isText, kindOf } from './cells.js';
 
 /** A row that is not empty. */
 export interface Row {
   /** Where it begins in the file, from 1. */
   line: number;
   cells: string[];
+  /** Whether it began with #, as NumPy's headers do. It may name the columns, but is never data. */
+  isComment: boolean;
 }
 
 /** How many rows are looked at to find the layout of a file. */
@@ -14,25 +16,30 @@ export const SAMPLE_ROWS = 500;
 
 // The first wins a tie. A space stands for any run of spaces.
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
+// Neither a column that is named # nor a spreadsheet's #N/A is a comment. A text holds no NUL, so that can mark one.
+const COMMENT = /^#+(?![,;\t|]|N\/A|[A-Z/0]+[!?]) */gm;
+const COMMENT_MARK = '\0';
 
 function parse(text: string, delimiter: string, preview = 0): { rows: Row[]; badQuoteLine?: number } {
-  const input = delimiter === ' ' ? text.replace(/ +/g, ' ').replace(/^ | $/gm, '') : text;
+  const marked = text.replace(COMMENT, COMMENT_MARK);
+  const input = delimiter === ' ' ? marked.replace(/ +/g, ' ').replace(/^ | $/gm, '') : marked;
   const { data, errors } = Papa.parse<string[]>(input, { delimiter, newline: '\n', preview });
   let nextLine = 1;
   const rows = data.map((cells) => {
     const line = nextLine++;
     for (const cell of cells) if (cell.includes('\n')) nextLine += cell.split('\n').length - 1;
-    return { line, cells: cells.map((cell) => cell.trim()) };
+    const isComment = cells[0].startsWith(COMMENT_MARK);
+    return { line, isComment, cells: cells.map((cell) => cell.replace(COMMENT_MARK, '').trim()) };
   });
   const badQuoteLine = errors.length > 0 ? rows[errors[0].row ?? 0].line : undefined;
   return { rows: rows.filter(({ cells }) => cells.some(Boolean)), badQuoteLine };
 }
 
-/** The delimiter that gives the most rows with two numbers, and of those the one that leaves the least text. */
+/** The delimiter that gives the most rows with two quantities, and of those the one that leaves the least text. */
 function findDelimiter(text: string): string {
   const trials = DELIMITERS.map((delimiter) => {
     const { rows } = parse(text, delimiter, SAMPLE_ROWS);
-    const usable = rows.map(({ cells }) => cells).filter((cells) => cells.filter(isNumber).length >= 2);
+    const usable = rows.map(({ cells }) => cells).filter((cells) => cells.filter(kindOf).length >= 2);
     return { delimiter, usable: usable.length, leftOver: usable.flat().filter(isText).length };
   });
   return trials.sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver)[0].delimiter;

@@ -1,93 +1,72 @@
-import type { Series } from '../csv/series.js';
+// The curves on offer, and the model that a choice of them makes.
+import * as models from '@optx/models';
+import type { Settings } from './settings.js';
 
-/** The parameters of a model, by name. */
-export type Parameters = Record<string, number>;
-
-/** A curve to fit. */
-export interface Model {
-  name: string;
-  formula: string;
-  curve(x: number, parameters: Parameters): number;
-  /** A first guess, from the shape of the data. */
-  start(shape: Shape): Parameters;
+/** A curve of `@optx/models`. */
+interface Curve {
+  label: string;
+  model: models.CurveModel;
+  /** The expression that gives it in a program. */
+  source: string;
 }
 
-/** The few features of a series from which starts are guessed. */
-export interface Shape {
-  left: number;
-  right: number;
-  /** The y of the greatest size. */
-  peak: number;
-  /** The x at which it lies. */
-  peakAt: number;
-  /** The x at which y is nearest to half of it. */
-  halfAt: number;
-  /** 1 if y is greater in size on the right than on the left, and otherwise -1. */
-  trend: number;
-}
+/** The choice of a model. */
+export type ModelChoice = Pick<Settings, 'terms' | 'formula'>;
 
-/** The shape of a series. */
-export function shapeOf({ x, y }: Series): Shape {
-  const whereLeast = (cost: (i: number) => number) =>
-    x.reduce((best, _, i) => (cost(i) < cost(best) ? i : best), 0);
-  const [first, last] = [whereLeast((i) => x[i]), whereLeast((i) => -x[i])];
-  const top = whereLeast((i) => -Math.abs(y[i]));
-  return {
-    left: x[first],
-    right: x[last],
-    peak: y[top],
-    peakAt: x[top],
-    halfAt: x[whereLeast((i) => Math.abs(y[i] - y[top] / 2))],
-    trend: Math.abs(y[last]) > Math.abs(y[first]) ? 1 : -1,
-  };
-}
-
-export const MODELS: readonly Model[] = [
-  {
-    name: 'Logistic',
-    formula: 'top / (1 + exp(−rate·(x − middle)))',
-    curve: (x, { top, rate, middle }) => top / (1 + Math.exp(-rate * (x - middle))),
-    start: ({ left, right, peak, halfAt, trend }) => ({
-      top: peak,
-      rate: (4 * trend) / (right - left),
-      middle: halfAt,
-    }),
-  },
-  {
-    name: 'Straight line',
-    formula: 'intercept + slope·x',
-    curve: (x, { intercept, slope }) => intercept + slope * x,
-    start: ({ left, right, peak }) => ({ intercept: peak, slope: peak / (right - left) }),
-  },
-  {
-    name: 'Exponential',
-    formula: 'scale·exp(rate·x)',
-    curve: (x, { scale, rate }) => scale * Math.exp(rate * x),
-    start({ left, right, peak, peakAt, trend }) {
-      const rate = trend / (right - left);
-      return { scale: peak * Math.exp(-rate * peakAt), rate };
-    },
-  },
-  {
-    name: 'Power law',
-    formula: 'scale·x^power',
-    curve: (x, { scale, power }) => scale * x ** power,
-    start: ({ peak, peakAt, trend }) => ({ scale: peak / (peakAt || 1) ** trend, power: trend }),
-  },
-  {
-    name: 'Michaelis-Menten',
-    formula: 'top·x / (half + x)',
-    curve: (x, { top, half }) => (top * x) / (half + x),
-    start: ({ right, peak, halfAt }) => ({ top: peak, half: halfAt || right }),
-  },
-  {
-    name: 'Gaussian peak',
-    formula: 'height·exp(−((x − centre) / width)² / 2)',
-    curve: (x, { height, centre, width }) => height * Math.exp(-(((x - centre) / width) ** 2) / 2),
-    start: ({ left, right, peak, peakAt, halfAt }) => ({
-      height: peak,
-      centre: peakAt,
-      width: Math.abs(halfAt - peakAt) || right - left,
-    }),
-  },
+export const CURVES: readonly Curve[] = [
+  { label: 'Constant', model: models.constant, source: 'constant' },
+  { label: 'Straight line', model: models.line, source: 'line' },
+  { label: 'Quadratic', model: models.polynomial(2), source: 'polynomial(2)' },
+  { label: 'Cubic', model: models.polynomial(3), source: 'polynomial(3)' },
+  { label: 'Quartic', model: models.polynomial(4), source: 'polynomial(4)' },
+  { label: 'Exponential', model: models.exponential, source: 'exponential' },
+  { label: 'Two exponentials', model: models.biexponential, source: 'biexponential' },
+  { label: 'Power law', model: models.powerLaw, source: 'powerLaw' },
+  { label: 'Logistic', model: models.logistic, source: 'logistic' },
+  { label: 'Dose-response (Hill)', model: models.hill, source: 'hill' },
+  { label: 'Gompertz', model: models.gompertz, source: 'gompertz' },
+  { label: 'Michaelis-Menten', model: models.michaelisMenten, source: 'michaelisMenten' },
+  { label: 'Gaussian peak', model: models.gaussian, source: 'gaussian' },
+  { label: 'Lorentzian peak', model: models.lorentzian, source: 'lorentzian' },
+  { label: 'Pseudo-Voigt peak', model: models.pseudoVoigt, source: 'pseudoVoigt' },
+  { label: 'Sine', model: models.sine, source: 'sine' },
+  { label: 'Damped sine', model: models.dampedSine, source: 'dampedSine' },
 ];
+
+/** The models that are compared by AIC: each curve, with a baseline for a peak, and the usual sums of peaks. */
+export const CANDIDATES: readonly string[][] = [
+  ...CURVES.map(({ label }) => (label.endsWith('peak') ? [label, 'Constant'] : [label])),
+  ['Gaussian peak', 'Straight line'],
+  ['Gaussian peak', 'Gaussian peak', 'Straight line'],
+  ['Lorentzian peak', 'Lorentzian peak', 'Straight line'],
+];
+
+function curveOf(label: string): Curve {
+  const curve = CURVES.find((each) => each.label === label);
+  if (!curve) throw new Error(`There is no curve "${label}". Choose another model.`);
+  return curve;
+}
+
+/** Whether the choice leaves the model to the comparison. */
+export const isAutomatic = ({ terms, formula }: ModelChoice): boolean =>
+  terms.length === 0 && formula === undefined;
+
+/** The model that was chosen. It throws for a formula with a typo. */
+export function modelOf({ terms, formula }: ModelChoice): models.CurveModel {
+  if (formula?.trim() === '') throw new Error('Type a formula in x, such as a * exp(-k * x) + c.');
+  if (formula !== undefined) return models.formula(formula);
+  const [first, ...others] = terms.map((term) => curveOf(term).model);
+  return others.length ? models.sumOf(first, ...others) : first;
+}
+
+/** The same as TypeScript, with the names that it must import. */
+export function sourceOf({ terms, formula }: ModelChoice): { expression: string; imports: string[] } {
+  if (formula !== undefined)
+    return { expression: `formula(${JSON.stringify(formula)})`, imports: ['formula'] };
+  const curves = terms.map(curveOf);
+  const parts = curves.map(({ source }) => source).join(', ');
+  const imports = [...new Set(curves.map(({ source }) => source.split('(')[0]))];
+  return curves.length > 1
+    ? { expression: `sumOf(${parts})`, imports: [...imports, 'sumOf'] }
+    : { expression: parts, imports };
+}

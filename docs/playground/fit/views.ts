@@ -1,71 +1,61 @@
-import * as Plot from '@observablehq/plot';
-import { box, element, formatNumber, remarks, table } from '../common/dom.js';
-import type { Analysis } from './analysis.js';
+// The results of a fit, as elements.
+import { box, button, element, formatNumber, remarks, table } from '../common/dom.js';
+import type { Parameter } from './analysis.js';
+import { curveCsv, download, estimatesCsv, programOf, svgOf } from './exports.js';
+import { dotsOf, drawPlots } from './plots.js';
+import type { Ranked } from './ranking.js';
+import type { Outcome } from './worker.js';
 
-/** The names of the columns that were fitted. */
-export type AxisNames = [x: string, y: string];
+/** A number with as many digits as reach the second digit of `error`. */
+export function formatToError(value: number, error: number): string {
+  if (!(error > 0 && error < Infinity) || value === 0) return formatNumber(value, 6);
+  const [size, errorSize] = [value, error].map((number) => Math.floor(Math.log10(Math.abs(number))));
+  const digits = Math.min(Math.max(size - errorSize + 2, 2), 15);
+  const isPlain = size >= -3 && size < Math.max(digits, 6);
+  return isPlain
+    ? Number(value.toPrecision(digits)).toFixed(Math.max(digits - size - 1, 0))
+    : value.toExponential(digits - 1);
+}
 
-const CROWD = 200;
-const CURVE_COLOUR = 'var(--vp-c-brand-1)';
+function cellsOf({ name, value, standardError, lower, upper, remark }: Parameter): string[] {
+  const [estimate, error, from, to] = [value, standardError, lower, upper].map((number) =>
+    formatToError(number, standardError),
+  );
+  return [name, estimate, remark ?? error, remark || Number.isNaN(lower) ? '–' : `${from} to ${to}`];
+}
 
-/** A crowd of dots is drawn small and pale, so that the curve shows through it. */
-const dotStyle = (count: number) =>
-  count > CROWD ? { r: 1.5, fill: 'currentColor', fillOpacity: 0.3 } : { strokeOpacity: 0.7 };
+/** The formula, the estimates and the remarks. */
+export function showEstimates(outcome: Outcome): Element[] {
+  const { choice, formula, estimates, doubts, notes } = outcome;
+  const title = choice.formula === undefined ? `${choice.terms.join(' + ')}: ` : '';
+  return [
+    box('caption', element('strong', {}, title), `y = ${formula}`),
+    table(['parameter', 'estimate', 'std. error', '95% interval'], estimates.map(cellsOf)),
+    ...doubts.map((doubt) => box('doubt', doubt)),
+    remarks([...notes, ...dotsOf(outcome).notes]),
+  ];
+}
 
-function frameOf([x, y]: AxisNames, width: number): Plot.PlotOptions {
-  // Without separators of thousands, which would spoil years.
-  const tickFormat = (value: number) => formatNumber(value, 10);
+/** The plots, and the buttons that save the fit. */
+export function showPlots(outcome: Outcome, width: number): { plots: Element[]; buttons: Element[] } {
+  const plots = drawPlots(outcome, dotsOf(outcome).dots, width);
+  const saving = (label: string, name: string, type: string, make: () => string) =>
+    button(label, () => download(name, type, make()));
   return {
-    width,
-    marginLeft: 56,
-    marginRight: 24,
-    marginTop: 28,
-    marginBottom: 36,
-    style: { fontSize: '11px' },
-    x: { label: x, inset: 8, tickFormat },
-    y: { label: y, inset: 6, tickFormat, grid: true },
+    plots,
+    buttons: [
+      saving('Estimates as CSV', 'estimates.csv', 'text/csv', () => estimatesCsv(outcome)),
+      saving('Curve as CSV', 'curve.csv', 'text/csv', () => curveCsv(outcome)),
+      saving('Plot as SVG', 'fit.svg', 'image/svg+xml', () => svgOf(plots[0])),
+      saving('TypeScript', 'fit.ts', 'text/plain', () => programOf(outcome)),
+    ],
   };
 }
 
-function drawCurve({ band, points }: Analysis, names: AxisNames, width: number): Element {
-  return Plot.plot({
-    ...frameOf(names, width),
-    height: Math.min(width, 340),
-    ariaLabel: 'The data, the fitted curve and its band',
-    marks: [
-      Plot.dot(points, { x: 'x', y: 'y', ...dotStyle(points.length) }),
-      Plot.areaY(band, { x: 'x', y1: 'lower', y2: 'upper', fill: CURVE_COLOUR, fillOpacity: 0.25 }),
-      Plot.line(band, { x: 'x', y: 'value', stroke: CURVE_COLOUR, strokeWidth: 2 }),
-    ],
-  });
-}
-
-function drawResiduals({ points }: Analysis, [x]: AxisNames, width: number): Element {
-  return Plot.plot({
-    ...frameOf([x, 'residual'], width),
-    height: 180,
-    ariaLabel: 'The residuals',
-    marks: [
-      Plot.dot(points, { x: 'x', y: 'residual', ...dotStyle(points.length) }),
-      Plot.ruleY([0], { stroke: CURVE_COLOUR }),
-    ],
-  });
-}
-
-/** The estimates, the remarks and the plots of a fit. */
-export function showFit(analysis: Analysis, formula: string, names: AxisNames, width: number): Element[] {
-  const rows = analysis.estimates.map(({ name, value, standardError, lower, upper }) => [
-    name,
-    formatNumber(value, 6),
-    formatNumber(standardError, 3),
-    Number.isNaN(lower) ? '–' : `${formatNumber(lower)} to ${formatNumber(upper)}`,
-  ]);
-  const hasBand = analysis.band.some(({ lower }) => Number.isFinite(lower));
-  return [
-    remarks(analysis.notes),
-    box('caption', element('strong', {}, `y = ${formula}`), hasBand ? ', with its 95% confidence band' : ''),
-    drawCurve(analysis, names, width),
-    drawResiduals(analysis, names, width),
-    table(['parameter', 'estimate', 'std. error', '95% interval'], rows),
-  ];
+/** A button for each of the best models. */
+export function showRanking(ranking: Ranked[], choose: (terms: string[]) => void): Element[] {
+  const labelOf = ({ terms, excess }: Ranked, k: number) =>
+    `${terms.join(' + ')} (${k ? `+${formatNumber(excess, 2)}` : 'best'})`;
+  const buttons = ranking.map((ranked, k) => button(labelOf(ranked, k), () => choose(ranked.terms)));
+  return buttons.length ? [element('span', {}, 'By AIC:'), ...buttons] : [];
 }

@@ -1,33 +1,51 @@
 import { serve } from '../common/job.js';
-import type { DecimalMark } from '../csv/numbers.js';
-import { readSeries } from '../csv/series.js';
+import { decode } from '../csv/decode.js';
 import { readSheet } from '../csv/sheet.js';
 import { type Analysis, analyse } from './analysis.js';
-import { MODELS } from './models.js';
+import { isAutomatic, type ModelChoice, modelOf } from './models.js';
+import { readObservations } from './observations.js';
+import { type Ranked, rankModels } from './ranking.js';
+import { type ColumnChoice, chooseColumns, type Settings } from './settings.js';
 
 /** A fit to make. */
 export interface FitRequest {
-  file: Blob;
-  /** The places of x and y among the file's columns of numbers. */
-  columns: [x: number, y: number];
-  /** An index into MODELS. */
-  model: number;
-  mark?: DecimalMark;
+  /** The table, or a file that is yet to be accepted. */
+  source: string | Blob;
+  settings: Settings;
 }
 
-/** News of a fit. */
-export type FitReport = { progress: string } | { names: string[] } | { analysis: Analysis };
+/** A fit with all that is shown beside it. */
+export interface Outcome extends Analysis {
+  choice: ModelChoice;
+  labels: [x: string, y: string];
+}
 
-serve<FitRequest, FitReport>(async ({ file, columns: [x, y], model, mark }, report) => {
-  report({ progress: 'Reading…' });
-  const sheet = readSheet(new Uint8Array(await file.arrayBuffer()));
-  report({ names: sheet.columns.map(({ name }) => name) });
-  const series = readSeries(sheet, sheet.columns[x], sheet.columns[y], mark);
+/** News of a fit, in this order. */
+export type FitReport =
+  | { table: { text?: string; names: string[]; columns: ColumnChoice } }
+  | { parameters: readonly string[] }
+  | { progress: string }
+  | { outcome: Outcome }
+  | { ranking: Ranked[] };
+
+serve<FitRequest, FitReport>(async ({ source, settings }, report) => {
+  const text = typeof source === 'string' ? source : decode(new Uint8Array(await source.arrayBuffer()));
+  const sheet = readSheet(text);
+  const names = sheet.columns.map(({ name }) => name);
+  const columns = chooseColumns(settings, names);
+  report({ table: { names, columns, ...(text !== source && { text }) } });
+  const { data, labels, notes } = readObservations(sheet, columns, settings);
+
+  const ranking = isAutomatic(settings) ? rankModels(data) : undefined;
+  const choice = ranking ? { terms: ranking[0]?.terms ?? ['Straight line'] } : settings;
+  const model = modelOf(choice);
+  report({ parameters: model.parameters });
   const onIteration = (count: number) =>
-    report({ progress: `Fitting ${series.x.length.toLocaleString('en')} rows: iteration ${count}…` });
+    report({ progress: `Fitting ${data.x.length.toLocaleString('en')} rows: iteration ${count}…` });
   onIteration(0);
-  const analysis = analyse(series, MODELS[model], onIteration);
-  report({ analysis: { ...analysis, notes: [...sheet.notes, ...series.notes, ...analysis.notes] } });
+  const analysis = analyse(data, model, settings, onIteration);
+  report({ outcome: { ...analysis, choice, labels, notes: [...sheet.notes, ...notes, ...analysis.notes] } });
+  report({ ranking: ranking ?? rankModels(data) });
   if (!analysis.converged) throw new Error(analysis.outcome);
   return analysis.outcome;
 });

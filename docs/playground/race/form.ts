@@ -1,10 +1,11 @@
 import { methods } from '@optx/optimr';
-import { box, checkField, element, field, menu } from '../common/dom.js';
+import { box, checkField, element, field, folded, menu } from '../common/dom.js';
 import type { Race } from './lanes.js';
 import { type Point, SURFACES } from './surfaces.js';
 
 const FIRST_CHOICE = ['auto', 'L-BFGS-B', 'nlminb', 'Nelder-Mead', 'bobyqa'];
 const CALL_MS = [5, 50, 0];
+const STORAGE_KEY = 'optx-race';
 
 /** The two inputs of a point. */
 class PointInput {
@@ -52,12 +53,13 @@ export class RaceForm {
       this.limits,
     );
     const list = box('methods', ...this.choices.map((choice) => checkField(choice.value, choice)));
-    const picker = element('details', {}, element('summary', {}, 'Choose methods'), list);
+    const picker = folded('Choose methods', list);
     this.view = box('stack', settings, picker);
     this.view.onchange = onChange;
     this.surface.onchange = () => this.suggest();
     this.bounded.onchange = () => this.applyBounds();
     this.suggest();
+    this.recall();
     this.applyBounds();
   }
 
@@ -71,8 +73,41 @@ export class RaceForm {
     };
   }
 
+  /** Keeps the settings for this tab, so that Back and a reload find them. */
+  remember(): void {
+    try {
+      const states = this.controls.map((control) =>
+        'checked' in control && control.type === 'checkbox' ? control.checked : control.value,
+      );
+      sessionStorage.setItem(STORAGE_KEY, JSON.stringify(states));
+    } catch {
+      // Without storage the race merely starts from its defaults.
+    }
+  }
+
+  private get controls(): (HTMLInputElement | HTMLSelectElement)[] {
+    return [...this.view.querySelectorAll<HTMLInputElement | HTMLSelectElement>('input, select')];
+  }
+
+  private recall(): void {
+    try {
+      const states: unknown[] = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '[]');
+      if (states.length !== this.controls.length || !SURFACES.some(({ name }) => name === states[0])) return;
+      for (const [k, control] of this.controls.entries())
+        Object.assign(
+          control,
+          typeof states[k] === 'boolean' ? { checked: states[k] } : { value: states[k] },
+        );
+    } catch {
+      // As above.
+    }
+  }
+
   private suggest(): void {
-    const { start, bounds } = SURFACES[this.surface.selectedIndex];
+    const { start, bounds, guests = [] } = SURFACES[this.surface.selectedIndex];
+    const allGuests = SURFACES.flatMap((surface) => surface.guests ?? []);
+    for (const choice of this.choices)
+      if (allGuests.includes(choice.value)) choice.checked = guests.includes(choice.value);
     this.start.value = start;
     this.lower.value = bounds.lower;
     this.upper.value = bounds.upper;

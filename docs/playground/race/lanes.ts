@@ -21,13 +21,28 @@ export type RaceReport = { lane: number } & ({ step: Progress<Point> } | { row: 
 export interface Lane {
   method: string;
   colour: string;
+  /** The pattern of its line, which tells it from others of its colour. */
+  dashes: string | undefined;
   steps: Progress<Point>[];
   row?: Row<Point>;
 }
 
 // Observable's palette, which reads on light and dark, ordered so that neighbours differ most.
 const COLOURS = ['#4269d0', '#ff725c', '#3ca951', '#efb118', '#a463f2', '#6cc5b0', '#ff8ab7', '#9c6b4e'];
+const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '1 5'];
 
 /** The lanes before the start. */
 export const lanesOf = (methods: string[]): Lane[] =>
-  methods.map((method, k) => ({ method, colour: COLOURS[k % COLOURS.length], steps: [] }));
+  methods.map((method, k) => ({
+    method,
+    colour: COLOURS[k % COLOURS.length],
+    dashes: DASHES[Math.floor(k / COLOURS.length) % DASHES.length],
+    steps: [],
+  }));
+
+/** A lane's path: its start, moved to the nearest point within any bounds, and then its best points. */
+export function pathOf({ start, bounds }: Race, { steps }: Lane): Point[] {
+  const inside = (axis: keyof Point) =>
+    bounds ? Math.min(Math.max(start[axis], bounds.lower[axis]), bounds.upper[axis]) : start[axis];
+  return [{ x: inside('x'), y: inside('y') }, ...steps.map(({ par }) => par)];
+}

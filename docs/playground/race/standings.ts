@@ -1,7 +1,9 @@
-import { type Content, element, formatNumber, remarks, table } from '../common/dom.js';
-import type { Lane } from './lanes.js';
+import { box, type Content, element, formatNumber, remarks, table, tableRow } from '../common/dom.js';
+import { exitOf, isOnMap, placeOf } from './geometry.js';
+import { type Lane, pathOf, type Race } from './lanes.js';
+import { SURFACES } from './surfaces.js';
 
-const HEADINGS = ['method', 'status', 'calls', 'value', 'x', 'y', 'kkt1', 'kkt2'];
+const HEADINGS = ['method', 'status', 'calls', 'value', 'x', 'y', 'level (kkt1)', 'curves up (kkt2)'];
 
 const verdict = (passed?: boolean | null) => (typeof passed !== 'boolean' ? '–' : passed ? 'yes' : 'no');
 
@@ -19,11 +21,36 @@ function cellsOf({ method, colour, steps, row }: Lane, isRunning: boolean): Cont
   ];
 }
 
-/** The table of a race, and the message of each method that did not converge. */
-export function standings(lanes: Lane[], isRunning: boolean): HTMLElement[] {
-  const rows = lanes.map((lane) => cellsOf(lane, isRunning));
-  const failures = lanes.flatMap(({ method, row }) =>
-    row && !row.converged ? [`${method}: ${row.message}`] : [],
-  );
-  return [table(HEADINGS, rows), remarks(failures)];
+function remarksOn(race: Race, lane: Lane): string[] {
+  const { method, row } = lane;
+  const path = pathOf(race, lane).map((point) => placeOf(SURFACES[race.surface].view, point));
+  const lines = [];
+  if (exitOf(path))
+    lines.push(
+      `${method} left the map at the cross${isOnMap(path[path.length - 1]) ? ', and came back' : ''}.`,
+    );
+  if (row && !row.converged)
+    lines.push(`${method}: ${row.reason === 'maxSeconds' ? 'The race was over first.' : row.message}`);
+  return lines;
+}
+
+/** The table of a race, and the remarks under it. The table itself stays, and so does how far it is scrolled. */
+export class Standings {
+  private readonly table = table(HEADINGS, []);
+  private readonly notes = box('notes');
+  readonly view = box('stack', this.table, this.notes);
+
+  /** `pick` is told the index of the lane under the pointer, or -1. */
+  constructor(pick: (index: number) => void) {
+    this.table.onpointermove = ({ target }) => pick(((target as Element).closest('tr')?.rowIndex ?? 0) - 1);
+    this.table.onpointerleave = () => pick(-1);
+  }
+
+  show(race: Race, lanes: Lane[], isRunning: boolean, picked?: Lane): void {
+    const rows = lanes.map((lane) =>
+      Object.assign(tableRow(cellsOf(lane, isRunning)), { className: lane === picked ? 'picked' : '' }),
+    );
+    this.table.tBodies[0].replaceChildren(...rows);
+    this.notes.replaceChildren(remarks(lanes.flatMap((lane) => remarksOn(race, lane))));
+  }
 }

@@ -19,6 +19,8 @@ export interface Surface {
   start: Point;
   /** The first suggestion for bounds. */
   bounds: Region;
+  /** Methods that join the race, as they show something here. */
+  guests?: string[];
 }
 
 const region = (left: number, right: number, bottom: number, top: number): Region => ({
@@ -63,5 +65,6 @@ export const SURFACES: readonly Surface[] = [
     view: region(-3, 3, -3, 3),
     start: { x: 2.4, y: -1.6 },
     bounds: region(0.3, 2.8, -2.5, 2.5),
+    guests: ['global'],
   },
 ];

@@ -3,6 +3,10 @@ import { serve } from '../common/job.js';
 import type { Race, RaceReport } from './lanes.js';
 import { type Point, SURFACES } from './surfaces.js';
 
+// A race lasts as long as so many calls take, which is enough for any method that is getting somewhere.
+const CALLS_IN_A_RACE = 1500;
+const LEAST_SECONDS = 3;
+
 serve<Race, RaceReport>(async ({ surface, methods, start, bounds, callMs }, report) => {
   async function slowFn(point: Point): Promise<number> {
     if (callMs > 0) await new Promise((elapsed) => setTimeout(elapsed, callMs));
@@ -14,6 +18,7 @@ serve<Race, RaceReport>(async ({ surface, methods, start, bounds, callMs }, repo
     const { rows } = await opmAsync(start, slowFn, {
       method,
       ...bounds,
+      control: { maxSeconds: Math.max(LEAST_SECONDS, (CALLS_IN_A_RACE * callMs) / 1000) },
       onIteration: (step) => report({ lane, step }),
     });
     report({ lane, row: rows[0] });

@@ -1,12 +1,19 @@
 import { describe, expect, test } from 'vitest';
+import { decode } from '../csv/decode.js';
 import type { DecimalMark } from '../csv/numbers.js';
 import { readSeries } from '../csv/series.js';
 import { readSheet } from '../csv/sheet.js';
 
 function read(file: string | Buffer, mark?: DecimalMark) {
-  const sheet = readSheet(Buffer.from(file));
-  const { x, y, notes } = readSeries(sheet, sheet.columns[0], sheet.columns[1], mark);
-  return { names: sheet.columns.map(({ name }) => name), x, y, notes: [...sheet.notes, ...notes] };
+  const sheet = readSheet(decode(Buffer.from(file)));
+  const { values, notes } = readSeries(sheet, sheet.columns.slice(0, 2), mark);
+  const [x, y] = values;
+  return {
+    names: sheet.columns.slice(0, 2).map(({ name }) => name),
+    x,
+    y,
+    notes: [...sheet.notes, ...notes],
+  };
 }
 
 const CLEAN = 'µs,level\n0.5,1205.25\n1,-7.5\n2,0.03\n';
@@ -31,6 +38,14 @@ describe('reads the same table', () => {
       'empty rows': CLEAN.replaceAll('\n', '\n\n,\n'),
       'a title': `Levels, run 3\n2024\n\n${CLEAN}`,
       'a title over semicolons': `Levels, run 3;\n${CONTINENTAL}`,
+      "R's write.csv": '"","µs","level"\n"1",0.5,1205.25\n"2",1,-7.5\n"3",2,0.03\n',
+      "R's write.table": '"µs" "level"\n"1" 0.5 1205.25\n"2" 1 -7.5\n"3" 2 0.03\n',
+      "pandas's to_csv": ',µs,level\n0,0.5,1205.25\n1,1,-7.5\n2,2,0.03\n',
+      "NumPy's savetxt": '# µs level\n5.0e-01 1.20525e+03\n1.0e+00 -7.5e+00\n2.0e+00 3.0e-02\n',
+      'comments above, among and below the rows':
+        '# Run 3 of 5\n# µs,level\n0.5,1205.25\n# 7,8\n1,-7.5\n2,0.03\n# end',
+      percentages: 'µs,level\n0.5%,1205.25\n1%,-7.5\n2 %,0.03',
+      'units and currencies': 'µs;level\n0,5 mg;$1205,25\n1 mg;-$7,5\n2 mg;$0,03',
       'a column of labels': 'grade,µs,level\n"a,\nb",0.5,1205.25\naverage,1,-7.5\naverage,2,0.03',
     }),
   )('%s', (_, file) => expect(read(file)).toMatchObject({ names: ['µs', 'level'], ...NUMBERS }));
@@ -40,9 +55,37 @@ describe('reads the same table', () => {
     expect(read(CLEAN.replace(/.*\n/, ''))).toEqual({ names: ['column 1', 'column 2'], ...NUMBERS, notes });
   });
 
+  test.each(['Levels', 'Levels of run 3', 'Levels, run 3, by day'])(
+    'under the title %j and no header',
+    (title) => {
+      for (const delimiter of [',', ' ', '\t'])
+        expect(read(CLEAN.replaceAll(',', delimiter).replace(/.*/, title))).toMatchObject({
+          names: ['column 1', 'column 2'],
+          ...NUMBERS,
+        });
+    },
+  );
+
   test('under a header that holds a number', () => {
     expect(read(CLEAN.replace('level', '2024'))).toMatchObject({ names: ['µs', '2024'], ...NUMBERS });
   });
+});
+
+test.each([
+  ['2024-02-28', '2024-02-29', '2024-03-02 12:00'],
+  ['28.02.2024', '29.02.2024', '02.03.2024 12:00'],
+  ['2/28/24', '2/29/24', '3/2/24 12:00'],
+  ['2024-02-28T01:00+01:00', '2024-02-29T00:00Z', '2024-03-02T07:00:00-05:00'],
+])('reads dates such as %s as days from the first, and says so', (...dates) => {
+  const { x, notes } = read(['day,level', ...dates.map((date, k) => `${date},${k}`)].join('\n'));
+  expect(x).toEqual([0, 1, 3.5]);
+  expect(notes).toEqual(['Column "day" is read in days since 2024-02-28.']);
+});
+
+test('names a column that it cannot offer', () => {
+  expect(read('month,x,y\nJan 24,1,2\nFeb 24,3,4').notes).toEqual([
+    'Column "month" cannot be fitted, as "Jan 24" is not a number, a date or a time.',
+  ]);
 });
 
 test('leaves out a row with a missing value, and says so', () => {
@@ -61,7 +104,13 @@ test('asks whether 1.234 has decimals or thousands, unless another cell tells', 
 
 test.each([
   ['', 'no data'],
-  ['x,y\n', 'fewer than two columns'],
+  ['x,y\n', 'no rows of numbers under line 1'],
+  ['x\n1\n2', 'fewer than two columns'],
+  ['day,y\n1/2/2024,1\n1/3/2024,2', 'day or the month first'],
+  ['x,y\n1 mg,1\n2 g,2\n3 mg,3', '"2 g" is not a finite number with a decimal point, in mg'],
+  ['Ort;x;y\na;1;2\nb;3;4\nSumme;4;6', 'Line 4 is a summary'],
+  ['Ort;x;y\na;1;2\nb;3;4\nMittelwert;2;3', 'Line 4 is a summary'],
+  ['paikka,x,y\na,1,2\nb,3,4\nc,4,9\nYhteensä,8,15', 'Line 5 is a summary'],
   ['PK\x03\x04', 'workbook'],
   [CLEAN.replaceAll('.', ','), 'Line 2 has 4 fields, but line 1 has 2. If its numbers hold commas'],
   [CLEAN.replace('1205.25', '12O5'), 'Line 2, column "level": "12O5" is not a finite number'],

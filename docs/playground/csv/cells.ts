@@ -1,0 +1,57 @@
+// Tells what kind of quantity a cell holds: a plain number, one with a unit, a date or a time of day.
+import { isMissing, isNumber } from './numbers.js';
+
+/** A date, a time of day, or a number with its unit, which is '' for a plain one. */
+export type Kind = 'date' | 'time' | `unit ${string}`;
+
+export const PLAIN: Kind = 'unit ';
+
+const WITH_UNIT =
+  /^([-+−]?)([$€£¥]?)\s*([-+−]?[\d.,][\d.,'’\s]*?(?:e[-+−]?\d+)?)\s*((?:[%‰°$€£¥]|\p{L})[\p{L}/°²³]*)?$/iu;
+const TIME = /^(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$/;
+const DATE = /^(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[T ](\d\d?:[\d:.,]+)(Z|[-+]\d\d:?\d\d)?)?$/;
+const DAY_MS = 86_400_000;
+
+/** The number in a cell, still as text, and its unit. */
+export function splitUnit(cell: string): { number: string; unit: string } | undefined {
+  if (isNumber(cell)) return { number: cell, unit: '' };
+  const [, sign, currency, digits, unit = ''] = WITH_UNIT.exec(cell) ?? [];
+  return digits && isNumber(sign + digits) ? { number: sign + digits, unit: currency + unit } : undefined;
+}
+
+/** What a cell holds; nothing if it is text or missing. */
+export function kindOf(cell = ''): Kind | undefined {
+  const unit = splitUnit(cell)?.unit;
+  if (unit !== undefined) return `unit ${unit}`;
+  return DATE.test(cell) ? 'date' : TIME.test(cell) ? 'time' : undefined;
+}
+
+/** Whether a cell is neither a quantity nor missing. */
+export const isText = (cell = ''): boolean => !isMissing(cell) && !kindOf(cell);
+
+/** The seconds in hh:mm or hh:mm:ss, or NaN. */
+export function readTime(cell: string): number {
+  const [, hours, minutes, seconds = '0'] = TIME.exec(cell) ?? [];
+  return 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds.replace(',', '.'));
+}
+
+/** The days since 1970 of a date, or NaN. Where the year comes last, `dayFirst` says how to read the rest. */
+export function readDate(cell: string, dayFirst: boolean): number {
+  const [, first = '', , second, third, time, zone = 'Z'] = DATE.exec(cell) ?? [];
+  const parts =
+    first.length === 4 ? [first, second, third] : dayFirst ? [third, second, first] : [third, first, second];
+  const [written, month, day] = parts.map(Number);
+  // As spreadsheets read a year of two digits.
+  const year = written < 30 ? 2000 + written : written < 100 ? 1900 + written : written;
+  const midnight = new Date(Date.UTC(year, month - 1, day));
+  if (midnight.getUTCMonth() !== month - 1 || midnight.getUTCDate() !== day) return Number.NaN;
+  const offset = zone === 'Z' ? 0 : Number(`${zone[0]}1`) * readTime(`${zone.slice(1, 3)}:${zone.slice(-2)}`);
+  return midnight.getTime() / DAY_MS + ((time ? readTime(time) : 0) - offset) / 86_400;
+}
+
+/** Such a count of days as 2024-01-31, with the time unless it is midnight. */
+export const formatDate = (days: number): string =>
+  new Date(Math.round(days * DAY_MS))
+    .toISOString()
+    .replace(/(T00:00:00)?\.\d+Z$/, '')
+    .replace('T', ' ');

@@ -1,0 +1,55 @@
+// What a fit says about the model, in words that name only what the page offers.
+import type { ModelFit } from '@optx/models';
+import type { Observations } from './observations.js';
+
+// In standard deviations of a statistic: about one sound fit in 200 goes beyond this on the side that is tested.
+const UNLIKELY = 2.5;
+// Of the spread of y: residuals this small are rounding, whose pattern means nothing.
+const ROUNDING = 1e-7;
+
+const FAILURES: Readonly<Record<string, string>> = {
+  'bad-start': 'The model has no finite value for some of these x. Choose another, or give other starts.',
+  limit:
+    'The fit was still improving when it ran out of steps. Give starts nearer to the answer, or choose a simpler model.',
+};
+const NO_MINIMUM =
+  'The fit did not settle: these data do not pin the model down. Choose a simpler one, or hold or bound a parameter.';
+
+/** Why a fit did not converge, and what to try. */
+export const failureOf = ({ status }: ModelFit): string => FAILURES[status] ?? NO_MINIMUM;
+
+/** The fit's warnings, less their advice, which names the options of a program. */
+export const warningsOf = ({ warnings, converged }: ModelFit): string[] =>
+  converged ? warnings.map(({ message }) => message.replace(/(?<=\.) [A-Z].*/s, '')) : [];
+
+/** Whether neighbours in x have like residuals, by the ratio of von Neumann (1941), Ann. Math. Stat. 12, 367. */
+function hasPattern(residuals: number[]): boolean {
+  const n = residuals.length;
+  const steps = residuals.slice(1).reduce((sum, residual, i) => sum + (residual - residuals[i]) ** 2, 0);
+  const ratio = steps / residuals.reduce((sum, residual) => sum + residual * residual, 0);
+  return n > 4 && (2 - ratio) / Math.sqrt((4 * (n - 2)) / (n * n - 1)) > UNLIKELY - 3 / Math.sqrt(n);
+}
+
+/** Warnings that the residuals are not what a suitable model would leave. */
+export function doubtsAbout(fit: ModelFit, { x, y, sigma, weights }: Observations): string[] {
+  const spread = y.reduce((most, value) => Math.max(most, Math.abs(value - y[0])), 0);
+  if (!fit.converged || fit.residuals.every((residual) => !(Math.abs(residual) > ROUNDING * spread)))
+    return [];
+  const residuals = [...x.keys()]
+    .filter((i) => weights?.[i] !== 0)
+    .sort((i, j) => x[i] - x[j])
+    .map((i) => (fit.residuals[i] / (sigma?.[i] ?? 1)) * Math.sqrt(weights?.[i] ?? 1));
+  const doubts: string[] = [];
+  if (hasPattern(residuals))
+    doubts.push(
+      'The residuals follow a pattern, so this model does not suit the data and its errors mean little. Try another.',
+    );
+  const chiSquared = residuals.reduce((sum, residual) => sum + residual * residual, 0) / fit.df;
+  // By Wilson and Hilferty's (1931) cube root, which makes χ² nearly normal.
+  const variance = 2 / (9 * fit.df);
+  if (sigma && (Math.cbrt(chiSquared) - 1 + variance) / Math.sqrt(variance) > UNLIKELY)
+    doubts.push(
+      `The residuals are ${Math.sqrt(chiSquared).toPrecision(2)} times as large as the errors that you gave. Either the model does not suit, or those are too small.`,
+    );
+  return doubts;
+}
