@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitepress';
 import { repositoryLinks } from '../../tooling/docs/readmes.mjs';
+import { labelCells } from '../../tooling/docs/tables.mjs';
 import { packageNames, sourceAliases } from '../../tooling/entries.mjs';
 
 // The largest chunk, which loads only when the search is opened.
@@ -20,7 +21,7 @@ export default defineConfig({
   lang: 'en-GB',
   // An empty icon, so that browsers do not ask for one.
   head: [['link', { rel: 'icon', href: 'data:,' }]],
-  markdown: { config: repositoryLinks },
+  markdown: { config: (markdown) => markdown.use(repositoryLinks).use(labelCells) },
   vite: {
     resolve: { alias },
     worker: { format: 'es' },
@@ -28,7 +29,18 @@ export default defineConfig({
   },
   themeConfig: {
     outline: [2, 3],
-    search: { provider: 'local' },
+    search: {
+      provider: 'local',
+      options: {
+        miniSearch: {
+          searchOptions: {
+            // The manual explains a word; the generated pages only list it. This is sent to the browser as text.
+            boostDocument: (id: string) =>
+              id.includes('/api/') ? 0.05 : id.includes('/packages/') ? 0.3 : 1,
+          },
+        },
+      },
+    },
     nav: [
       { text: 'Manual', link: '/getting-started' },
       { text: 'Playground', link: '/playground/race', activeMatch: '/playground/' },

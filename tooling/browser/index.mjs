@@ -46,9 +46,9 @@ export async function serveFolder(folder) {
 
 /**
  * Opens a folder's index.html in headless Chromium. Returns { page, url, errors, close }: `page` is
- * Playwright's, and `errors` collects the messages of the page's uncaught exceptions.
+ * Playwright's, and `errors` collects the page's uncaught exceptions, and with `watchesConsole` its errors and warnings too.
  */
-export async function openFolder(folder) {
+export async function openFolder(folder, { watchesConsole = false } = {}) {
   const executablePath = findChromium();
   if (!executablePath) throw new Error('Chromium is not on PATH.');
   const { chromium } = await import('playwright-core');
@@ -59,6 +59,9 @@ export async function openFolder(folder) {
     const page = await browser.newPage();
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));
+    page.on('console', (message) => {
+      if (watchesConsole && /error|warning/.test(message.type())) errors.push(message.text());
+    });
     await page.goto(server.url);
     return { page, url: server.url, errors, close };
   } catch (error) {

@@ -2,6 +2,7 @@
 import { join, resolve } from 'node:path';
 import { Application, Converter, ReflectionKind } from 'typedoc';
 import { packageNames, ROOT, sourceAliases } from '../entries.mjs';
+import { writeSignatures } from './signatures.mjs';
 
 const MUST_BE_DOCUMENTED = [
   ...['Module', 'Variable', 'Function', 'Class', 'Interface', 'TypeAlias', 'Enum', 'EnumMember'],
@@ -59,6 +60,7 @@ export async function writeApiPages() {
   const project = await app.convert();
   if (!project) throw new Error('typedoc could not read the packages.');
   await app.generateOutputs(project);
+  writeSignatures(join(ROOT, 'docs/api'));
   for (const reflection of Object.values(project.reflections).filter(isDescribedByItsOwner))
     project.removeReflection(reflection);
   app.validate(project);

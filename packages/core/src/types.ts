@@ -81,33 +81,36 @@ export interface Box<P = number[]> {
 
 /** The controls that every method takes. R's dotted spellings are accepted too. */
 export interface Control<P = number[]> {
-  /** The most iterations. */
+  /** The most iterations. Default: 500·round(√(n + 1)) for n parameters, times a factor for methods of many cheap steps. */
   maxit?: number;
-  /** The most real calls of `fn`: differences and the check count, the final Hessian does not. */
+  /**
+   * The most real calls of `fn`: differences and the check count, the final Hessian does not.
+   * Default: 5000·round(√(n + 1)), times 1 + 0.12n if the gradient is differenced, and more for some methods.
+   */
   maxfeval?: number;
-  /** The most seconds. */
+  /** The most seconds. Default: no limit. */
   maxSeconds?: number;
-  /** Find a maximum. */
+  /** Find a maximum. Default false. */
   maximize?: boolean;
-  /** The solver sees `fn / fnscale`; a negative value maximises. */
+  /** The solver sees `fn / fnscale`; a negative value maximises. Default 1. */
   fnscale?: number;
-  /** Typical sizes: the solver sees `par / parscale`. */
+  /** Typical sizes: the solver sees `par / parscale`. Default 1. */
   parscale?: PerParameter<P>;
-  /** 1 logs each iteration's value, 2 its parameters too. */
+  /** 1 logs each iteration's value, 2 its parameters too. Default 0. */
   trace?: number;
-  /** The seed of anything random. */
+  /** The seed of anything random. Default: a fixed one, so that runs repeat. */
   seed?: number;
-  /** A value that is good enough: reaching it ends the run as converged. */
+  /** A value that is good enough: reaching it ends the run as converged. Default: none. */
   target?: number;
   /** The relative accuracy wanted in the value, for the method and the check. Default 1e-12. */
   tolerance?: number;
-  /** The absolute error in `fn`, if known. It is measured otherwise. */
+  /** The absolute error in `fn`, if known. Default: what the check measures, which it does in any case. */
   noise?: number;
   /** Which check of the answer to run. Default: `'full'` up to 100 free parameters, then `'light'`. */
   check?: CheckKind;
-  /** Throw for a start outside the bounds, rather than move it in. */
+  /** Throw for a start outside the bounds, rather than move it in. Default false. */
   keepinputpar?: boolean;
-  /** `false` leaves `warnings` empty. */
+  /** `false` leaves `warnings` empty. Default true. */
   dowarn?: boolean;
   /** Forces the WebAssembly kernels on or off. Default: the size decides. The result is the same. */
   simd?: boolean;

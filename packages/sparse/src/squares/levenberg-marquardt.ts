@@ -27,7 +27,10 @@ export interface LeastSquaresControl {
   radius: number;
   /** Whether to bend steps along curved valleys, at one more call for each step that disappoints. Default `true`. */
   geodesic: boolean;
-  /** Whether to finish with central differences and go on to the rounding level, as standard errors need. Default `false`. */
+  /**
+   * Whether to finish with central differences and go on to the rounding level, as standard errors need.
+   * Default: `true` in `curveFit`, `false` in `leastSquares`.
+   */
   polish: boolean;
 }
 

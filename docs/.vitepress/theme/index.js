@@ -1,0 +1,3 @@
+import './manual.css';
+
+export { default } from 'vitepress/theme';
