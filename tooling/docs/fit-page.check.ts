@@ -134,15 +134,15 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await says('Fitted 12 rows');
   });
 
-  test('reads an untidy file in UTF-16, and leaves out its row of sums', async () => {
+  test('refuses a row of sums, and reads the corrected file, untidy and in UTF-16', async () => {
     await start();
-    const lines = DECAY.replaceAll('\t', ';').replaceAll('.', ',').split('\n');
-    await upload(
-      Buffer.from(['\uFEFFZerfall, Probe 3', ...lines, 'Summe;44,3'].join('\r\n;\r\n'), 'utf16le'),
-    );
+    const lines = ['\uFEFFZerfall, Probe 3', ...DECAY.replaceAll('\t', ';').replaceAll('.', ',').split('\n')];
+    const fileOf = (all: string[]) => Buffer.from(all.join('\r\n;\r\n'), 'utf16le');
+    await upload(fileOf([...lines, 'Summe;44,3']));
+    await says('is a summary ("Summe")');
+    await upload(fileOf(lines));
     await says('Fitted 25 rows');
     await expectEstimates([5, 0.3, 1]);
-    expect(await shown()).toMatch('Summe');
   });
 
   test('saves tables, a plot and a program that repeats the fit, in which a name stays text', async () => {
@@ -171,7 +171,7 @@ describe.skipIf(!findChromium())('the fit page', () => {
   test('shows the progress of a long fit, and stops it', async () => {
     await start();
     await upload(Buffer.from(Array.from({ length: 300_000 }, (_, i) => `${i},${(i * i) % 1009}`).join('\n')));
-    await says('Fitting 300,000 rows');
+    await says('300,000 rows');
     await press('Stop');
     await says('Stopped.');
     await expect.poll(() => page().workers().length).toBe(0);

@@ -40,9 +40,12 @@ function findDelimiter(text: string): string {
   const trials = DELIMITERS.map((delimiter) => {
     const { rows } = parse(text, delimiter, SAMPLE_ROWS);
     const usable = rows.map(({ cells }) => cells).filter((cells) => cells.filter(kindOf).length >= 2);
-    return { delimiter, usable: usable.length, leftOver: usable.flat().filter(isText).length };
+    // Where no row has two, the delimiter still matters, so that the error can name the true cause.
+    const partial = rows.filter(({ cells }) => cells.some(kindOf)).length;
+    return { delimiter, usable: usable.length, leftOver: usable.flat().filter(isText).length, partial };
   });
-  return trials.sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver)[0].delimiter;
+  return trials.sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver || b.partial - a.partial)[0]
+    .delimiter;
 }
 
 /** The rows of a text, and what separates their cells. */

@@ -36,6 +36,8 @@ serve<FitRequest, FitReport>(async ({ source, settings }, report) => {
   report({ table: { names, columns, ...(text !== source && { text }) } });
   const { data, labels, notes } = readObservations(sheet, columns, settings);
 
+  if (isAutomatic(settings))
+    report({ progress: `Comparing the models on ${data.x.length.toLocaleString('en')} rows…` });
   const ranking = isAutomatic(settings) ? rankModels(data) : undefined;
   const choice = ranking ? { terms: ranking[0]?.terms ?? ['Straight line'] } : settings;
   const model = modelOf(choice);

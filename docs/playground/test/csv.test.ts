@@ -111,6 +111,7 @@ test.each([
   ['Ort;x;y\na;1;2\nb;3;4\nSumme;4;6', 'Line 4 is a summary'],
   ['Ort;x;y\na;1;2\nb;3;4\nMittelwert;2;3', 'Line 4 is a summary'],
   ['paikka,x,y\na,1,2\nb,3,4\nc,4,9\nYhteensä,8,15', 'Line 5 is a summary'],
+  ['day,y\n5 Jan 2024,1.5\n6 Jan 2024,2.5', 'write dates as'],
   ['PK\x03\x04', 'workbook'],
   [CLEAN.replaceAll('.', ','), 'Line 2 has 4 fields, but line 1 has 2. If its numbers hold commas'],
   [CLEAN.replace('1205.25', '12O5'), 'Line 2, column "level": "12O5" is not a finite number'],

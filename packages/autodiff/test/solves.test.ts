@@ -91,7 +91,7 @@ test('an async function is not called for a recording', async () => {
 
 test('a limit after many differences mentions autodiff', () => {
   const chain = (p) => sum(p.slice(1).map((v, i) => rosenbrock([p[i], v])));
-  const options = { control: { maxfeval: 1000 } };
+  const options = { method: 'L-BFGS-B', control: { maxfeval: 1000 } };
   expect(optimr(Array(100).fill(-1), chain, options).message).toContain('autodiff');
   expect(optimr(Array(100).fill(-1), chain, { control: { maxfeval: 5 } }).message).not.toContain('autodiff');
 });
