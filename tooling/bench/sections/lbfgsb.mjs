@@ -34,6 +34,16 @@ print(min(overhead() for _ in range(5)))
 
 export async function* measure() {
   const { lbfgsb } = await load('@optx/lbfgs');
+  // As in a program that has run small solves first: the code is warm for those, and the memory is cold.
+  for (let k = 0; k < 200; k++) timedSolve(lbfgsb, 2, {});
+  const early = leastOf(3, () => timedSolve(lbfgsb, N, {}).overhead);
+  const peer = runSciPy(sciPyScript('None'));
+  if (peer)
+    yield {
+      what: `free, the best of the first three, ${early.toFixed(0)} µs over SciPy's`,
+      value: early / peer,
+      atMost: 0.2,
+    };
   for (const { name, box, bounds, share } of CASES) {
     const ours = leastOf(15, () => timedSolve(lbfgsb, N, box).overhead);
     yield { what: name, value: ours, unit: 'µs' };
