@@ -11,5 +11,6 @@ export default defineConfig({
   // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
   treeshake: true,
   clean: true,
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  // `pnpm typecheck` checks the types once for all packages, which is far quicker.
+  dts: { compilerOptions: { ignoreDeprecations: '6.0', noCheck: true } },
 });

@@ -13,6 +13,8 @@ export default defineConfig({
     include: ['packages/*/test/**/*.test.ts', 'tooling/**/*.test.ts', 'docs/**/*.test.ts'],
     // The packages keep no module state, so test files can share their imports.
     isolate: false,
+    // The default leaves a core idle, which is half of a small machine.
+    maxWorkers: '100%',
     testTimeout: 60_000,
   },
 });

@@ -1,7 +1,7 @@
 // The constraints of a fit, and which of them hold its estimate.
 import type { Result } from '@optx/core';
 import { dot, fitLinear, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
-import { readLinearSides, sideValue } from '@optx/sparse/squares';
+import { readLinearSides, sideValue } from '@optx/sparse';
 import type { Budget, Settings } from './budget.js';
 import type { Callback } from './model-calls.js';
 import { interiorOf, type Parameters } from './parameters.js';

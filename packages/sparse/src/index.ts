@@ -6,6 +6,7 @@ export { type Analysis, analyze, LARGEST_FACTOR } from './analysis.js';
 export { colorColumns } from './coloring.js';
 export { type Differenced, SparseDifferences } from './differences.js';
 export { type Inertia, SparseLdl } from './ldl.js';
+export { type LinearSide, readLinearSides, sideValue } from './linear-sides.js';
 export {
   type Compressed,
   compress,

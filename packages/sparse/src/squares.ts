@@ -11,7 +11,6 @@ export {
   type SquaresResult,
 } from './squares/fields.js';
 export { type LeastSquaresControl, levenbergMarquardt } from './squares/levenberg-marquardt.js';
-export { type LinearSide, readLinearSides, sideValue } from './squares/linear-sides.js';
 export { type Linearization, localSizes, times, vanishes } from './squares/linearization.js';
 export { type Loss, type LossName, readLoss } from './squares/loss.js';
 export { LinearModel } from './squares/model.js';

@@ -1,6 +1,6 @@
 // The residuals and the constraints as one function.
 import { flatten, isList, type Layout, mustBe, readNumbers, zeros } from '@optx/core/toolkit';
-import { type LinearSide, readLinearSides, sideValue } from '@optx/sparse/squares';
+import { type LinearSide, readLinearSides, sideValue } from '@optx/sparse';
 
 /** A function of the user's. */
 export type Callback = (...args: unknown[]) => unknown;

@@ -1,7 +1,7 @@
-// The option `linear` in the user's own units, for code that works around a solver rather than within one.
+// Reads the option `linear`, in the user's own units.
 import { OptxError } from '@optx/core';
 import { checkedRecord, isList, mustBe } from '@optx/core/toolkit';
-import { readMatrix } from '../read.js';
+import { readMatrix } from './read.js';
 
 /** One finite side of a row: Σ values·x[columns] − bound is 0, or has the sign `sign`. */
 export interface LinearSide {
@@ -36,21 +36,35 @@ export function readLinearSides(given: unknown, width: number): { height: number
   const rows = Array.from({ length: height }, () => ({ columns: [] as number[], values: [] as number[] }));
   for (const [k, value] of entries.values.entries()) {
     if (!Number.isFinite(value))
-      mustBe('invalid-argument', `Row ${entries.rows[k]} of linear.A`, 'finite', value);
+      mustBe(
+        'invalid-argument',
+        `The entry of linear.A in row ${entries.rows[k]}, column ${entries.columns[k]}`,
+        'finite',
+        value,
+      );
     rows[entries.rows[k]].columns.push(entries.columns[k]);
     rows[entries.rows[k]].values.push(value);
   }
   const limitAt = (side: unknown, name: string, row: number, absent: number): number => {
-    const limit = (isList(side) && side.length === height ? side[row] : side) ?? absent;
-    const isValid = typeof limit === 'number' && !Number.isNaN(limit) && limit !== -absent;
-    return isValid
-      ? limit
-      : mustBe('invalid-argument', `linear.${name}`, `a number, or one for each of ${height} rows`, limit);
+    const isEach = isList(side) && side.length === height;
+    const limit = (isEach ? side[row] : side) ?? absent;
+    if (typeof limit === 'number' && !Number.isNaN(limit) && limit !== -absent) return limit;
+    return isEach
+      ? mustBe('invalid-argument', `linear.${name}[${row}]`, `a finite number, ${absent} or null`, limit)
+      : mustBe(
+          'invalid-argument',
+          `linear.${name}`,
+          `a number, or one for each of the ${height} rows of linear.A`,
+          limit,
+        );
   };
   const sides = rows.flatMap((entry, row) => {
     const [least, most] = [limitAt(lower, 'lower', row, -Infinity), limitAt(upper, 'upper', row, Infinity)];
     if (least > most)
-      mustBe('invalid-argument', `linear.lower in row ${row}`, `at most linear.upper, ${most}`, least);
+      throw new OptxError(
+        'invalid-argument',
+        `linear.lower is above linear.upper in row ${row}: ${least} > ${most}. Swap or correct them.`,
+      );
     return (least === most ? [least] : [least, most])
       .map((bound, k) => ({ ...entry, row, sign: k ? -1 : 1, isEquality: least === most, bound }))
       .filter(({ bound }) => Number.isFinite(bound));
