@@ -7,6 +7,13 @@ settings:
 importers:
 
   .:
+    dependencies:
+      acorn:
+        specifier: 8.19.2
+        version: 8.19.2
+      astring:
+        specifier: 1.9.0
+        version: 1.9.0
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: 0.18.5

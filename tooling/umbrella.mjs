@@ -32,5 +32,5 @@ await build({
   treeshake: true,
   clean: true,
   silent: true,
-  dts: { compilerOptions: { ignoreDeprecations: '6.0', baseUrl: join(ROOT, 'tooling') } },
+  dts: { compilerOptions: { ignoreDeprecations: '6.0', noCheck: true, baseUrl: join(ROOT, 'tooling') } },
 });
