@@ -129,12 +129,14 @@ const wallsOf = (walks: Walk[]): Wall[] =>
 export function* isLevelInwards(candidate: Candidate, { line }: Walk, others: Walk[]): Routine<boolean> {
   const [i] = grownAlong(line, RUNAWAY);
   if (i === undefined) return true;
-  const step = -candidate.x[i] / (line.direction as Float64Array)[i];
-  if (Math.abs(step) > (step > 0 ? line.ahead : line.behind)) return true;
-  const point = clone(line.at(step));
+  const toZero = -candidate.x[i] / (line.direction as Float64Array)[i];
+  const point = clone(line.at(Math.max(Math.min(toZero, line.ahead), -line.behind)));
+  const isNearZero = (): boolean => Math.abs(point[i]) < Math.abs(candidate.x[i]) / 10;
+  // A bound well before 0 leaves no way back to test. One at about 0, as for positive parameters, does.
+  if (!isNearZero()) return true;
   yield* descendAcross(candidate, wallsOf(others), point);
   const rise = (yield candidate.context.value(point)) - candidate.value;
-  return rise <= EXCESSIVE_RISE * candidate.tolerance && Math.abs(point[i]) < Math.abs(candidate.x[i]) / 10;
+  return rise <= EXCESSIVE_RISE * candidate.tolerance && isNearZero();
 }
 
 /** The verdict on a valley, if nothing lower turns up in it. `others` are the walks that rise across it. */
