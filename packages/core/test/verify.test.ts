@@ -28,6 +28,11 @@ const ridge = ([x, y]) => 5 * Math.abs(y - x * x) + Math.abs(1 - x);
 const beale = ([x, y]) => sum([1.5, 2.25, 2.625], (c, k) => (c - x + x * y ** (k + 1)) ** 2);
 
 describe('the verdict', () => {
+  test('is a plateau where each of two runaways hides the return of the other', () => {
+    const fn = ([a, b, c]) => 1 + (a - 1) ** 2 + 1 / (1 + b * b + c * c);
+    expect(reportAt([1, 1e12, 1e15], fn, { start: [3, 1, 1] }).verdict).toBe('plateau');
+  });
+
   test.each([
     ['minimum', 'a bowl', [1, 2], ([x, y]) => 1 + (x - 1) ** 2 + (y - 2) ** 2, [0, 0]],
     [

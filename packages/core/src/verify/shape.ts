@@ -3,6 +3,7 @@
 import type { Report } from '../contract/context.js';
 import type { Routine, Verdict } from '../contract/requests.js';
 import { doubtHessian } from '../derivatives/cache.js';
+import { clone } from '../math/vectors.js';
 import {
   type Candidate,
   foundLower,
@@ -49,12 +50,13 @@ function* examineLevels(candidate: Candidate, walks: Walk[], report: Report): Ro
     (path) => !levels.includes(path) && path.sides.some((side) => risesLate(path, side)),
   );
   let onsets = 0;
+  const returned = clone(candidate.x);
   for (const path of [...levels, ...stretches]) {
     const isLevel = levels.includes(path);
     const side = isLevel ? sideThat(path, 'rise') : path.sides.find((each) => risesLate(path, each));
     const isSound = side
       ? onsets++ >= MOST_ONSETS || ((yield* hasFlatBottom(candidate, path.line, side.step)) ?? !isLevel)
-      : yield* isLevelInwards(candidate, path, walks.filter(risesBothWays));
+      : yield* isLevelInwards(candidate, path, walks.filter(risesBothWays), returned);
     if (isSound) continue;
     report.runaways = grownAlong(path.line, GROWN);
     return 'plateau';

@@ -125,18 +125,26 @@ const wallsOf = (walks: Walk[]): Wall[] =>
 /**
  * The one test for parameters that have run away along a level direction. A true redundancy stays level all the way
  * back to where such a parameter is 0, and a valley to infinity does not. `others` are the walks that rise across it.
+ * The way back starts from `point`, and moves it: of several runaways, each may hide the return of another.
  */
-export function* isLevelInwards(candidate: Candidate, { line }: Walk, others: Walk[]): Routine<boolean> {
+export function* isLevelInwards(
+  candidate: Candidate,
+  { line }: Walk,
+  others: Walk[],
+  point: Float64Array = clone(candidate.x),
+): Routine<boolean> {
   const [i] = grownAlong(line, RUNAWAY);
   if (i === undefined) return true;
-  const toZero = -candidate.x[i] / (line.direction as Float64Array)[i];
-  const point = clone(line.at(Math.max(Math.min(toZero, line.ahead), -line.behind)));
-  const isNearZero = (): boolean => Math.abs(point[i]) < Math.abs(candidate.x[i]) / 10;
+  const back = new Line(line.context, point, line.direction);
+  const toZero = -point[i] / (line.direction as Float64Array)[i];
+  const end = back.at(Math.max(Math.min(toZero, back.ahead), -back.behind));
+  const isNearZero = (x: Float64Array): boolean => Math.abs(x[i]) < Math.abs(candidate.x[i]) / 10;
   // A bound well before 0 leaves no way back to test. One at about 0, as for positive parameters, does.
-  if (!isNearZero()) return true;
+  if (!isNearZero(end)) return true;
+  copy(point, end);
   yield* descendAcross(candidate, wallsOf(others), point);
   const rise = (yield candidate.context.value(point)) - candidate.value;
-  return rise <= EXCESSIVE_RISE * candidate.tolerance && isNearZero();
+  return rise <= EXCESSIVE_RISE * candidate.tolerance && isNearZero(point);
 }
 
 /** The verdict on a valley, if nothing lower turns up in it. `others` are the walks that rise across it. */
