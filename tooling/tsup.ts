@@ -10,7 +10,6 @@ export default defineConfig({
   splitting: true,
   // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
   treeshake: true,
-  clean: true,
-  // `pnpm typecheck` checks the types once for all packages, which is far quicker.
-  dts: { compilerOptions: { ignoreDeprecations: '6.0', noCheck: true } },
+  // `declarations.mjs` writes the types of all packages at once, and may be doing so now.
+  clean: ['!**/*.d.{ts,cts}'],
 });

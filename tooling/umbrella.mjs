@@ -17,12 +17,16 @@ const builtAt = changedAt('dist/optimr.d.cts');
 if (event === 'prepare' && sources.every((file) => changedAt(file) < builtAt)) process.exit(0);
 
 const { build } = await import('tsup');
+const { writeDeclarations } = await import('./declarations.mjs');
+const inlined = sourceAliases();
+const entries = Object.fromEntries(
+  Object.entries(inlined).map(([specifier, source]) => [specifier.replace('@optx/', ''), source]),
+);
+const folder = join(ROOT, 'dist');
 await build({
   config: false,
-  entry: Object.fromEntries(
-    Object.entries(sourceAliases()).map(([specifier, source]) => [specifier.replace('@optx/', ''), source]),
-  ),
-  outDir: join(ROOT, 'dist'),
+  entry: entries,
+  outDir: folder,
   tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
   format: ['esm', 'cjs'],
   target: 'es2022',
@@ -32,5 +36,5 @@ await build({
   treeshake: true,
   clean: true,
   silent: true,
-  dts: { compilerOptions: { ignoreDeprecations: '6.0', noCheck: true, baseUrl: join(ROOT, 'tooling') } },
 });
+await writeDeclarations([{ entries, folder, inlined }]);

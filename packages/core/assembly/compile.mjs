@@ -1,5 +1,5 @@
 // Compiles each kernel module of this folder into a base64 string in src/linalg/binaries.generated.ts.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
@@ -36,4 +36,8 @@ export async function generate() {
   return `${lines.join('\n')}\n`;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(GENERATED, await generate());
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const text = await generate();
+  // The declarations are built from this file at the same time, so it is left alone unless it changes.
+  if (text !== readFileSync(GENERATED, 'utf8')) writeFileSync(GENERATED, text);
+}
