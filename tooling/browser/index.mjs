@@ -17,13 +17,17 @@ const CONTENT_TYPES = {
   '.wasm': 'application/wasm',
 };
 
+const BLANK_PAGE = '<!doctype html><link rel="icon" href="data:,">';
+
 /** The path of Chromium, or undefined: use it in `describe.skipIf`. See `findProgram`. */
 export const findChromium = () => findProgram(CHROMIUM_NAMES);
 
-/** Serves a folder on a free port of loopback. Returns { url, close }; the url ends in a slash. */
+/** Serves a folder, and an empty page at /blank, on a free port of loopback. Returns { url, close }; the url ends in a slash. */
 export async function serveFolder(folder) {
   const root = resolve(folder);
   const server = createServer(async (request, response) => {
+    if (request.url === '/blank')
+      return response.writeHead(200, { 'content-type': 'text/html' }).end(BLANK_PAGE);
     try {
       const path = decodeURIComponent(new URL(request.url, 'http://127.0.0.1').pathname);
       const file = join(root, path, path.endsWith('/') ? 'index.html' : '');

@@ -31,7 +31,7 @@ export function browse() {
     async visit(path: string, screen = DESKTOP): Promise<void> {
       await page().setViewportSize(screen);
       // From a page that keeps nothing, so that none saves its work again as it closes.
-      await page().goto(`${site.url}releasing.html`);
+      await page().goto(`${site.url}blank`);
       await page().evaluate(() => {
         sessionStorage.clear();
         return new Promise((done) =>

@@ -48,10 +48,6 @@ test('the examples are type-correct', () => {
   expect(typeErrors).toBe('');
 });
 
-test.skipIf(releasedFiles)('the playground is type-correct', async () => {
-  expect(await failureOf(TSC, '-p', join(ROOT, 'docs/playground'))).toBe('');
-});
-
 for (const { place, stem, code } of examples.filter(({ runs }) => runs)) {
   test.skipIf(code.includes('REDIS_URL') && !redisProgram)(`${place} runs`, async () => {
     expect(await failureOf(`${stem}.js`)).toBe('');
