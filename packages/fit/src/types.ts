@@ -1,7 +1,8 @@
 import type { Kind, Result } from '@optx/core';
+import type { ConstrainedFields, SearchFields } from '@optx/lsq';
 
 /** An estimate with its uncertainty. Its fields are plain data, and survive `structuredClone`. */
-export interface Fit<P = number[]> extends Result<P> {
+export interface Fit<P = number[]> extends Result<P>, SearchFields<P>, ConstrainedFields {
   /** In the shape of `par`: 0 if fixed; NaN, with a warning, if on a bound or not determined by the data. */
   standardErrors: Kind<P>;
   /** Rows in the order of `names`. */
