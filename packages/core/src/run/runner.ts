@@ -11,6 +11,7 @@ import { clone } from '../math/vectors.js';
 import { ControlReader } from '../problem/controls.js';
 import { Problem } from '../problem/problem.js';
 import { watchForEndlessSlope } from '../verify/divergence.js';
+import { Trail } from '../verify/trail.js';
 import { checkpointOf } from './checkpoint.js';
 
 // The first iteration after which an endless slope is looked for; then at each doubling.
@@ -20,6 +21,7 @@ const FIRST_LOOK = 8;
 export class Runner implements Run {
   /** The validated arguments. */
   readonly problem: Problem;
+  private trail = new Trail();
 
   constructor(
     /** What runs. */
@@ -59,6 +61,7 @@ export class Runner implements Run {
 
   *verify(round: number): Routine<Report> {
     const report = yield* (this.method.verifier as Verifier)(this.context, round, this.state);
+    this.trail.judge(this.context, report);
     const { height, kinkHeight } = this.context;
     this.revise({
       hint: report,
@@ -71,6 +74,7 @@ export class Runner implements Run {
 
   /** What to do between two iterations, if anything. */
   observe(): Routine | undefined {
+    this.trail.note(this.context);
     const count = this.evaluator.iterations - 1;
     const look = count >= FIRST_LOOK && (count & (count - 1)) === 0 && watchForEndlessSlope(this.context);
     return look ? this.haltIfEndless(look) : undefined;
@@ -87,6 +91,7 @@ export class Runner implements Run {
   startAfresh(): void {
     this.evaluator.setBestAside();
     forgetDifferences(this.context);
+    this.trail = new Trail();
     this.revise({ hint: undefined, height: Infinity, kinkHeight: 0 });
   }
 

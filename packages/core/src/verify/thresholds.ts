@@ -51,5 +51,7 @@ export const POLYNOMIAL_ONSET = 1.8;
 export const GROWN = 4;
 /** In multiples of the size at the start: in a level valley, a parameter that has grown so much has run away. */
 export const RUNAWAY = 1000;
+/** Of the value: what growing gains far out in a valley to infinity. Data that fix a parameter at all make it gain more. */
+export const FRUITLESS = 1e-5;
 /** In sizes: a fall that has not slowed by here has no end, and derivatives by so large a parameter underflow. */
 export const ENDLESS = 1e60;
