@@ -49,6 +49,8 @@ export class Constraints {
   typical: Float64Array | undefined = undefined;
   /** Whether a solver has met negative curvature of the Lagrangian, so that there may be several minima. */
   isNonconvex = false;
+  /** The value at the last singular point from which the check sent a solver away. */
+  singularValue = Infinity;
   /** The system that projections share, so that its structure is analysed once. */
   readonly system: SaddleSystem = new SaddleSystem();
   /** A run that starts afresh has several best points, each with its own multipliers. */

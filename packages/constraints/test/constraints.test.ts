@@ -24,6 +24,56 @@ describe.each(Object.entries({ slsqp, interior, auto }))('%s', (_, solve) => {
     values: [1, 1, 1, 1, -1, 0.5, 0.5],
   };
 
+  // By symmetry, each of these starts leads straight to where the branches cross.
+  test.each([
+    ['xy = 0 with bounds', [1, 1], { lower: 0, eq: ([x, y]) => x * y }, 1],
+    ['xy ≤ 0 away from 0', [6, 6], { lower: 5, ineq: ([x, y]) => (5 - x) * (y - 5) }, 1],
+    ['two lines', [1, 0], { eq: ([x, y]) => x * x - y * y }, 0.5],
+    ['a cone', [0, 0, 1], { eq: ([x, y, z]) => x * x + y * y - z * z }, 0.5],
+  ])('does not end where branches of the feasible set cross: %s', (_, start, constraints, least) => {
+    const result = solve(start, (x) => squares(x.map((each, j) => each - start[j])), constraints);
+    expect(result).toMatchObject({ status: 'converged', value: expect.closeTo(least, 6) });
+  });
+
+  test('converges at such a crossing if it is the minimum', () => {
+    const result = solve([1, 1], (x) => squares(x.map((each) => each + 1)), {
+      lower: 0,
+      eq: ([x, y]) => x * y,
+    });
+    expect(result).toMatchObject({ status: 'converged', value: expect.closeTo(2, 6) });
+  });
+
+  test.each([
+    [
+      'an eigenvector that is not the least',
+      1,
+      (x) => total(x, (each, j) => (j + 1) * each ** 2),
+      (x) => squares(x) - 1,
+    ],
+    [
+      'a faint fall beside steep walls',
+      -0.25,
+      (x) => total(x, (each, j) => (j ? (j * each) ** 2 : each ** 4 - each ** 2)),
+      (x) => x[2] - x[3] ** 2,
+    ],
+  ])('leaves a saddle that symmetry leads to, among 40 parameters: %s', (_, least, fn, eq) => {
+    const result = solve(Array(40).fill(0).fill(1, 1, 2), fn, { eq });
+    expect(result).toMatchObject({ status: 'converged', value: expect.closeTo(least, 6) });
+  });
+
+  test('does not take a hinge at rest for a constraint that binds', () => {
+    const result = solve([3, 3], squares, { ineq: ([x]) => Math.min(0, x - 1) });
+    expect(result).toMatchObject({ status: 'converged', value: expect.closeTo(1, 6) });
+  });
+
+  test.each([
+    ['a hyperbola', ([x]) => x, { lower: 0, eq: ([x, y]) => x * y - 1 }],
+    ['an exponential tail', ([x, y]) => 1 + Math.exp(-x) + y * y, { ineq: ([x, y]) => x - y }],
+    ['a valley', ([x, y]) => 1 + 1 / x + (y - x) ** 2, { lower: 0.5, ineq: ([x, y]) => x + y - 1 }],
+  ])('does not converge on the way to infinity along %s', (_, fn, constraints) => {
+    expect(solve([1, 1], fn, constraints).status).toBe('stalled');
+  });
+
   test.each([[rows], [triplets]])('takes linear constraints, and gives a multiplier for each row', (A) => {
     const linear = { A, lower: [6, -9, null], upper: [6, -2, 5] };
     const result = solve([0, 0, 0], squares, { linear, control: { parscale: [3, 0.1, 7] } });

@@ -47,7 +47,7 @@ export function* verifyAugmented(
     startValue: 2 * height,
     tolerance: Math.max(context.tolerance, FINEST_TOLERANCE),
   });
-  const { verdict, kind } = yield* verify(lagrangian, round);
+  const { verdict, kind, runaways } = yield* verify(lagrangian, round);
   const resumeFrom = verdict === 'lower' ? lagrangian.best.x : undefined;
-  return { verdict: context.best.violation > 0 ? 'unclear' : verdict, kind, at, resumeFrom };
+  return { verdict: context.best.violation > 0 ? 'unclear' : verdict, kind, at, resumeFrom, runaways };
 }

@@ -111,6 +111,7 @@ export function* centralColumn(
   let length = Math.min(lastStep || CENTRAL_STEP * forwardStep(line), longest);
   let noise = knownNoise;
   let best: Sample | undefined;
+  let wasFlat = false;
   out.fill(0);
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const centred = length <= Math.min(ahead, behind);
@@ -132,10 +133,15 @@ export function* centralColumn(
       near[i] = rise - far[i] / 2;
     }
     const sample = { step: Math.abs(step), first: norm(near), second: norm(far) };
+    wasFlat ||= sample.first === 0 && sample.second === 0;
     if (best) noise = Math.max(noise, noiseBetween(best, sample));
     if (!best || errorOf(sample, noise) <= errorOf(best, noise)) {
       best = sample;
-      for (let i = 0; i < out.length; i++) out[i] = near[i] / step;
+      for (let i = 0; i < out.length; i++) {
+        // A hinge such as max(0, x), at rest, has no slope here, though a longer step reaches its other piece.
+        const isAtRest = wasFlat && residuals[i] === 0 && Math.abs(far[i]) >= Math.abs(near[i]);
+        out[i] = isAtRest ? 0 : near[i] / step;
+      }
     }
     // A response with no slope at all marks a turning point, where 0 is right.
     if (errorOf(best, noise) <= GOOD_ENOUGH || (sample.first === 0 && sample.second > 0 && tries === 0))
@@ -145,6 +151,8 @@ export function* centralColumn(
   }
   if (!best) return { error: 1, step: 0 };
   const error = clamp(errorOf(best, noise), EPSILON, 1);
+  // Beginning with a long step would hide that next time.
+  if (wasFlat && residuals.includes(0)) return { error, step: 0 };
   // Where so fine a difference shows no bend, a far longer step is safe. Nearly parallel columns need its digits.
   const isStraight = error <= GOOD_ENOUGH && truncationOf(best, noise) === 0;
   return { error, step: best.step * (isStraight ? MOST_CHANGE : 1) };

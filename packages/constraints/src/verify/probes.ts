@@ -1,0 +1,241 @@
+// Tests of the Lagrangian by its values, along the directions that the derivatives suggest.
+import {
+  addScaled,
+  type Context,
+  dot,
+  EPSILON,
+  type Routine,
+  same,
+  type Verdict,
+  zeros,
+} from '@optx/core/toolkit';
+import type { Constraints } from '../constraints.js';
+import { type Linearization, largest, type Point, times } from '../point.js';
+import type { Directions } from './directions.js';
+import type { Stationarity } from './stationarity.js';
+
+// The constraints hold to about this, so the value means no more. It is eased tenfold for each failed check.
+const FINEST_TOLERANCE = 1e-9;
+const MOST_EASING = 1e3;
+const SLACK_SHARE = 0.01;
+// A minimum of 0 has no digits of its own: it is judged against this share of the function's height.
+const FLOOR = 1e-14;
+// A slope of a smaller share of the value, or of the objective's own slope, counts as none.
+const LEVEL = 1e-5;
+// In sizes of the parameters: the steps along a line, of which the later ones are taken while it looks level.
+const STEPS = [1e-3, 0.03, 1];
+const SHORT_STEP = 1e-6;
+// The most parameters for which a gradient by differences is cheap, and so is a Hessian from values.
+export const FEW = 30;
+const MOST_TRIES = 6;
+// In sizes of the parameters: one that has moved less is where it began, and one that has grown more may be running away.
+const UNMOVED = 1e-6;
+const RUNAWAY = 1000;
+
+/** The Lagrangian along a line, from values on both sides. */
+interface Section {
+  direction: Float64Array;
+  step: number;
+  ahead: number;
+  behind: number;
+  /** Whether a bound cut a step short, so that the two values say nothing of the slope. */
+  isBent: boolean;
+}
+
+/** Whether a section stayed level until its longest step. */
+const isLong = ({ direction, step }: Section): boolean => step * largest(direction) > 2 * STEPS[1];
+
+/** The probes of one check. */
+export class Probes {
+  /** The greatest curvature that values have shown, over the sizes. */
+  private curvature = 0;
+  /** Whether a line stayed level for a whole size on one side, and rose on the other. */
+  levelsOut = false;
+  private readonly steepest: number;
+  private readonly fall: number;
+  /** How large the objective is, without any constant in it. */
+  private readonly level: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly constraints: Constraints,
+    private readonly at: Linearization,
+    private readonly stationarity: Stationarity,
+    private readonly round: number,
+  ) {
+    this.steepest = largest(at.gradient, constraints.sizes(context, at.x));
+    this.fall = Math.abs(context.startValue - at.value);
+    this.level = Math.min(Math.abs(at.value), this.fall + this.steepest);
+  }
+
+  /** The error to expect in the Lagrangian. */
+  private get noise(): number {
+    const { context, constraints, at, stationarity } = this;
+    // The multipliers are not exact, so a share of what the slack is worth remains in it.
+    const ofConstraints = stationarity.multipliers.reduce(
+      (sum, each, i) =>
+        sum + Math.abs(each) * (10 * EPSILON * constraints.terms[i] + SLACK_SHARE * constraints.slack[i]),
+      0,
+    );
+    return (
+      10 * context.noise(at.value) + Math.min(ofConstraints, MOST_EASING * FINEST_TOLERANCE * this.level)
+    );
+  }
+
+  /** The least fall that fails the check. */
+  private get tolerance(): number {
+    const share = Math.max(this.context.tolerance, FINEST_TOLERANCE);
+    const floor = FLOOR * Math.min(this.curvature + this.steepest, this.fall);
+    const least = Math.max(share * this.level, this.level < 1e4 * floor ? floor : 0);
+    return Math.max(this.noise, Math.min(10 ** this.round, MOST_EASING) * least);
+  }
+
+  /** The slope that counts as none. */
+  private get none(): number {
+    return LEVEL * Math.max(this.level, this.steepest) + this.tolerance;
+  }
+
+  /** How far the Lagrangian is above its value at the answer. Unlike the objective, it gains nothing from the slack. */
+  private riseAt({ value, c }: Point): number {
+    const { at, stationarity } = this;
+    if (value === Infinity) return value;
+    return value - at.value - dot(stationarity.multipliers, addScaled(zeros(c.length), c, -1, at.c));
+  }
+
+  private along(direction: Float64Array, step: number): Float64Array {
+    return addScaled(
+      zeros(direction.length),
+      this.at.x,
+      step,
+      times(direction, this.stationarity.face.sizes),
+    );
+  }
+
+  private *measure(direction: Float64Array): Routine<Section> {
+    const section = { direction, step: 0, ahead: 0, behind: 0, isBent: false };
+    for (const step of STEPS) {
+      let own = 0;
+      section.step = step / largest(direction);
+      for (const [side, sign] of [
+        ['ahead', 1],
+        ['behind', -1],
+      ] as const) {
+        const wanted = this.along(direction, sign * section.step);
+        const point = yield* this.constraints.evaluate(this.context, wanted.slice());
+        section[side] = this.riseAt(point);
+        own += point.value - this.at.value;
+        section.isBent ||= point.value === Infinity || !same(point.x, wanted);
+      }
+      // Where no multipliers exist, their estimates are huge, and so is a curvature that must excuse nothing.
+      const bend = Math.min(section.ahead + section.behind, Math.abs(own)) / step ** 2;
+      if (bend < Infinity) this.curvature = Math.max(this.curvature, bend);
+      if (!this.isLevel(section)) break;
+    }
+    return section;
+  }
+
+  private isFlat(rise: number): boolean {
+    return Math.abs(rise) <= this.tolerance;
+  }
+
+  private isLevel({ ahead, behind }: Section): boolean {
+    return this.isFlat(ahead) && this.isFlat(behind);
+  }
+
+  /** Looks for a lower feasible point at this step or a shorter one, and follows it for as long as it falls. */
+  private *pursue(direction: Float64Array, first: number, promised: number): Routine<boolean> {
+    let lowest = 0;
+    for (let tries = 0, step = first; tries < MOST_TRIES; tries++) {
+      if (lowest === 0 && !((promised * step) / first > this.tolerance)) break;
+      const point = yield* this.stationarity.face.restore(this.along(direction, step));
+      const rise = point ? Math.max(this.riseAt(point), point.value - this.at.value) : Infinity;
+      if (rise < lowest - this.tolerance) [lowest, step] = [rise, 4 * step];
+      else if (lowest < 0) break;
+      else step /= 4;
+    }
+    return lowest < 0;
+  }
+
+  /** Pursues each side that was lower, or else the lowest point of the parabola. */
+  private *pursueSection({ direction, step, ahead, behind, isBent }: Section): Routine<boolean> {
+    if (Math.min(ahead, behind) < -this.tolerance)
+      return (yield* this.pursue(direction, step, -ahead)) || (yield* this.pursue(direction, -step, -behind));
+    const share = (behind - ahead) / (2 * (ahead + behind));
+    if (isBent || !(Math.abs(share) <= 1)) return false;
+    return yield* this.pursue(direction, share * step, (share * (behind - ahead)) / 4);
+  }
+
+  /**
+   * Tries the parameters that the solver never moved, at about the cost of a gradient. A symmetry that holds one in
+   * place holds it on a saddle too, and a few products may not show that.
+   */
+  private *pursueUnmoved(): Routine<boolean> {
+    const { context, at } = this;
+    const { sizes } = this.stationarity.face;
+    const unmoved = [...sizes.keys()].filter(
+      (j) => Math.abs(at.x[j] - context.start[j]) < UNMOVED * sizes[j],
+    );
+    const stride = Math.ceil(unmoved.length / Math.max(context.calls, FEW));
+    for (let k = 0; k < unmoved.length; k += stride) {
+      const j = unmoved[k];
+      const axis = zeros(context.n).fill(1, j, j + 1);
+      const step = context.upper[j] - at.x[j] >= at.x[j] - context.lower[j] ? STEPS[0] : -STEPS[0];
+      const rise = this.riseAt(yield* this.constraints.evaluate(context, this.along(axis, step)));
+      if (rise < -this.tolerance && (yield* this.pursue(axis, step, -rise))) return true;
+    }
+    return false;
+  }
+
+  /** Whether a section leads level to infinity. A true redundancy is level, and feasible, on the way back too. */
+  private *runsAway(section: Section): Routine<boolean> {
+    const { at, constraints, stationarity } = this;
+    const { direction, step, ahead, behind } = section;
+    const j = direction.findIndex(
+      (part, j) =>
+        Math.abs(part * step) > 0.5 && Math.abs(at.x[j]) > RUNAWAY * (constraints.typical?.[j] ?? Infinity),
+    );
+    // A constant objective asks only for a feasible point, however far away.
+    if (j < 0 || !isLong(section) || this.fall === 0) return false;
+    const isOutAhead = direction[j] * at.x[j] > 0;
+    if (!this.isFlat(isOutAhead ? ahead : behind)) return false;
+    const back = yield* stationarity.face.restore(this.along(direction, isOutAhead ? -step : step));
+    return !back || back.value - at.value > MOST_EASING * this.tolerance;
+  }
+
+  /** Whether the first-order conditions hold, by the derivatives and by the values. */
+  private isStationary(sections: Section[]): boolean {
+    const { slope } = this.stationarity;
+    const { none } = this;
+    // The last term allows for a minimum that differences place no better.
+    const isSpent = slope ** 2 <= this.curvature * (2 * this.tolerance + 1e-18 * this.curvature);
+    const isEven = ({ direction, step, ahead, behind, isBent }: Section): boolean =>
+      isBent ||
+      step * largest(direction) > 2 * STEPS[0] ||
+      Math.abs(ahead - behind) <= 100 * none * STEPS[0] + Math.abs(ahead + behind) / 2 + this.tolerance;
+    return (slope <= none || isSpent) && sections.every(isEven);
+  }
+
+  /** Whether the Lagrangian falls on a short step off the binding constraints, as it may if given derivatives are wrong. */
+  private *fallsOffFace(): Routine<boolean> {
+    const { context, constraints, at } = this;
+    if (!context.exactGradient && !constraints.blocks.some(({ userJacobian }) => userJacobian)) return false;
+    const point = yield* constraints.evaluate(context, constraints.near(context, at.x, SHORT_STEP));
+    const allowed = SHORT_STEP * context.n * (100 * this.none + this.stationarity.slope);
+    return this.riseAt(point) < -(allowed + this.tolerance);
+  }
+
+  *judge({ newton, lines, isComplete }: Directions): Routine<Verdict> {
+    const sections: Section[] = [];
+    for (const line of lines) sections.push(yield* this.measure(line));
+    if (yield* this.pursue(newton.step, 1, newton.promised)) return 'lower';
+    for (const section of sections) if (yield* this.pursueSection(section)) return 'lower';
+    if (!isComplete && (yield* this.pursueUnmoved())) return 'lower';
+    for (const section of sections) if (yield* this.runsAway(section)) return 'plateau';
+    this.levelsOut = sections.some(
+      (section) =>
+        isLong(section) && !section.isBent && this.isFlat(section.ahead) !== this.isFlat(section.behind),
+    );
+    if (!this.isStationary(sections) || (yield* this.fallsOffFace())) return 'unclear';
+    return sections.some((section) => !section.isBent && this.isLevel(section)) ? 'redundant' : 'minimum';
+  }
+}
