@@ -66,3 +66,10 @@ test.each([5, 12, 40])('keeps to %i calls in all', (maxfeval) => {
   expect([result.status, result.counts.fn]).toEqual(['limit', calls]);
   expect(calls).toBeLessThanOrEqual(maxfeval);
 });
+
+test('warns of a redundancy only if there is one, also where a parameter ends at 0', () => {
+  const codesFor = (residuals) =>
+    leastSquares([3, 3], residuals, { ineq: ([x]) => x - 1 }).warnings.map(({ code }) => code);
+  expect(codesFor(([x, y]) => [x, y])).toEqual([]);
+  expect(codesFor(([x]) => [x, 1])).toEqual(['redundant-parameter']);
+});

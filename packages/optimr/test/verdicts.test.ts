@@ -36,6 +36,22 @@ describe('the automatic method', () => {
     expect(['stalled', 'unbounded']).toContain(solve(memberOf(family, n, n)).status);
   });
 
+  test('leaves a start on a faint saddle among many parameters', () => {
+    // A strut under a little more than Euler's load, which is straight at the start.
+    const n = 150;
+    const load = 3 * (Math.PI / (n + 1)) ** 2;
+    const gr = (x) => x.map((v, i) => 2 * ((2 - load) * v - (x[i - 1] ?? 0) - (x[i + 1] ?? 0)) + 4 * v ** 3);
+    const fn = (x) => x.reduce((sum, v, i) => sum + (2 - load) * v * v - 2 * v * (x[i - 1] ?? 0) + v ** 4, 0);
+    const { status, value } = optimr(Array(n).fill(0), fn, { gr });
+    expect([status, value < -1e-5]).toEqual(['converged', true]);
+  });
+
+  test('does not converge at an inflection of one parameter among many', () => {
+    const fn = (x) => x.reduce((sum, v, i) => sum + (i ? i * (v - 0.3) ** 2 : v ** 3), 0);
+    const gr = (x) => x.map((v, i) => (i ? 2 * i * (v - 0.3) : 3 * v * v));
+    expect(optimr(Array(150).fill(1), fn, { gr }).status).toBe('unbounded');
+  });
+
   test('names the parameter that runs away', () => {
     expect(solve(memberOf('groupOfZeros', 1, 3)).message).toMatch(/Running away: par\[0\]\./);
   });

@@ -11,6 +11,7 @@ import { equilibrate } from './preconditioner.js';
 import {
   AIMED_RISE,
   KRYLOV_SHARE,
+  LARGEST_DENSE,
   LEAST_PRODUCTS,
   LOCAL,
   SLOW_MARGIN,
@@ -21,6 +22,8 @@ import {
 // The gain of at least so many products tells what is left to gain.
 const RECENT_PRODUCTS = 5;
 const MOST_LOOSE_AXES = 4;
+// As many as a long solve takes.
+const MOST_FRESH_PRODUCTS = 1000;
 
 /** A model, and whether it has shown that the function curves upwards firmly in every direction. */
 export interface KrylovModel extends LocalModel {
@@ -88,16 +91,18 @@ function refineStep(
   });
 }
 
-/** The axes along which the value hardly changes, the loosest first. Only scaling by curvature hides them. */
+/** The axes along which the value hardly changes, or far less than along the others, the loosest first. Only scaling by curvature hides them. */
 function looseAxes(
   { candidate: { context, x }, weights, isScaled }: NewtonSystem,
   tolerance: number,
 ): Curved[] {
-  const looseness = (i: number): number =>
-    (AIMED_RISE * tolerance * weights[i]) / (LOCAL * context.size(x, i)) ** 2;
-  return (isScaled ? [...x.keys()] : [])
-    .filter((i) => looseness(i) > 1)
-    .sort((i, j) => looseness(j) - looseness(i))
+  const free = isScaled ? [...x.keys()].filter((i) => weights[i]) : [];
+  const curvature = (i: number): number => context.size(x, i) ** 2 / weights[i];
+  const typical = Math.exp(free.reduce((sum, i) => sum + Math.log(curvature(i)), 0) / free.length);
+  const faint = Math.max((AIMED_RISE * tolerance) / LOCAL ** 2, WEAK_CURVATURE * typical);
+  return free
+    .filter((i) => curvature(i) < faint)
+    .sort((i, j) => curvature(i) - curvature(j))
     .slice(0, MOST_LOOSE_AXES)
     .map((i) => ({ direction: zeros(x.length).fill(1, i, i + 1), curvature: 1 / weights[i] }));
 }
@@ -115,13 +120,14 @@ export function* krylovModel(
 ): Routine<KrylovModel> {
   const { context, x, value } = candidate;
   const { n, exactGradient } = context;
-  const spent = context.calls / (exactGradient ? 1 : n);
-  const share = Math.min(
-    mostProducts,
-    Math.max(KRYLOV_SHARE * spent, exactGradient ? LEAST_PRODUCTS : RECENT_PRODUCTS),
-  );
   const gradient = zeros(n);
+  const spent = context.calls / (exactGradient ? 1 : n);
   yield context.gradient(x, value, gradient);
+  // No solver leaves a start where symmetry cancels every slope, so the solve's cost says nothing of the problem.
+  const isUnexplored = value === context.startValue && gradient.every((slope) => slope === 0);
+  const fewest = exactGradient ? LEAST_PRODUCTS : RECENT_PRODUCTS;
+  const fresh = isUnexplored ? Math.min(n, exactGradient ? MOST_FRESH_PRODUCTS : LARGEST_DENSE) : 0;
+  const share = Math.min(mostProducts, Math.max(KRYLOV_SHARE * spent, fewest, fresh));
   const isDefined = !zeroNonFinite(gradient);
   const system = new NewtonSystem(candidate, gradient);
   const draw = randomStream(context.problem.control.seed);
