@@ -25,6 +25,7 @@ function peakTerm(names: string[], text: Term['text'], { share, slope }: Profile
     guesses: ({ x }) => placesAndWidths(x, MOST_PLACES).map((pair) => [0, ...pair, ...rest]),
     tidy: (p) => p.map((value, j) => (j === 2 ? Math.abs(value) : value)),
     place: 1,
+    width: 2,
     orderBy: 1,
   };
 }

@@ -1,6 +1,6 @@
 // A start from the data. Terms are added one at a time: each of a term's guesses is tried with all linear parameters
 // solved for, and the best are refined by variable projection (Golub and Pereyra, 1973). Then each term is taken
-// out and placed again, since the first may have settled on what belongs to a later one.
+// out and placed again, since the first may have settled on what belongs to a later one; and unlike peaks trade places.
 import { addScaled, clamp, dot, fitLinear, zeros } from '@optx/core/toolkit';
 import { leastSquares } from '@optx/lsq';
 import { type Row, type Sample, sampleOf, withoutOutliers } from './sample.js';
@@ -90,10 +90,30 @@ class Placer {
         const relaxed = this.refine(this.solve(others));
         [best] = [best, ...[best, relaxed].flatMap((state) => this.scan(state, k, guesses[k]))].sort(byFit);
       }
+      for (const k of open) for (const l of open) if (k < l) best = this.trade(best, k, l);
       if (!(best.squares < before * (1 - TIE))) break;
     }
     const solved = this.solve(best.parts, true).parts;
     return solved.map((part, k) => part ?? guesses[k][0]);
+  }
+
+  /** The better of `state` and of the one in which two peaks of different shapes have each other's place and width. */
+  private trade(state: State, k: number, l: number): State {
+    const { list } = this.terms;
+    const { parts } = state;
+    if (list[k] === list[l] || [k, l].some((i) => list[i].width === undefined || !parts[i])) return state;
+    const taking = (own: number, other: number): number[] =>
+      (parts[own] as number[]).map((value, j) => {
+        const role = (['place', 'width'] as const).find((name) => list[own][name] === j);
+        if (!role || !Number.isNaN(this.start[own][j])) return value;
+        return clamp(
+          (parts[other] as number[])[list[other][role] as number],
+          this.lower[own][j],
+          this.upper[own][j],
+        );
+      });
+    const traded = parts.map((part, i) => (i === k ? taking(k, l) : i === l ? taking(l, k) : part));
+    return [state, this.refine(this.solve(traded))].sort(byFit)[0];
   }
 
   private sampleFor(term: Term): Sample {

@@ -17,6 +17,8 @@ export interface Term {
   phase?: number;
   /** The place of a parameter that is a position in x. */
   place?: number;
+  /** For a peak, the place of its width. */
+  width?: number;
   /** Values worth trying, with 0 for those that are solved for. Absent: nothing is known, so `curveFit` must search. */
   guesses?(sample: Sample): number[][];
   /** Limits that belong to the curve's meaning, by place. */

@@ -116,3 +116,16 @@ describe('formula', () => {
     expect(isAsGood(data, formula(data.model.text()))).toBe(true);
   });
 });
+
+test.each([
+  [4, 12],
+  [12, 4],
+])('gives a Gaussian at %i and a Lorentzian at %i each its own peak', (bell, tailed) => {
+  const x = range(80, (i) => i / 4);
+  const y = x.map(
+    (t) => 1.5 * Math.exp(-(((t - bell) / 0.8) ** 2) / 2) + 3 / (1 + ((t - tailed) / 1.5) ** 2),
+  );
+  const { par } = fitModel(sumOf(gaussian, models.lorentzian, line), { x, y });
+  near(par.center1, bell);
+  near(par.center2, tailed);
+});
