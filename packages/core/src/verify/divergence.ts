@@ -18,12 +18,15 @@ export const SLOPE_CALLS = 150;
 
 /** The one measure of running away: how many times its size at the start a parameter is. */
 export const growthOf = (context: Context, x: Float64Array, i: number): number =>
-  Math.abs(x[i]) / context.size(context.start, i);
+  Math.abs(x[i] / (context.start[i] || 1));
 
 /** The most that any parameter has grown. */
 export function greatestGrowth(context: Context, x: Float64Array): number {
   let most = 0;
-  for (let i = 0; i < x.length; i++) most = Math.max(most, growthOf(context, x, i));
+  for (let i = 0; i < x.length; i++) {
+    const growth = growthOf(context, x, i);
+    if (growth > most) most = growth;
+  }
   return most;
 }
 

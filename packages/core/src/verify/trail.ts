@@ -4,6 +4,9 @@ import type { Context, Report } from '../contract/context.js';
 import { greatestGrowth, growthOf } from './divergence.js';
 import { FRUITLESS, GROWN, RUNAWAY } from './thresholds.js';
 
+// A search of a few iterations has followed no valley.
+const FIRST_MARK = 8;
+
 /** The growth and the value of one search, at each doubling of its iterations. */
 export class Trail {
   private iterations = 0;
@@ -13,7 +16,8 @@ export class Trail {
   note(context: Context): void {
     const count = ++this.iterations;
     const { x, value } = context.best;
-    if ((count & (count - 1)) === 0) this.marks.push({ growth: greatestGrowth(context, x), value });
+    if (count >= FIRST_MARK && (count & (count - 1)) === 0)
+      this.marks.push({ growth: greatestGrowth(context, x), value });
   }
 
   /** Overrules a passed check if parameters have kept growing, for most of the search, and gained nothing by it. */
