@@ -19,6 +19,7 @@ const SOLVER_PACKAGES = [
   'powell',
   'spg',
   'sqp',
+  'interior',
 ];
 
 /** The exports of one package, bundled by itself so that a broken neighbour does not matter. */

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { isAtMinimum, memberOf } from '../../../tooling/conformance/families.mjs';
+import { loadProblems } from '../../../tooling/problems/index.mjs';
 import { hobbs, rosenbrock } from '../../../tooling/problems/objectives.mjs';
+import { prepare } from '../../../tooling/reliability/judge.mjs';
 import { multistart, opm, optimr } from '../src/index.js';
 
 const SEEDS = [1, 2, 3];
@@ -68,6 +70,11 @@ describe('the automatic method', () => {
     expect(after.length).toBeGreaterThan(0);
     expect(after.filter(({ why }) => /failed the check/.test(why))).toEqual([]);
   });
+});
+
+test('the margin for slow methods does not pass a valley to infinity', () => {
+  const bard = loadProblems({ sets: ['mgh'] }).find(({ name }) => name === 'mgh/bard/x10');
+  expect(optimr(bard.x0, prepare(bard).fn, { method: 'pracmanm' }).reason).toBe('plateau');
 });
 
 test.each(['BFGS', 'CG', 'Nelder-Mead'])('%s converges on reaching abstol, and stops there', (method) => {

@@ -49,6 +49,8 @@ export const POLYNOMIAL_ONSET = 1.8;
 
 /** In multiples of the size at the start: a parameter that has grown so much is watched. */
 export const GROWN = 4;
+/** In multiples of the size at the start: a valley that has led so far may not owe its pass to the margin for slow methods. */
+export const FAR_GROWN = 100;
 /** In multiples of the size at the start: in a level valley, a parameter that has grown so much has run away. */
 export const RUNAWAY = 1000;
 /** Of the value: what growing gains far out in a valley to infinity. Data that fix a parameter at all make it gain more. */

@@ -27,6 +27,7 @@ import {
   CANCELLATION,
   ENDLESS,
   EXCESSIVE_RISE,
+  FAR_GROWN,
   LARGEST_DENSE,
   LEAST_PRODUCTS,
   PLAIN_FALL,
@@ -214,7 +215,11 @@ class Check implements Candidate {
         return 'lower';
       walks = yield* this.allowForNoise(walks);
     } else if (context.exactGradient && !this.isSuspect) return 'minimum';
-    return foundLower(this) ? 'lower' : yield* examineShape(this, this.model, walks, this.report);
+    if (foundLower(this)) return 'lower';
+    const verdict = yield* examineShape(this, this.model, walks, this.report);
+    // Check after check has found a lower point further out, and only the wider tolerance makes the valley look level.
+    const isOnlyEased = this.round > 1 && (verdict === 'shallow' || verdict === 'redundant');
+    return isOnlyEased && greatestGrowth(context, x) > FAR_GROWN ? 'plateau' : verdict;
   }
 }
 
