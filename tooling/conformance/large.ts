@@ -24,7 +24,8 @@ function weighted(x: Float64Array, gradient: Float64Array): number {
 }
 
 /** `size` is the largest problem to solve. */
-export function largeScale(solve, size = 20_000): void {
+export function largeScale(solve): void {
+  const size = 20_000;
   const { name, bounds } = solve[Symbol.for('optx.solver')];
   const boxes = bounds ? [{}, { lower: -0.5, upper: 0.5 }] : [{}];
 

@@ -44,13 +44,13 @@ export async function importPackage(name) {
   }
 }
 
-// A method is { name, names, bounds, solve(par, fn, options) }, where `names` are all that it answers to.
+// A method is { name, names, bounds, uses, solve(par, fn, options) }, where `names` are all that it answers to.
 const solversOf = (exports) =>
   Object.entries(exports)
     .filter(([, solve]) => typeof solve === 'function' && solve[SOLVER])
     .map(([exported, solve]) => {
-      const { name, aliases = [], bounds } = solve[SOLVER];
-      return { name, names: [exported, name, ...aliases], bounds, solve };
+      const { name, aliases = [], bounds, uses } = solve[SOLVER];
+      return { name, names: [exported, name, ...aliases], bounds, uses, solve };
     });
 
 /** { solvers, skipped }: the solver packages' methods, and a line for each package that did not load. */

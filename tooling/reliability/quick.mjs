@@ -14,6 +14,9 @@ const quickProblems = () =>
     ({ name, x0 }) => x0.length <= MOST_PARAMETERS && !/x100?$/.test(name),
   );
 
+// A method that uses only values would repeat its run if it were given derivatives.
+const modesOf = ({ uses }) => (uses === 'values' ? ['values'] : ['values', 'hessian']);
+
 /** { 'method mode': { solved, ...faults } } */
 async function measure() {
   const { solvers, skipped } = await loadSolvers();
@@ -23,7 +26,7 @@ async function measure() {
   const entries = [
     ...['values', 'gradient', 'hessian'].map((mode) => [auto, mode]),
     [await find('leastSquares'), 'residuals'],
-    ...distinct(solvers).flatMap((solver) => ['values', 'hessian'].map((mode) => [solver, mode])),
+    ...distinct(solvers).flatMap((solver) => modesOf(solver).map((mode) => [solver, mode])),
   ];
   const problems = quickProblems();
   return Object.fromEntries(

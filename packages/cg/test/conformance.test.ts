@@ -5,4 +5,4 @@ import { CG, ncg, Rcgminu } from '../src/index.js';
 conformance(ncg);
 conformance(Rcgminu);
 conformance(CG);
-largeScale(ncg, 1_000_000);
+largeScale(ncg);

@@ -8,7 +8,7 @@ const FOLDER = fileURLToPath(new URL('.', import.meta.url));
 const SHARED = 'lanes.ts';
 const FLAGS = '-O3 --shrinkLevel 1 --enable simd --importMemory --noExportMemory --runtime stub --noAssert';
 
-export const GENERATED = fileURLToPath(new URL('../src/linalg/binaries.generated.ts', import.meta.url));
+const GENERATED = fileURLToPath(new URL('../src/linalg/binaries.generated.ts', import.meta.url));
 
 async function compile(file) {
   let binary;
@@ -25,7 +25,7 @@ async function compile(file) {
 }
 
 /** The text of the generated file, from the sources as they are now. */
-export async function generate() {
+async function generate() {
   const lines = ['// Written by assembly/compile.mjs from the sources beside it. Do not edit.'];
   const modules = readdirSync(FOLDER).filter((file) => file.endsWith('.ts') && file !== SHARED);
   for (const file of modules.sort()) {
@@ -36,8 +36,6 @@ export async function generate() {
   return `${lines.join('\n')}\n`;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const text = await generate();
-  // The declarations are built from this file at the same time, so it is left alone unless it changes.
-  if (text !== readFileSync(GENERATED, 'utf8')) writeFileSync(GENERATED, text);
-}
+const text = await generate();
+// The declarations are built from this file at the same time, so it is left alone unless it changes.
+if (text !== readFileSync(GENERATED, 'utf8')) writeFileSync(GENERATED, text);

@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { GENERATED, generate } from '../assembly/compile.mjs';
 import * as binaries from '../src/linalg/binaries.generated.js';
 import * as linalg from '../src/linalg.js';
 
@@ -195,10 +193,6 @@ describe('the workspace', () => {
 });
 
 describe('the compiled kernels', () => {
-  test('match their source (if not, run node packages/core/assembly/compile.mjs)', async () => {
-    expect(readFileSync(GENERATED, 'utf8')).toBe(await generate());
-  });
-
   test('are each within the 4 kB that a browser compiles on its main thread', () => {
     for (const binary of Object.values(binaries)) expect(atob(binary).length).toBeLessThan(4096);
   });

@@ -139,7 +139,7 @@ describe('errors', () => {
       const band = (interval) => ends(predict(result, [0.3], { interval }))[0].slice(1);
       return [
         [confint(result).K, truth.K],
-        [confint(result, { method: 'profile' }).K, truth.K],
+        [confint(result, { method: 'profile', parameters: ['K'] }).K, truth.K],
         [band('confidence'), height],
         [band('prediction'), height + 10 * normal()],
       ].map(([[lower, upper], value]) => +(lower < value && value < upper));

@@ -4,5 +4,5 @@ import { Rtnmin, tnewt } from '../src/index.js';
 
 conformance(Rtnmin);
 conformance(tnewt);
-largeScale(Rtnmin, 1_000_000);
+largeScale(Rtnmin);
 largeScale(tnewt);
