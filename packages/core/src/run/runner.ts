@@ -10,12 +10,10 @@ import { objectiveOf } from '../evaluate/objective.js';
 import { clone } from '../math/vectors.js';
 import { ControlReader } from '../problem/controls.js';
 import { Problem } from '../problem/problem.js';
-import { watchForEndlessSlope } from '../verify/divergence.js';
+import { isTimeToLook, watchForEndlessSlope } from '../verify/divergence.js';
 import { Trail } from '../verify/trail.js';
 import { checkpointOf } from './checkpoint.js';
-
-// The first iteration after which an endless slope is looked for; then at each doubling.
-const FIRST_LOOK = 8;
+import { callsForMore } from './strategies.js';
 
 /** A solve that has been made and may be run. Its members for strategies are documented in {@link Run}. */
 export class Runner implements Run {
@@ -61,7 +59,7 @@ export class Runner implements Run {
 
   *verify(round: number): Routine<Report> {
     const report = yield* (this.method.verifier as Verifier)(this.context, round, this.state);
-    this.trail.judge(this.context, report);
+    if (!callsForMore(report.verdict)) this.trail.judge(this.context, report);
     const { height, kinkHeight } = this.context;
     this.revise({
       hint: report,
@@ -75,8 +73,7 @@ export class Runner implements Run {
   /** What to do between two iterations, if anything. */
   observe(): Routine | undefined {
     this.trail.note(this.context);
-    const count = this.evaluator.iterations - 1;
-    const look = count >= FIRST_LOOK && (count & (count - 1)) === 0 && watchForEndlessSlope(this.context);
+    const look = isTimeToLook(this.evaluator.iterations - 1) && watchForEndlessSlope(this.context);
     return look ? this.haltIfEndless(look) : undefined;
   }
 

@@ -3,7 +3,7 @@ import type { Context } from '../contract/context.js';
 import type { Routine } from '../contract/requests.js';
 import { Line } from '../derivatives/line.js';
 import { addScaled, clone, zeros } from '../math/vectors.js';
-import { DISTANT, ENDLESS, GROWN } from './thresholds.js';
+import { DISTANT, ENDLESS, GROWN, RUNAWAY } from './thresholds.js';
 
 // Beyond DISTANT sizes, and towards a pole, each stride is this many times the last.
 const STRIDE = 1000;
@@ -12,6 +12,12 @@ const UNSLOWED = 0.9;
 // A parameter this small a share of its size may be at a pole, if the fall lasts for so many strides.
 const VANISHED = 1e-8;
 const POLE_STRIDES = 15;
+
+// A search of fewer iterations has followed no slope or valley far.
+const FIRST_LOOK = 8;
+
+/** Whether growth is looked at after so many iterations: after the first few, and then at each doubling. */
+export const isTimeToLook = (count: number): boolean => count >= FIRST_LOOK && (count & (count - 1)) === 0;
 
 /** The most calls that `followSlope` makes. */
 export const SLOPE_CALLS = 150;
@@ -29,6 +35,10 @@ export function greatestGrowth(context: Context, x: Float64Array): number {
   }
   return most;
 }
+
+/** The parameters that have run away at the best point. */
+export const runawaysOf = (context: Context): number[] =>
+  [...context.best.x.keys()].filter((i) => growthOf(context, context.best.x, i) > RUNAWAY);
 
 /** The parameters that have grown more than `factor`, among those that the line mainly moves. */
 export function grownAlong({ context, x, direction, unit }: Line, factor: number): number[] {

@@ -1,11 +1,8 @@
 // The way by which a search came. Among symmetries, or many parameters, no probe at one point may find a bent valley
 // to infinity; but the search has followed it.
 import type { Context, Report } from '../contract/context.js';
-import { greatestGrowth, growthOf } from './divergence.js';
+import { greatestGrowth, isTimeToLook, runawaysOf } from './divergence.js';
 import { FRUITLESS, GROWN, RUNAWAY } from './thresholds.js';
-
-// A search of a few iterations has followed no valley.
-const FIRST_MARK = 8;
 
 /** The growth and the value of one search, at each doubling of its iterations. */
 export class Trail {
@@ -14,10 +11,9 @@ export class Trail {
 
   /** Counts an iteration. */
   note(context: Context): void {
-    const count = ++this.iterations;
+    if (!isTimeToLook(++this.iterations)) return;
     const { x, value } = context.best;
-    if (count >= FIRST_MARK && (count & (count - 1)) === 0)
-      this.marks.push({ growth: greatestGrowth(context, x), value });
+    this.marks.push({ growth: greatestGrowth(context, x), value });
   }
 
   /** Overrules a passed check if parameters have kept growing, for most of the search, and gained nothing by it. */
@@ -25,7 +21,6 @@ export class Trail {
     const { x, value } = context.best;
     // Under constraints the best point is not where the search is.
     if (this.marks.length < 3 || context.oracle.confined) return;
-    if (report.verdict === 'lower' || report.verdict === 'unclear') return;
     // These span at least three quarters of the iterations.
     const [first, second, third] = this.marks.slice(-3);
     const isGrowing =
@@ -35,6 +30,6 @@ export class Trail {
     const level = Math.min(Math.abs(value), context.startValue - value);
     if (!isGrowing || !(first.value - value < FRUITLESS * level)) return;
     report.verdict = 'plateau';
-    report.runaways = [...x.keys()].filter((i) => growthOf(context, x, i) > RUNAWAY);
+    report.runaways = runawaysOf(context);
   }
 }

@@ -17,7 +17,7 @@ import {
   wentAsModelled,
 } from './candidate.js';
 import { denseModel } from './dense-model.js';
-import { followPole, greatestGrowth, growthOf } from './divergence.js';
+import { followPole, greatestGrowth, runawaysOf } from './divergence.js';
 import { isAtEdge, searchEdge } from './edge.js';
 import { measureKink } from './kink.js';
 import { krylovModel } from './krylov-model.js';
@@ -237,7 +237,7 @@ function* verifyWith(check: Check): Routine<Report> {
   }
   if (report.verdict === 'unclear') doubtHessian(context, true);
   if (report.verdict === 'plateau' || report.verdict === 'lower' || report.verdict === 'unclear')
-    report.runaways ??= [...check.x.keys()].filter((i) => growthOf(context, context.best.x, i) > RUNAWAY);
+    report.runaways ??= runawaysOf(context);
   return report;
 }
 
