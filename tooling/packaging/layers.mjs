@@ -14,6 +14,8 @@ const BASE = ['constraints', 'sparse', 'core'];
 const CORE_LAYERS = [
   ...[
     'errors.ts',
+    'par-types.ts',
+    'result-types.ts',
     'types.ts',
     'math',
     'linalg',

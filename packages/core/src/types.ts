@@ -1,71 +1,9 @@
-/** A list of numbers that optx only reads. */
-export type Numbers = readonly number[] | Float64Array | Float32Array | Int32Array;
+// What a solve is given: its functions, options and controls.
+import type { Kind, ParCallback, PerParameter, ReadonlyKind } from './par-types.js';
+import type { CheckKind, Progress } from './result-types.js';
 
-/** What may be given as `par`: a list of numbers, or records and arrays of numbers and lists, to any depth. */
-export type Par<P> = Numbers | (object & { [K in keyof P]: number | Numbers | NestedPar<P[K]> });
-
-/** A part of `par` that has parts of its own. */
-export type NestedPar<P> = P extends (...args: never[]) => unknown
-  ? never
-  : P extends readonly (infer Element)[]
-    ? readonly (Numbers | NestedPar<Element>)[]
-    : object & { [K in keyof P]: number | Numbers | NestedPar<P[K]> };
-
-/** The kind of `par` that callbacks and results get for a start of type `P`. */
-export type Kind<P> = P extends number
-  ? number
-  : P extends readonly (infer Element)[]
-    ? [Element] extends [object]
-      ? [Element] extends [never]
-        ? number[]
-        : 0 extends 1 & Element
-          ? number[]
-          : Kind<Element>[]
-      : number[]
-    : P extends ArrayBufferView
-      ? Float64Array
-      : { -readonly [K in keyof P]: Kind<P[K]> };
-
-/** Values in the shape of `par` that optx only reads. */
-export type ReadonlyKind<P> = P extends number
-  ? number
-  : P extends Numbers
-    ? Numbers
-    : { readonly [K in keyof P]: ReadonlyKind<P[K]> };
-
-/** One number for all parameters, or the shape of `par`. A record may be partial; `null` sets nothing. */
-export type PerParameter<P> =
-  | number
-  | null
-  | (P extends number
-      ? never
-      : P extends Numbers
-        ? ArrayLike<number | null>
-        : { readonly [K in keyof P]?: PerParameter<P[K]> });
-
-/** The names that `fixed` takes for a start of type `P`. `['mu'] satisfies ParameterName<P>[]` catches a misspelling. */
-export type ParameterName<P> = P extends Numbers | readonly unknown[]
-  ? 'par' | `par[${number}]${string}`
-  : {
-      [K in keyof P & string]:
-        | K
-        | (P[K] extends number
-            ? never
-            : P[K] extends Numbers | readonly unknown[]
-              ? `${K}[${number}]${string}`
-              : `${K}.${ParameterName<P[K]>}`);
-    }[keyof P & string];
-
-/**
- * A callback with the arguments `A`. Where the start is an array or holds a tuple, it may declare tuples:
- * the parameters of a method, unlike those of a function, may be narrower than what is passed.
- */
-export type ParCallback<P, A extends unknown[], R> =
-  | ((...args: A) => R)
-  | {
-      /** The condition is in the return type, since both forms need the same parameters to type an arrow function. */
-      method(...args: A): R & (P extends readonly unknown[] ? unknown : Kind<P> extends P ? never : unknown);
-    }['method'];
+export type * from './par-types.js';
+export type * from './result-types.js';
 
 /** Where the parameters may go. */
 export interface Box<P = number[]> {
@@ -115,9 +53,6 @@ export interface Control<P = number[]> {
   /** Forces the WebAssembly kernels on or off. Default: the size decides. The result is the same. */
   simd?: boolean;
 }
-
-/** How thoroughly an answer was checked. */
-export type CheckKind = 'full' | 'light' | 'none';
 
 /** A matrix, as rows. */
 export type Rows = readonly ArrayLike<number>[];
@@ -289,87 +224,3 @@ export type Async<O> = {
 export type AsyncCallback<F> = F extends (...args: infer A) => infer R
   ? (...args: [...A, context: CallContext]) => Awaitable<R>
   : F;
-
-/** Real calls of each callback. */
-export interface Counts {
-  /** Calls of `fn`. */
-  fn: number;
-  /** Calls of `gr`. */
-  gr: number;
-  /** Calls of `hess`. */
-  hess: number;
-  /** How many of the `fn` calls went to finite differences. */
-  differences: number;
-  /** Calls of `eq`, if there is one. */
-  eq?: number;
-  /** Calls of `ineq`, if there is one. */
-  ineq?: number;
-}
-
-/** The state of a run. */
-export interface Progress<P = number[]> {
-  /** The best point found, feasible ones first. */
-  par: Kind<P>;
-  /** Exactly `fn(par)`. */
-  value: number;
-  /** Iterations completed. */
-  iterations: number;
-  /** Calls made. */
-  counts: Counts;
-  /** Time elapsed. */
-  seconds: number;
-}
-
-/** How a run ended. `'error'` occurs only in the rows of a table. */
-export type Status =
-  'converged' | 'limit' | 'bad-start' | 'stalled' | 'unbounded' | 'stopped' | 'infeasible' | 'error';
-
-/** Something that the user should know, although the run went on. */
-export interface Warning {
-  /** A stable word, such as `'start-moved'` or `'redundant-parameter'`. */
-  code: string;
-  /** The same as a sentence. */
-  message: string;
-}
-
-/** A local optimum that a global search found. */
-export interface Minimum<P = number[]> {
-  /** Where it is. */
-  par: Kind<P>;
-  /** The value of `fn` there. */
-  value: number;
-  /** How many independent searches ended there. */
-  count: number;
-}
-
-/** The outcome of a solve. It is plain data, and survives `structuredClone`. */
-export interface Result<P = number[]> extends Progress<P> {
-  /** Whether `convergence` is 0. */
-  converged: boolean;
-  /** The status as a number: 0 to 6 in the order of {@link Status}, and 9999 for `'error'`. */
-  convergence: number;
-  /** How the run ended. */
-  status: Status;
-  /** The test or limit that fired, as a stable word. Later releases may add words. */
-  reason: string;
-  /** The same as a sentence, with what to try after a failure. Its wording may change. */
-  message: string;
-  /** The method's name. */
-  method: string;
-  /** Whether the run sought a maximum. */
-  maximize: boolean;
-  /** Which check of the answer ran. */
-  check: CheckKind;
-  /** Whether the method ran on the WebAssembly kernels. */
-  simd: boolean;
-  /** Returned, never printed. */
-  warnings: Warning[];
-  /** For each parameter in flat order: 1 free, 0 fixed, -3 on its lower bound, -1 on its upper. */
-  bdmsk: number[];
-  /** The parameters in flat order: `'sd[0]'`, or `'par[0]'` for an array. */
-  names: string[];
-  /** The gradient of `fn` at `par`, when the run ended with it in hand; 0 for fixed parameters. */
-  gradient?: Kind<P>;
-  /** With `hessian: true`, the Hessian of `fn` at `par`; 0 for fixed parameters. */
-  hessian?: number[][];
-}
