@@ -18,7 +18,7 @@ export interface Attempt {
   uncertainty: Uncertainty | undefined;
 }
 
-// A general method cannot know that the value has a floor.
+// A sum of squares cannot go below 0, so a general method's `unbounded` means only that parameters run away.
 const NO_FINITE_OPTIMUM = {
   status: 'stalled',
   convergence: 3,

@@ -11,7 +11,7 @@ import type { Steps } from './steps.js';
 /** The options that state constraints. */
 export const CONSTRAINT_OPTIONS: readonly string[] = ['eq', 'ineq', 'linear', 'eqJacobian', 'ineqJacobian'];
 
-// An inequality binds if it has a multiplier, and moves of the parameters by this share could use up its slack.
+// An inequality binds if it has a multiplier, and moves of the parameters by this fraction could use up its slack.
 const NO_SLACK = 1e-6;
 
 /** Whether the options state any. */
@@ -100,7 +100,7 @@ export function* bindingAt(
   return binding;
 }
 
-/** The Lagrangian of `logLik`, whose curvature along a tangent is that of `logLik` along the bent surface. */
+/** The Lagrangian of `logLik`, whose curvature along a tangent is that of `logLik` along the curved surface. */
 export function* lagrangianOf(
   logLik: (point: Float64Array) => Steps<number>,
   { normals, curved }: Binding,

@@ -6,7 +6,7 @@ type Covariance = ArrayLike<ArrayLike<number>>;
 
 // Correlations that were computed in two ways, or in single precision, may differ by this.
 const MOST_ASYMMETRY = 1e-6;
-// A row with a smaller share of variance of its own is a combination of the others.
+// A row with a smaller fraction of variance of its own is a combination of the others.
 const LEAST_OWN_VARIANCE = 1e-14;
 
 /** The roots of the diagonal of a covariance matrix. */

@@ -27,9 +27,9 @@ export interface Uncertainty {
   moves?: Float64Array[];
 }
 
-// A parameter with a larger part in a flat direction is not determined. A smaller part is the error of differences.
+// A parameter with a larger component in a flat direction is not determined. A smaller one is the error of differences.
 const LEAST_PART = 1e-4;
-// In one warning.
+// The most parameters that one warning names.
 const MOST_NAMES = 8;
 
 /** The sum of `vectors`, each times its weight. */

@@ -12,21 +12,21 @@ import { axisOf, type Slopes, slopesAlong, type Values } from './slopes.js';
 import type { Steps } from './steps.js';
 import { tangentFrame } from './surface.js';
 
-// With columns of length 1, the least singular value that their rounding leaves.
+// When the columns have length 1, rounding hides any singular value below this.
 const LEAST_SINGULAR_VALUE = 50 * EPSILON;
-// And the least that a solver's central differences can tell from 0.
+// When they come from central differences, the error of those hides any below this.
 const LEAST_DIFFERENCED = 1e-10;
-// A direction counts only if it stands this far above the solver's estimate of the columns' errors...
+// A direction is determined only if its singular value is this many times the solver's estimate of the columns' errors.
 const SAFETY = 10;
-// ...or this far above the ladder's, which is generous already.
+// The estimate of `slopesAlong` is generous already, and needs a smaller factor.
 const LADDER_SAFETY = 2;
 // A column with a larger relative error would spoil the standard errors, and is measured again.
 const MOST_ERROR = 1e-4;
 // With more flat directions than this, measuring each again would cost more than the fit.
 const MOST_MEASURED = 20;
 
-/** Where the uncertainty is to be measured. */
-export interface Site {
+/** The end of a run on a curve, with all that its uncertainty is measured from. */
+export interface CurveEstimate {
   solved: Solved;
   estimate: Parameters;
   /** The weighted residuals there, and anywhere. */
@@ -47,23 +47,26 @@ function givenColumns({ jacobian, sparseJacobian, bdmsk }: Solved, count: number
   return interiorOf(bdmsk).map((j) => all[j]);
 }
 
-function* measure({ residualsAt, residuals, estimate }: Site, direction: Float64Array): Steps<Slopes> {
+function* measure(
+  { residualsAt, residuals, estimate }: CurveEstimate,
+  direction: Float64Array,
+): Steps<Slopes> {
   const { slopes, error } = yield* slopesAlong(residualsAt, residuals.length, estimate, direction);
   return { slopes, error: LADDER_SAFETY * error };
 }
 
-function* columnsOf(site: Site): Steps<Slopes[]> {
-  const { solved, residuals } = site;
+function* columnsOf(fitted: CurveEstimate): Steps<Slopes[]> {
+  const { solved, residuals } = fitted;
   const given = givenColumns(solved, residuals.length);
   const columns: Slopes[] = [];
   for (const [k, j] of interiorOf(solved.bdmsk).entries()) {
-    const share = solved.jacobianErrors?.[j] ?? NaN;
+    const relativeError = solved.jacobianErrors?.[j] ?? NaN;
     const length = given[k] ? norm(given[k]) : NaN;
-    const isSound = share <= MOST_ERROR && length >= 0 && (length > 0 || solved.counts.gr > 0);
+    const isSound = relativeError <= MOST_ERROR && length >= 0 && (length > 0 || solved.counts.gr > 0);
     columns.push(
       isSound
-        ? { slopes: given[k], error: SAFETY * share * length }
-        : yield* measure(site, axisOf(j, solved.bdmsk.length)),
+        ? { slopes: given[k], error: SAFETY * relativeError * length }
+        : yield* measure(fitted, axisOf(j, solved.bdmsk.length)),
     );
   }
   return columns;
@@ -71,13 +74,13 @@ function* columnsOf(site: Site): Steps<Slopes[]> {
 
 /** Inverts the information along principal axes. An axis that seems flat is measured again, directly. */
 function* invertOnAxes(
-  site: Site,
+  fitted: CurveEstimate,
   columns: Float64Array[],
   scale: number[],
   errors: number[],
   weights: number[] | undefined,
 ): Steps<Uncertainty> {
-  const { solved, normals } = site;
+  const { solved, normals } = fitted;
   const productsOf = (vectors: Float64Array[]) => {
     const weighted = weights
       ? vectors.map((vector) => vector.map((entry, i) => entry * weights[i]))
@@ -90,26 +93,26 @@ function* invertOnAxes(
   const rough = axesOf(spanning.length, productsOf(spanning), tangents);
   const turned = rough.map(imageOf);
   const isExact = solved.counts.gr > 0 && !!solved.jacobian;
-  const doubts = rough.map(({ direction }) =>
+  const axisErrors = rough.map(({ direction }) =>
     Math.max(norm(direction.map((part, j) => part * errors[j])), isExact ? 0 : LEAST_DIFFERENCED),
   );
   const principal = (): { axes: Axis[]; flat: Axis[] } => {
     const axes = axesOf(rough.length, productsOf(turned), rough);
-    const doubtOf = (axis: Axis): number =>
-      rough.reduce((sum, { direction }, k) => sum + (dot(direction, axis.direction) * doubts[k]) ** 2, 0);
+    const squaredErrorOf = (axis: Axis): number =>
+      rough.reduce((sum, { direction }, k) => sum + (dot(direction, axis.direction) * axisErrors[k]) ** 2, 0);
     return {
       axes,
-      flat: axes.filter((axis) => !(axis.information > doubtOf(axis) + LEAST_SINGULAR_VALUE ** 2)),
+      flat: axes.filter((axis) => !(axis.information > squaredErrorOf(axis) + LEAST_SINGULAR_VALUE ** 2)),
     };
   };
   let { axes, flat } = principal();
   if (flat.length && flat.length <= MOST_MEASURED && !isExact) {
-    // The direct measures then stand in a frame whose flat axes are known to many digits.
+    // Turn to the axes just found, so that each flat one can be differenced on its own.
     const before = rough.splice(0, rough.length, ...axes);
-    const earlier = doubts.slice();
+    const earlier = axisErrors.slice();
     for (const [k, axis] of axes.entries()) {
       turned[k] = imageOf(axis);
-      doubts[k] = Math.hypot(
+      axisErrors[k] = Math.hypot(
         ...before.map(({ direction }, i) => dot(direction, axis.direction) * earlier[i]),
       );
       if (!flat.includes(axis)) continue;
@@ -117,8 +120,8 @@ function* invertOnAxes(
         solved.bdmsk,
         axis.direction.map((part, j) => part * scale[j]),
       );
-      const { slopes, error } = yield* measure(site, move);
-      if (norm(slopes) > 0) [turned[k], doubts[k]] = [slopes, error];
+      const { slopes, error } = yield* measure(fitted, move);
+      if (norm(slopes) > 0) [turned[k], axisErrors[k]] = [slopes, error];
     }
     ({ axes, flat } = principal());
   }
@@ -126,20 +129,20 @@ function* invertOnAxes(
 }
 
 /** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
-export function* curveUncertainty(site: Site): Steps<Uncertainty> {
-  const { residuals, loss, normals } = site;
-  const measured = yield* columnsOf(site);
+export function* curveUncertainty(fitted: CurveEstimate): Steps<Uncertainty> {
+  const { residuals, loss, normals } = fitted;
+  const measured = yield* columnsOf(fitted);
   const scale = measured.map(({ slopes }) => 1 / (norm(slopes) || 1));
   const columns = measured.map(({ slopes }, j) => slopes.map((slope) => slope * scale[j]));
   const errors = measured.map(({ error }, j) => error * scale[j]);
   const weights = loss && Array.from(residuals, (r) => loss.curvature(r));
   const bread =
     (normals.length ? undefined : invertByCholesky(columns, weights, scale, errors)) ??
-    (yield* invertOnAxes(site, columns, scale, errors, weights));
+    (yield* invertOnAxes(fitted, columns, scale, errors, weights));
   if (!loss) return bread;
-  const pulls = residuals.map((r) => r * loss.weight(r));
+  const psi = residuals.map((r) => r * loss.weight(r));
   return sandwich(
     bread,
-    measured.map(({ slopes }) => slopes.map((slope, i) => slope * pulls[i])),
+    measured.map(({ slopes }) => slopes.map((slope, i) => slope * psi[i])),
   );
 }

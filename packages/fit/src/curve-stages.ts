@@ -11,7 +11,7 @@ import { suitableScale } from './robust.js';
 import { persist, persistWithin } from './search/persist.js';
 import type { Steps } from './steps.js';
 
-// The scale has settled when it changes by less than this share.
+// The scale has settled when it changes by less than this fraction.
 const SCALE_SETTLED = 1e-4;
 const MOST_RESCALINGS = 30;
 

@@ -5,7 +5,7 @@ import { type LeastSquaresResult, leastSquares, leastSquaresAsync, readLoss } fr
 import { optimr, optimrAsync } from '@optx/optimr';
 import type { Settings } from './budget.js';
 import { type Data, weigh } from './data.js';
-import { type Callback, type Manner, ModelCalls } from './model-calls.js';
+import { type Callback, type CallingConvention, ModelCalls } from './model-calls.js';
 import { distancesToCurve } from './orthogonal.js';
 import { run, runAsync, type Steps } from './steps.js';
 
@@ -16,7 +16,7 @@ export type Solved = Result<unknown> & Partial<LeastSquaresResult<unknown>>;
 export const LEAST_SQUARES = 'leastSquares';
 
 /** The user's functions. */
-export interface Functions extends Manner {
+export interface Functions extends CallingConvention {
   model: Callback;
   jacobian: Callback | undefined;
   layout: Layout;
@@ -37,7 +37,7 @@ export class Curve {
       this.slopeCalls = new ModelCalls(functions.jacobian, functions, 'jacobian');
   }
 
-  /** Runs steps in the model's manner. */
+  /** Runs steps, and awaits them if the model is async. */
   perform<T>(steps: Steps<T>): Awaitable<T> {
     return this.functions.isAsync ? runAsync(steps) : run(steps);
   }
@@ -67,7 +67,7 @@ export class Curve {
     return rows;
   }
 
-  /** Minimises any residuals by the Levenberg-Marquardt method, in the model's manner. */
+  /** Minimises any residuals by the Levenberg-Marquardt method, and awaits them if the model is async. */
   minimizeSquares(start: unknown, residuals: Callback, settings: Settings): Awaitable<Solved> {
     const solve = this.functions.isAsync ? leastSquaresAsync : leastSquares;
     return solve(start as never, residuals as never, settings as never);

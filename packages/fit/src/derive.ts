@@ -8,21 +8,22 @@ import { readFit, sourceIfAny } from './source.js';
 import { run, type Steps, wait } from './steps.js';
 import type { Estimate, Fit, FitOf } from './types.js';
 
-// A step is this share of the standard error or of the parameter, whichever is less...
+// A step is this fraction of the standard error or of the parameter, whichever is less...
 const STEP = 1e-3;
-// ...but at least this share of the other, or rounding would swamp it.
+// ...but at least this fraction of the other, or rounding would swamp it.
 const LEAST_STEP = 1e-9;
 
-// As a share of one standard error. Entangled parameters are large beside their errors, so it cannot be much less.
+// The step along an independent move, as a fraction of one standard error. Nearly collinear parameters are large beside
+// their errors, so rounding would swamp a much shorter step.
 const MOVE_STEP = 1e-2;
-// A correlation this near 1 leaves a sum over the covariance few digits.
-const ENTANGLED = 1e-8;
+// When a squared correlation is this near 1, a sum over the covariance loses most of its digits to cancellation.
+const COLLINEAR = 1e-8;
 
 /** Whether two parameters move almost as one, as a line's do on Unix times. */
-function isEntangled(moves: Float64Array[]): boolean {
+function isCollinear(moves: Float64Array[]): boolean {
   const rows = Array.from(moves[0] ?? [], (_, j) => Float64Array.from(moves, (move) => move[j]));
   return rows.some((a, j) =>
-    rows.slice(0, j).some((b) => 1 - dot(a, b) ** 2 / (dot(a, a) * dot(b, b)) < ENTANGLED),
+    rows.slice(0, j).some((b) => 1 - dot(a, b) ** 2 / (dot(a, a) * dot(b, b)) < COLLINEAR),
   );
 }
 
@@ -57,7 +58,7 @@ export function* propagate(
   }
 
   const moves = sourceIfAny(fit)?.moves;
-  if (moves && isEntangled(moves)) {
+  if (moves && isCollinear(moves)) {
     const variances = values.map(() => 0);
     for (const move of moves) {
       const at = (step: number): Awaitable<number[]> =>

@@ -79,13 +79,13 @@ export function formatFit(fit: Fit<unknown>): string {
   const read = readFit(fit);
   const { scatter, rSquared = NaN, nobs, df, logLik, aic, bic } = read as CurveFit<unknown>;
   const { formula } = read as { formula?: unknown };
-  const share = Number.isNaN(rSquared) ? '' : `, R² ${figure(rSquared)}`;
+  const explained = Number.isNaN(rSquared) ? '' : `, R² ${figure(rSquared)}`;
   const kind = scatter === undefined ? 'Maximum likelihood' : 'Curve fit';
   const criteria = Object.entries({ 'Log-likelihood': logLik, AIC: aic, BIC: bic }).filter(
     ([, value]) => !Number.isNaN(value),
   );
   const notes = [
-    scatter >= 0 ? `Residual scatter ${figure(scatter, 4)} on ${df} degrees of freedom${share}` : '',
+    scatter >= 0 ? `Residual scatter ${figure(scatter, 4)} on ${df} degrees of freedom${explained}` : '',
     criteria.map(([name, value]) => `${name} ${figure(value)}`).join(', '),
     fit.converged ? '' : fit.message,
     ...fit.warnings.map(({ message }) => `Warning: ${message}`),

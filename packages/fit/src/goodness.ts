@@ -3,12 +3,12 @@ import { dot, zeros } from '@optx/core/toolkit';
 import { type Data, weigh } from './data.js';
 
 // A curve that leaves less of y's variance than this has found the data's shape, whatever pattern remains.
-const NEGLIGIBLE_SHARE = 1e-3;
+const NEGLIGIBLE_FRACTION = 1e-3;
 // In standard errors. Independent residuals pass it about once in a thousand fits.
 const MOST_CORRELATION = 3;
-// With fewer rows than this no pattern could show, so a curve that leaves over `POOR_SHARE` is doubted.
+// With fewer rows than this no pattern could show, so a curve that leaves over `POOR_FRACTION` is doubted.
 const FEW_ROWS = 20;
-const POOR_SHARE = 0.2;
+const POOR_FRACTION = 0.2;
 
 /** The weighted sum of squares of y about its weighted mean. */
 export function totalSquares(data: Data): number {
@@ -23,15 +23,15 @@ export function totalSquares(data: Data): number {
 
 /** Whether the curve leaves much of y's variance, which noise alone may explain. */
 export const isPoor = (data: Data, residuals: Float64Array): boolean =>
-  dot(residuals, residuals) > POOR_SHARE * totalSquares(data);
+  dot(residuals, residuals) > POOR_FRACTION * totalSquares(data);
 
 /** Whether the residuals hold a shape that the curve missed: neighbours in x then miss alike (von Neumann, 1941). */
 export function missesShape(data: Data, residuals: Float64Array): boolean {
   const squares = dot(residuals, residuals);
-  const share = squares / totalSquares(data);
-  if (!(share > NEGLIGIBLE_SHARE)) return false;
+  const fraction = squares / totalSquares(data);
+  if (!(fraction > NEGLIGIBLE_FRACTION)) return false;
   const n = residuals.length;
-  if (n < FEW_ROWS && share > POOR_SHARE) return true;
+  if (n < FEW_ROWS && fraction > POOR_FRACTION) return true;
   const x = data.x as number[];
   const order = x.map((_, i) => i);
   if (typeof x[0] === 'number') order.sort((a, b) => x[a] - x[b]);

@@ -1,5 +1,5 @@
 // The observed information of a likelihood, by Richardson's extrapolation of second differences along its
-// principal axes. Steps are fitted to the fall of the likelihood, and stay within the bounds and its domain.
+// principal axes. Steps are fitted to the decrease of the likelihood, and stay within the bounds and its domain.
 import type { Result } from '@optx/core';
 import { addScaled, clamp, EPSILON, zeros } from '@optx/core/toolkit';
 import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
@@ -8,37 +8,39 @@ import { axisOf } from './slopes.js';
 import type { Steps } from './steps.js';
 import { tangentFrame } from './surface.js';
 
-/** A move from the estimate, and the second difference that an exact parabola would show over it. */
+/** A move from the estimate along one axis. */
 interface Probe {
   move: Float64Array;
   length: number;
-  bend: number;
-  /** Whether the likelihood is a parabola over the move. On a ridge, straight or bent, it is so over none. */
+  /** The second difference, after Richardson's extrapolation. */
+  extrapolated: number;
+  /** Whether the likelihood is a parabola over the move. On a ridge, straight or curved, it is so over none. */
   isParabola: boolean;
 }
 
-// The second difference over a tenth of a standard error.
-const AIMED_BEND = 0.01;
-// A step that falls so many times further says nothing of the top: two such differences may agree by chance.
+// Steps aim at this second difference, which a parabola shows over a tenth of a standard error.
+const AIMED_DIFFERENCE = 0.01;
+// A step with this many times that difference is too long to trust, even if its half agrees with it by chance.
 const MOST_OVERSHOOT = 100;
-// The least second difference that counts. On a bent ridge, a smaller one may come of not being quite at the top.
-const LEAST_BEND = 1e-7;
-// It must also be this many times the noise, to have three digits.
-const READABLE = 1e4;
-// The step across a ridge would show this many least differences, if there were information.
-const RIDGE_BEND = 100;
-// How far the differences over a step and its half disagree. The extrapolation's error is about the square of it.
+// A smaller second difference counts as none: on a curved ridge, it may come from being slightly off the crest.
+const LEAST_DIFFERENCE = 1e-7;
+// A second difference must also be this many times the noise, so that it has three digits.
+const ABOVE_NOISE = 1e4;
+// An axis with no parabola gets a short step, over which unit information would give this many least differences.
+const RIDGE_DIFFERENCE = 100;
+// The relative gap between the differences over a step and over its half. The first ends the search for a step, and the
+// second is the most that is accepted. The extrapolation's error is about the square of the gap.
 const AGREEMENT = 1e-3;
 const WORST_AGREEMENT = 0.05;
-// Relative to a parameter's own information: less than this cannot be told from none.
+// Information below this fraction of a single parameter's own cannot be told from none.
 const LEAST_INFORMATION = 1e-12;
 const MOST_TRIES = 16;
-// Axes that are coupled more than this are measured again, along the better ones that they gave.
+// If two axes have a larger correlation, the information is measured again along the principal axes just found.
 const MOST_COUPLING = 0.3;
 const MOST_PASSES = 3;
 
 /** A likelihood around its maximum. */
-export interface Summit {
+export interface LikelihoodMaximum {
   /** Its rough Hessian gives the axes. */
   result: Result<unknown>;
   estimate: Parameters;
@@ -52,25 +54,28 @@ export interface Summit {
 }
 
 /** The uncertainty of the estimate. */
-export function* likelihoodUncertainty(summit: Summit): Steps<Uncertainty> {
-  const { result, logLik, knownNoise, isExact, normals } = summit;
-  const { point, lower, upper } = summit.estimate;
+export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncertainty> {
+  const { result, logLik, knownNoise, isExact, normals } = maximum;
+  const { point, lower, upper } = maximum.estimate;
   const { value, hessian = [] } = result;
   const interior = interiorOf(result.bdmsk);
   const n = interior.length;
   const rough = (j: number, k: number): number => -hessian[interior[j]][interior[k]] || 0;
   const scale = interior.map((at, j) => (rough(j, j) > 0 ? rough(j, j) ** -0.5 : Math.abs(point[at]) || 1));
-  const leastBend = Math.max(LEAST_BEND, READABLE * Math.max(EPSILON * Math.abs(value), knownNoise / 100));
-  const aim = Math.max(AIMED_BEND, 100 * leastBend);
+  const leastDifference = Math.max(
+    LEAST_DIFFERENCE,
+    ABOVE_NOISE * Math.max(EPSILON * Math.abs(value), knownNoise / 100),
+  );
+  const aim = Math.max(AIMED_DIFFERENCE, 100 * leastDifference);
 
-  function* secondDifference(move: Float64Array, share: number): Steps<number> {
-    const at = (sign: number): Float64Array => addScaled(zeros(point.length), point, sign * share, move);
+  function* secondDifference(move: Float64Array, fraction: number): Steps<number> {
+    const at = (sign: number): Float64Array => addScaled(zeros(point.length), point, sign * fraction, move);
     return value - (yield* logLik(at(1))) + (value - (yield* logLik(at(-1))));
   }
 
-  function* extrapolate(move: Float64Array): Steps<{ whole: number; bend: number }> {
+  function* extrapolate(move: Float64Array): Steps<{ whole: number; extrapolated: number }> {
     const whole = yield* secondDifference(move, 1);
-    return { whole, bend: (16 * (yield* secondDifference(move, 0.5)) - whole) / 3 };
+    return { whole, extrapolated: (16 * (yield* secondDifference(move, 0.5)) - whole) / 3 };
   }
 
   /** Finds a step over which the likelihood is a parabola. Failing that, a short one shows how the axis is tilted. */
@@ -82,28 +87,28 @@ export function* likelihoodUncertainty(summit: Summit): Steps<Uncertainty> {
       const room = Math.min(point[at] - lower[at], upper[at] - point[at]);
       longest = Math.min(longest, room / 2 / Math.abs(unit[at]));
     });
-    // Short enough that a ridge's own bending does not pass for a tilt.
-    const short = Math.min(Math.sqrt(RIDGE_BEND * leastBend), longest);
+    // Short enough that a ridge's own curvature does not pass for a tilt.
+    const short = Math.min(Math.sqrt(RIDGE_DIFFERENCE * leastDifference), longest);
     let length = Math.min(Math.sqrt(aim / Math.abs(expected)), longest);
     let best: Probe | undefined;
     let leastDisagreement = WORST_AGREEMENT;
     for (let tries = 0; tries < MOST_TRIES && leastDisagreement > AGREEMENT; tries++) {
       const move = unit.map((rate) => rate * length);
-      const { whole, bend } = yield* extrapolate(move);
-      const size = Number.isFinite(bend) ? Math.abs(whole) : Infinity;
-      if (size <= leastBend && length >= longest) break;
-      const disagreement = Math.abs(bend - whole) / size;
-      if (size > leastBend && size < MOST_OVERSHOOT * aim && disagreement < leastDisagreement) {
+      const { whole, extrapolated } = yield* extrapolate(move);
+      const size = Number.isFinite(extrapolated) ? Math.abs(whole) : Infinity;
+      if (size <= leastDifference && length >= longest) break;
+      const disagreement = Math.abs(extrapolated - whole) / size;
+      if (size > leastDifference && size < MOST_OVERSHOOT * aim && disagreement < leastDisagreement) {
         leastDisagreement = disagreement;
-        best = { move, length, bend, isParabola: true };
+        best = { move, length, extrapolated, isParabola: true };
       }
       // Once a step has been too long, none may be as long again.
-      if (size > leastBend) longest = length / 4;
+      if (size > leastDifference) longest = length / 4;
       length = Math.min(length * clamp(Math.sqrt(aim / size), 0.01, 100), longest);
     }
     if (best) return best;
     const move = unit.map((rate) => rate * short);
-    return { move, length: short, bend: (yield* extrapolate(move)).bend, isParabola: false };
+    return { move, length: short, extrapolated: (yield* extrapolate(move)).extrapolated, isParabola: false };
   }
 
   /** The lower triangle of the information along the probes. */
@@ -113,7 +118,8 @@ export function* likelihoodUncertainty(summit: Summit): Steps<Uncertainty> {
       for (const b of probes.slice(0, j + 1)) {
         // Half way between two good points is in the domain too, if that is convex.
         const between = a === b ? a : yield* extrapolate(a.move.map((part, i) => (part + b.move[i]) / 2));
-        const entry = (2 * between.bend - (a.bend + b.bend) / 2) / (a.length * b.length);
+        const entry =
+          (2 * between.extrapolated - (a.extrapolated + b.extrapolated) / 2) / (a.length * b.length);
         rows[j].push(Number.isFinite(entry) ? entry : 0);
       }
     }
@@ -122,12 +128,12 @@ export function* likelihoodUncertainty(summit: Summit): Steps<Uncertainty> {
 
   const exactlyAlong = (axes: readonly Axis[]): number[][] =>
     axes.map(({ direction: a }, j) => {
-      const pull = interior.map(
+      const product = interior.map(
         (_, k) => a.reduce((sum, part, i) => sum + part * scale[i] * rough(i, k), 0) * scale[k],
       );
       return axes
         .slice(0, j + 1)
-        .map(({ direction: b }) => pull.reduce((sum, part, k) => sum + part * b[k], 0));
+        .map(({ direction: b }) => product.reduce((sum, part, k) => sum + part * b[k], 0));
     });
 
   // A parameter that the likelihood ignores, such as the logit of a separated group, has only noise for a scale. That

@@ -7,7 +7,7 @@ import type { Parameters } from './parameters.js';
 
 // Below this size the axes cost nothing, and keep more digits.
 const FEWEST = 32;
-// Of the inverse, with columns of length 1: a larger variance would have fewer than five digits.
+// When the columns have length 1, rounding leaves a larger variance fewer than five digits.
 const LARGEST_VARIANCE = 1e10;
 const MOST_PARAMETERS = 2000;
 const ROWS_AT_ONCE = 192;
@@ -63,8 +63,8 @@ export function invertByCholesky(
   const inverse = n >= FEWEST ? inverseOf(columns, weights) : undefined;
   if (!inverse) return undefined;
   const variances = errors.map((_, j) => inverse[j * n + j]);
-  const doubt = variances.reduce((sum, variance, j) => sum + variance * errors[j] ** 2, 0);
-  if (!(doubt < 1 && Math.max(...variances) < LARGEST_VARIANCE)) return undefined;
+  const errorOverSignal = variances.reduce((sum, variance, j) => sum + variance * errors[j] ** 2, 0);
+  if (!(errorOverSignal < 1 && Math.max(...variances) < LARGEST_VARIANCE)) return undefined;
   return {
     covariance: (j, k) => scale[j] * scale[k] * inverse[j * n + k],
     isUndetermined: () => false,

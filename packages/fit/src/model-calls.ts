@@ -7,7 +7,7 @@ import { type Steps, wait } from './steps.js';
 /** A function of the user's. */
 export type Callback = (...args: unknown[]) => unknown;
 
-// A change to x may not show at the start, as when it multiplies by 1. By so many passes the parameters have moved.
+// A model that changes x may not do so at the start, as when it multiplies x by 1. After so many passes it would have.
 const CHECKED_PASSES = 16;
 
 type Tree = Record<string, unknown>;
@@ -34,7 +34,7 @@ function isUnchanged(original: unknown, lent: unknown): boolean {
 }
 
 /** How a model is called. */
-export interface Manner {
+export interface CallingConvention {
   isAsync: boolean;
   /** Whether one call gives all rows. */
   vectorized: boolean;
@@ -49,7 +49,7 @@ export class ModelCalls {
 
   constructor(
     private readonly user: Callback,
-    private readonly manner: Manner,
+    private readonly convention: CallingConvention,
     private readonly what: 'model' | 'jacobian',
   ) {}
 
@@ -57,7 +57,7 @@ export class ModelCalls {
   *heights(xs: readonly unknown[], p: unknown, context?: unknown, rows?: number[]): Steps<Float64Array> {
     const returned = yield* this.over(xs, p, context);
     // A vectorized model may fill the same array again.
-    if (returned instanceof Float64Array) return this.manner.vectorized ? returned.slice() : returned;
+    if (returned instanceof Float64Array) return this.convention.vectorized ? returned.slice() : returned;
     return zeros(returned.length).map((_, i) => {
       const height = returned[i];
       return typeof height === 'number'
@@ -90,7 +90,7 @@ export class ModelCalls {
   }
 
   private *over(xs: readonly unknown[], p: unknown, context: unknown): Steps<ArrayLike<unknown>> {
-    const { isAsync, vectorized } = this.manner;
+    const { isAsync, vectorized } = this.convention;
     const last = isAsync ? (context ?? { signal: new AbortController().signal }) : undefined;
     if (vectorized) {
       const all = yield isAsync ? this.user(copyOf(xs), copyOf(p), last) : this.user(copyOf(xs), copyOf(p));
@@ -123,12 +123,13 @@ export class ModelCalls {
     context: unknown,
     p: unknown,
   ): Awaitable<ArrayLike<unknown>> {
-    const { user, manner } = this;
+    const { user, convention } = this;
     if (!rows.length) return [];
-    const first = manner.isAsync ? user(rows[0], shared, context) : user(rows[0], shared);
+    const first = convention.isAsync ? user(rows[0], shared, context) : user(rows[0], shared);
     // A change of sign would be undone after an even number of rows.
     if (!isUnchanged(p, shared)) this.changesArguments = true;
-    if (manner.isAsync) return Promise.all(rows.map(async (x, i) => (i ? user(x, shared, context) : first)));
+    if (convention.isAsync)
+      return Promise.all(rows.map(async (x, i) => (i ? user(x, shared, context) : first)));
     if (this.what === 'jacobian') return rows.map((x, i) => copyOf(i ? user(x, shared) : first));
     const heights = zeros(rows.length);
     for (let i = 0; i < rows.length; i++) {

@@ -4,9 +4,9 @@ import { clone, EPSILON, zeros } from '@optx/core/toolkit';
 import type { Data } from './data.js';
 import type { Steps } from './steps.js';
 
-// The step of the slope in x, as a share of x's error.
+// The step of the slope in x, as a fraction of x's error.
 const SLOPE_STEP = 1e-3;
-// In standard deviations. The distance is stationary in the move, so its error is about the square of this.
+// A move in x of fewer standard deviations ends the iteration. The error left in the distance is about its square.
 const SETTLED = 1e-7;
 const MOST_STEPS = 30;
 
@@ -37,8 +37,8 @@ export function* distancesToCurve(
       const step = (ahead[i] - behind[i]) / 2 / xSigma[i];
       // At the edge of the model's domain, one side serves.
       const slope = ((above[i] - below[i]) / 2 || above[i] - misses[i] || misses[i] - below[i]) / step || 0;
-      const bend = (misses[i] * (above[i] - 2 * misses[i] + below[i])) / step ** 2 || 0;
-      const curvature = Math.max(1 + slope ** 2 + bend, (1 + slope ** 2) / 4);
+      const secondOrder = (misses[i] * (above[i] - 2 * misses[i] + below[i])) / step ** 2 || 0;
+      const curvature = Math.max(1 + slope ** 2 + secondOrder, (1 + slope ** 2) / 4);
       const move = (caution[i] * (misses[i] * slope + shifts[i])) / curvature;
       if (Math.abs(move) * Math.sqrt(curvature) > SETTLED) trial[i] -= move;
     }

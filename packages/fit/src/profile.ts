@@ -7,7 +7,8 @@ import type { Source } from './source.js';
 import { type Steps, wait } from './steps.js';
 import type { Fit } from './types.js';
 
-// Relative to the critical value, and to the distance from the estimate.
+// The tolerance of an end: on the root of the deviance relative to the critical value, and on its place relative to
+// its distance from the estimate.
 const ACCURACY = 1e-7;
 // A profile that is still low so many first steps away is taken to have no end.
 const FURTHEST = 1e8;

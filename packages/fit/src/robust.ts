@@ -6,8 +6,8 @@ import type { LossName } from '@optx/lsq';
 const MEDIAN_TO_DEVIATION = 1.4826;
 // The scales, in standard deviations, at which each loss is 95% as efficient as least squares on normal errors.
 const EFFICIENT_SCALE: Readonly<Record<LossName, number>> = { huber: 1.345, 'soft-l1': 1.287, cauchy: 2.385 };
-// Below this share of that scale, too few residuals lie in the loss's bowl to show its curvature.
-const LEAST_SHARE = 0.4;
+// Below this fraction of that scale, too few residuals lie in the loss's quadratic part to show its curvature.
+const LEAST_FRACTION = 0.4;
 
 /** A standard deviation of residuals that outliers do not inflate. */
 export function robustScatter(residuals: ArrayLike<number>): number {
@@ -30,7 +30,7 @@ export function scaleWarnings(
 ): Warning[] {
   // A narrow loss draws the curve through as many points as it has parameters, and those say nothing of the scatter.
   const scatter = robustScatter(residuals.map(Math.abs).sort().subarray(rank));
-  if (!(scale < LEAST_SHARE * EFFICIENT_SCALE[loss] * scatter)) return [];
+  if (!(scale < LEAST_FRACTION * EFFICIENT_SCALE[loss] * scatter)) return [];
   const fault = `lossScale is ${scale}, which is small beside the scatter of ${scatter.toPrecision(3)}`;
   return [
     {

@@ -7,7 +7,7 @@ export function sandwich(bread: Uncertainty, scores: Float64Array[]): Uncertaint
   const { moves } = bread;
   // Summing along the independent moves keeps the digits that nearly parallel scores would cancel.
   const along = moves?.map((move) => combine(scores, move));
-  // Each observation's pull on each parameter.
+  // Each observation's influence on each parameter.
   const influences = scores.map((_, j) =>
     moves && along?.length
       ? combine(

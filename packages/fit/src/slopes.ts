@@ -16,14 +16,15 @@ export interface Slopes {
 }
 
 const RATIO = 4;
-// The first step, as a share of the parameters.
+// The first step, as a fraction of the parameters.
 const FIRST_STEP = 2 ** -18;
-// Downward the ladder ends at the parameters' last bits, and upward far beyond their size.
+// How many times the step may shrink, which reaches the parameters' last bits, and how many times it may grow.
 const RUNGS = { down: 16, up: 30 };
-// Relative errors: the first ends the search, and a difference with more than the second is no derivative.
+// A relative error this small ends the search.
 const EXACT = 1e-8;
+// A difference with a larger relative error is not taken for a derivative.
 const WORST = 0.5;
-// Once this is reached, a rung that is worse ends the search on its side.
+// Once the relative error is below this, the first step that does worse ends the search in its direction.
 const SOUND = 1e-4;
 
 /** The derivative of `count` values along `direction`, from steps within the bounds. It is 0 if no step shows one. */

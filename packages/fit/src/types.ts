@@ -45,7 +45,7 @@ export interface CurveFit<P = number[], X = number> extends Fit<P> {
   residuals: number[];
   /** The standard deviation of the weighted residuals; under a loss, 1.4826 times their median size. */
   scatter: number;
-  /** The share of y's weighted variance about its mean that the curve explains. A fit stored by release 1.0 lacks it. */
+  /** The fraction of y's weighted variance about its mean that the curve explains. A fit stored by release 1.0 lacks it. */
   rSquared?: number;
   /** Under a robust loss, the scale that was used. */
   lossScale?: number;

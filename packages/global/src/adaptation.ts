@@ -39,7 +39,7 @@ export class CovarianceAdaptation implements Population {
   private offspring: Offspring[] = [];
   private generations = 0;
   /** The last point known to have a value. At first that is the user's start. */
-  private refuge: Float64Array;
+  private lastDefined: Float64Array;
 
   constructor(
     private readonly space: Space,
@@ -55,7 +55,7 @@ export class CovarianceAdaptation implements Population {
     this.factor = clone(this.covariance);
     this.sigmaPath = zeros(n);
     this.covariancePath = zeros(n);
-    this.refuge = zeros(n);
+    this.lastDefined = zeros(n);
   }
 
   ask(): Float64Array[] {
@@ -88,13 +88,13 @@ export class CovarianceAdaptation implements Population {
 
   /** The offspring, best first. Those with no value are ranked by how near they are to a point that has one. */
   private rank(values: Float64Array): Offspring[] {
-    const { offspring, refuge } = this;
+    const { offspring, lastDefined } = this;
     const distance = (k: number): number =>
-      offspring[k].coordinates.reduce((sum, at, i) => sum + (at - refuge[i]) ** 2, 0);
+      offspring[k].coordinates.reduce((sum, at, i) => sum + (at - lastDefined[i]) ** 2, 0);
     const order = [...values.keys()].sort((a, b) =>
       Math.min(values[a], values[b]) < Infinity ? values[a] - values[b] : distance(a) - distance(b),
     );
-    if (values[order[0]] < Infinity) this.refuge = offspring[order[0]].coordinates;
+    if (values[order[0]] < Infinity) this.lastDefined = offspring[order[0]].coordinates;
     return order.map((k) => offspring[k]);
   }
 

@@ -25,8 +25,8 @@ import { crossOver } from './crossover.js';
 import type { Curvature } from './curvature.js';
 import { exactCurvature } from './exact.js';
 import { LimitedCurvature } from './limited.js';
-import { NewtonSystem } from './newton.js';
-import { type Accepted, FilterSearch, reachFor, shareToBoundary } from './search.js';
+import { PrimalDualSystem } from './primal-dual.js';
+import { type Accepted, FilterSearch, fractionToBoundary, longestStepInside } from './search.js';
 
 /** The controls of interior. */
 export interface InteriorControl {
@@ -69,7 +69,7 @@ class Descent {
   at!: Iterate;
   private search!: FilterSearch;
   private curvature!: Curvature;
-  private readonly newton: NewtonSystem;
+  private readonly newton: PrimalDualSystem;
   private steps = 0;
   private idle = 0;
   private short = { count: 0, infeasibility: Infinity };
@@ -79,7 +79,7 @@ class Descent {
     private readonly control: InteriorControl,
     private mu: number,
   ) {
-    this.newton = new NewtonSystem(problem);
+    this.newton = new PrimalDualSystem(problem);
   }
 
   *begin(start: Trial, isWarm: boolean): Routine {
@@ -199,7 +199,7 @@ class Descent {
     const z = addScaled(
       zeros(dz.length),
       at.z,
-      shareToBoundary(at.z, (k) => dz[k], reachFor(mu)),
+      longestStepInside(at.z, (k) => dz[k], fractionToBoundary(mu)),
       dz,
     );
     for (let k = 0; k < z.length; k++)

@@ -2,7 +2,7 @@
 import { largest } from '@optx/constraints';
 import { addScaled, dot, EPSILON, type Routine, zeros } from '@optx/core/toolkit';
 import type { BarrierProblem, Iterate, Trial } from './barrier.js';
-import type { Direction, NewtonSystem } from './newton.js';
+import type { Direction, PrimalDualSystem } from './primal-dual.js';
 
 const INFEASIBILITY_MARGIN = 1e-5;
 const BARRIER_MARGIN = 1e-8;
@@ -17,25 +17,25 @@ const MOST_HALVINGS = 40;
 // The filter is emptied after it has shortened so many steps in a row, but only so many times.
 const MOST_OBSTRUCTIONS = 5;
 
-/** A trial that was accepted, and the share of which direction leads there. */
+/** A trial that was accepted, and the direction and step length that lead there. */
 export interface Accepted {
   trial: Trial;
   direction: Direction;
   length: number;
 }
 
-/** The longest share of a step, up to 1, that goes no more than `reach` of the way to making any of `values` 0. */
-export function shareToBoundary(values: Float64Array, change: (k: number) => number, reach: number): number {
-  let share = 1;
+/** The longest step, up to 1, that goes no more than the fraction `tau` of the way to making any of `values` 0. */
+export function longestStepInside(values: Float64Array, change: (k: number) => number, tau: number): number {
+  let length = 1;
   for (let k = 0; k < values.length; k++) {
-    const fall = -change(k);
-    if (share * fall > reach * values[k]) share = (reach * values[k]) / fall;
+    const decrease = -change(k);
+    if (length * decrease > tau * values[k]) length = (tau * values[k]) / decrease;
   }
-  return share;
+  return length;
 }
 
-/** How near to a bound one step may go. */
-export const reachFor = (mu: number): number => Math.max(0.99, 1 - mu);
+/** The fraction-to-the-boundary parameter τ: how much of the way to a bound one step may go. */
+export const fractionToBoundary = (mu: number): number => Math.max(0.99, 1 - mu);
 
 /** The line search of one descent. */
 export class FilterSearch {
@@ -47,7 +47,7 @@ export class FilterSearch {
 
   constructor(
     private readonly problem: BarrierProblem,
-    private readonly newton: NewtonSystem,
+    private readonly newton: PrimalDualSystem,
     start: Trial,
   ) {
     this.mostInfeasibility = 1e4 * Math.max(1, start.infeasibility);
@@ -112,7 +112,7 @@ export class FilterSearch {
       return true;
     };
 
-    const longest = this.longestShare(at, direction, mu);
+    const longest = this.longestStep(at, direction, mu);
     for (
       let count = 0, length = longest;
       count < MOST_HALVINGS && (!count || length > shortest);
@@ -143,7 +143,7 @@ export class FilterSearch {
       count++
     ) {
       const direction = this.newton.solve(at, mu, addScaled(h, last.trial.h, last.length, h));
-      const length = this.longestShare(at, direction, mu);
+      const length = this.longestStep(at, direction, mu);
       const trial = yield* this.tryStep(at, direction, length);
       if (accepts(trial)) return { trial, direction, length };
       if (!(trial.infeasibility < 0.99 * last.trial.infeasibility)) break;
@@ -159,9 +159,9 @@ export class FilterSearch {
     this.reset();
   }
 
-  private longestShare({ gaps }: Iterate, { dw }: Direction, mu: number): number {
+  private longestStep({ gaps }: Iterate, { dw }: Direction, mu: number): number {
     const { places, signs } = this.problem;
-    return shareToBoundary(gaps, (k) => signs[k] * dw[places[k]], reachFor(mu));
+    return longestStepInside(gaps, (k) => signs[k] * dw[places[k]], fractionToBoundary(mu));
   }
 
   private tryStep({ w }: Iterate, { dw }: Direction, length: number): Routine<Trial> {

@@ -14,7 +14,7 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import { LineSearch } from './backtrack.js';
-import { NewtonSystem } from './newton-system.js';
+import { ShiftedSystem } from './shifted-system.js';
 
 /** The controls of mla. If any is given, the run also ends when all three tests hold, the others at 1e-4. */
 export interface MlaControl {
@@ -35,7 +35,7 @@ const DAMPING_FACTOR = 5;
 /** Sets `step` with the least λ, from `damping` up, that makes the Hessian definite, and returns that λ. */
 function inflate(
   context: Context,
-  system: NewtonSystem,
+  system: ShiftedSystem,
   x: Float64Array,
   step: Float64Array,
   damping: number,
@@ -58,7 +58,7 @@ function inflate(
 function* solve(context: Context, x: Float64Array, value: number, control: MlaControl): Routine<Outcome> {
   const { epsa = PAPER_TOLERANCE, epsb = PAPER_TOLERANCE, epsd = PAPER_TOLERANCE } = control;
   const testsGiven = (control.epsa ?? control.epsb ?? control.epsd) !== undefined;
-  const system = new NewtonSystem(context);
+  const system = new ShiftedSystem(context);
   const search = new LineSearch(context, x, value);
   const { gradient } = system;
   const { step } = search;

@@ -3,7 +3,7 @@
 
 import { FactoredBfgs, solveLower, solveLowerTransposed } from '@optx/core/linalg';
 import { addScaled, type Context, copy, type Routine, zeroNonFinite, zeros } from '@optx/core/toolkit';
-import { NewtonSystem } from './newton-system.js';
+import { ShiftedSystem } from './shifted-system.js';
 
 /** A positive definite model of the function. */
 export interface Directions {
@@ -25,10 +25,10 @@ const LEAST_KEPT = 0.1;
 export class PerturbedNewton implements Directions {
   readonly gradient: Float64Array;
   readonly remembers = false;
-  private readonly system: NewtonSystem;
+  private readonly system: ShiftedSystem;
 
   constructor(context: Context) {
-    this.system = new NewtonSystem(context);
+    this.system = new ShiftedSystem(context);
     this.gradient = this.system.gradient;
   }
 

@@ -18,7 +18,7 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import { longestShare } from './backtrack.js';
-import { NewtonSystem } from './newton-system.js';
+import { ShiftedSystem } from './shifted-system.js';
 
 /** The controls of snewtm. */
 export interface SnewtmControl {
@@ -34,7 +34,7 @@ const FIRST_DAMPING = 2 ** -13;
 /** Sets the damped step, holding each parameter that would leave the box. False if the damping is too weak. */
 function dampedStep(
   context: Context,
-  system: NewtonSystem,
+  system: ShiftedSystem,
   x: Float64Array,
   step: Float64Array,
   damping: number,
@@ -54,7 +54,7 @@ function* solve(
   startValue: number,
   control: SnewtmControl,
 ): Routine<Outcome> {
-  const system = new NewtonSystem(context);
+  const system = new ShiftedSystem(context);
   const step = zeros(context.n);
   const trial = zeros(context.n);
   let value = startValue;

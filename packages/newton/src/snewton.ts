@@ -17,7 +17,7 @@ import {
 } from '@optx/core/toolkit';
 import { CAUTIOUS_MOVE, LineSearch, longestShare } from './backtrack.js';
 import { eliminate } from './elimination.js';
-import { NewtonSystem } from './newton-system.js';
+import { ShiftedSystem } from './shifted-system.js';
 
 /** The controls of snewton. */
 export interface SnewtonControl {
@@ -32,7 +32,7 @@ export interface SnewtonControl {
 }
 
 /** Sets `step` to the Newton step or its reverse, whichever is downhill. Returns false if there is none. */
-function solveIndefinite({ gradient, hessian }: NewtonSystem, step: Float64Array): boolean {
+function solveIndefinite({ gradient, hessian }: ShiftedSystem, step: Float64Array): boolean {
   step.set(gradient);
   if (!eliminate(hessian.slice(), step)) return false;
   if (dot(gradient, step) > 0) for (let i = 0; i < step.length; i++) step[i] = -step[i];
@@ -40,7 +40,7 @@ function solveIndefinite({ gradient, hessian }: NewtonSystem, step: Float64Array
 }
 
 function* solve(context: Context, x: Float64Array, value: number, control: SnewtonControl): Routine<Outcome> {
-  const system = new NewtonSystem(context);
+  const system = new ShiftedSystem(context);
   const search = new LineSearch(context, x, value, control.acctol, control.stepredn);
   const { gradient } = system;
   const { step } = search;

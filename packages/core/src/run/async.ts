@@ -90,12 +90,12 @@ class AsyncDriver {
 
   private async run(cursor: Cursor): Promise<unknown> {
     const { evaluator, problem } = this.runner;
-    for (let errand = cursor.advance(0); errand; ) {
+    for (let request = cursor.advance(0); request; ) {
       let reply = 0;
-      if (errand.kind === 'call') {
-        const call = { ...errand, x: clone(errand.x) };
+      if (request.kind === 'call') {
+        const call = { ...request, x: clone(request.x) };
         reply = await this.slots.use(() => this.call(call));
-      } else if (errand.kind === 'batch') await this.sideBySide(errand);
+      } else if (request.kind === 'batch') await this.sideBySide(request);
       else {
         evaluator.countIteration();
         const said = await this.unlessInterrupted(problem.options.onIteration?.(evaluator.progress()));
@@ -103,7 +103,7 @@ class AsyncDriver {
       }
       const overdue = this.overdueTurn();
       if (overdue) await overdue;
-      errand = cursor.advance(reply);
+      request = cursor.advance(reply);
     }
     return cursor.returned;
   }

@@ -4,7 +4,7 @@ import type { Evaluator } from '../evaluate/evaluator.js';
 import type { Runner } from './runner.js';
 
 /** A request that only a driver can answer. */
-export type Errand = Call | Batch | { kind: 'iteration' };
+export type DriverRequest = Call | Batch | { kind: 'iteration' };
 
 /** A stack of routines. The driver talks to the innermost directly, so that depth costs nothing. */
 export class Cursor {
@@ -37,8 +37,8 @@ export class Cursor {
     }
   }
 
-  /** Hands over the reply to the last errand, and runs up to the next. Gives nothing at the end. */
-  advance(lastReply: number): Errand | undefined {
+  /** Hands over the reply to the last request, and runs up to the next. Gives nothing at the end. */
+  advance(lastReply: number): DriverRequest | undefined {
     const { stack, evaluator } = this;
     let reply: unknown = lastReply;
     for (;;) {
@@ -52,7 +52,7 @@ export class Cursor {
       } else if (typeof reply !== 'number') {
         const request = reply as Exclude<Request, number>;
         // Nearly every request is the evaluator's one call, and telling that by identity spares a slow lookup.
-        if (request === this.call || request.kind) return request as Errand;
+        if (request === this.call || request.kind) return request as DriverRequest;
         stack.push(request as Routine<unknown>);
       }
     }

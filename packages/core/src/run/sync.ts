@@ -28,22 +28,22 @@ export class SyncDriver {
   runIteration(): boolean {
     const { cursor, args } = this;
     const { evaluator, problem } = this.runner;
-    for (let errand = cursor.advance(0); errand; ) {
+    for (let request = cursor.advance(0); request; ) {
       let reply = 0;
-      if (errand.kind === 'call') {
-        if (evaluator.admit(errand)) {
-          const { callback, x, out } = errand;
+      if (request.kind === 'call') {
+        if (evaluator.admit(request)) {
+          const { callback, x, out } = request;
           const { user } = callback;
           const lent = callback.fills ? args.outFor(out) : undefined;
           reply = callback.read(lent ? user(args.pointFor(x), lent) : user(args.pointFor(x)), x, out, lent);
         }
-      } else if (errand.kind === 'batch') cursor.enter(inOrder(evaluator, errand));
+      } else if (request.kind === 'batch') cursor.enter(inOrder(evaluator, request));
       else {
         evaluator.countIteration();
         cursor.closeIteration(this.runner, problem.options.onIteration?.(evaluator.progress()));
         return true;
       }
-      errand = cursor.advance(reply);
+      request = cursor.advance(reply);
     }
     return false;
   }

@@ -9,10 +9,11 @@ const PURE_NUMBERS = [0.1, 0.5, 1, 2, 4];
 const MOST_PREDICTORS = 3;
 const MOST_CYCLES = 100;
 
-/** `count` shares, evenly spread between 0 and 1. */
-const shares = (count: number): number[] => Array.from({ length: count }, (_, k) => (k + 0.5) / count);
+/** `count` fractions, evenly spread between 0 and 1. */
+const fractions = (count: number): number[] => Array.from({ length: count }, (_, k) => (k + 0.5) / count);
 const signed = (values: number[]): number[] => values.flatMap((value) => [value, -value]);
-const quantile = (sorted: Float64Array, share: number): number => sorted[Math.floor(share * sorted.length)];
+const quantile = (sorted: Float64Array, fraction: number): number =>
+  sorted[Math.floor(fraction * sorted.length)];
 const spanOf = (sorted: Float64Array): number => sorted[sorted.length - 1] - sorted[0];
 
 const numbersIn = (row: unknown): number[] =>
@@ -56,7 +57,7 @@ export class Guesses {
     const { point, lower, upper } = this.parameters;
     const y = Float64Array.from(this.data.y).sort();
     const groups = this.predictors.flatMap((x) => [
-      shares(12).map((share) => quantile(x, share)),
+      fractions(12).map((fraction) => quantile(x, fraction)),
       signed(MULTIPLES.map((multiple) => multiple * spanOf(x))),
       signed(MULTIPLES.map((multiple) => 1 / (multiple * spanOf(x)))),
     ]);
@@ -64,7 +65,7 @@ export class Guesses {
       signed(PURE_NUMBERS),
       [1, -1, 0.1, 10, 0.01, 100].map((factor) => factor * point[j]),
       [y[0], quantile(y, 0.5), y[y.length - 1], spanOf(y), Math.log(Math.abs(quantile(y, 0.5)))],
-      shares(8).map((share) => lower[j] + share * (upper[j] - lower[j])),
+      fractions(8).map((fraction) => lower[j] + fraction * (upper[j] - lower[j])),
     );
     return groups.map((group) => this.within(j, group)).filter((group) => group.length);
   }
@@ -73,10 +74,10 @@ export class Guesses {
   fine(j: number): number[] {
     const cycles = Math.min(this.data.y.length / 2, MOST_CYCLES);
     const values = this.predictors.slice(0, 1).flatMap((x) => {
-      const frequencies = shares(Math.ceil(3 * cycles)).map((share) => (share * cycles) / spanOf(x));
+      const frequencies = fractions(Math.ceil(3 * cycles)).map((fraction) => (fraction * cycles) / spanOf(x));
       return [
         ...frequencies.flatMap((frequency) => [frequency, 2 * Math.PI * frequency, 1 / frequency]),
-        ...shares(Math.ceil(cycles)).map((share) => quantile(x, share)),
+        ...fractions(Math.ceil(cycles)).map((fraction) => quantile(x, fraction)),
       ];
     });
     return this.within(j, values);

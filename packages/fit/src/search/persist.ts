@@ -11,16 +11,16 @@ import { Search, type Trial } from './search.js';
 
 // Finding the linear parameters takes calls in proportion to their number, and so does each trial.
 const MOST_PARAMETERS = 40;
-// A smaller share of the value is no gain.
+// A decrease by a smaller fraction of the value counts as a tie.
 const TIE = 1e-7;
-// In variances of one observation: what another minimum must gain to displace a sound one that the user's start led
-// to. The best of many trials gains a few by chance.
+// To displace a sound minimum that the user's start led to, another must lower the sum of squares by this many times
+// the variance of one observation. The best of many trials gains a few variances by chance.
 const SIGNIFICANT = 10;
 const MOST_FINE_ROUNDS = 3;
 // A parameter that has grown by more than this factor is running away.
 const RUNAWAY = 100;
 
-// Core's advice is what the search has just tried.
+// This replaces the solver's advice to try another start, which the search has just done.
 const ADVICE = 'Other starts did no better. Add bounds, fix a parameter or simplify the model.';
 
 const isSound = ({ solved, uncertainty }: Attempt): boolean => solved.converged && !uncertainty?.deficiency;

@@ -14,9 +14,9 @@ export interface Projected {
   residuals: Float64Array;
 }
 
-// A straight response may miss by this share of itself, and rounding must be smaller still.
+// A parameter is linear if the curve's response to it departs from a straight line by less than this fraction.
 const STRAIGHT = 1e-8;
-// Where along a step the response is tested. No symmetry of a model favours this share.
+// Where along a step the response is tested. No symmetry of a model favours this fraction.
 const PART_WAY = 0.381966;
 
 const less = (a: Float64Array, b: Float64Array): Float64Array => addScaled(zeros(a.length), a, -1, b);
@@ -87,8 +87,10 @@ export class Projection {
   /** Whether the response to `j` is straight, and the same whatever the linear parameters found so far are. */
   private *isLinear(base: Float64Array, j: number): Steps<boolean> {
     const { anchor, probe } = this;
-    const at = (others: Float64Array, share: number): Steps<Float64Array> =>
-      this.heights(this.withLinear(base, others).fill(anchor[j] + share * (probe[j] - anchor[j]), j, j + 1));
+    const at = (others: Float64Array, fraction: number): Steps<Float64Array> =>
+      this.heights(
+        this.withLinear(base, others).fill(anchor[j] + fraction * (probe[j] - anchor[j]), j, j + 1),
+      );
     const start = yield* at(anchor, 0);
     const response = less(yield* at(anchor, 1), start);
     const allowed = STRAIGHT * norm(response);

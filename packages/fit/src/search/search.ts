@@ -18,7 +18,7 @@ const DESCENTS = 6;
 const DESCENT_ITERATIONS = 40;
 // With more nonlinear parameters, trials at random find nothing.
 const MOST_NONLINEAR = 12;
-// Values that agree to this share are one minimum, or its mirror image or alias.
+// Values that agree to this fraction are one minimum, or its mirror image or alias.
 const TIE = 1e-6;
 
 /** A projected point and its sum of squares, or of losses. */

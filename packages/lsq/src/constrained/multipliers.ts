@@ -22,13 +22,13 @@ export interface ConstrainedFields {
   multipliers?: { eq: number[]; ineq: number[]; linear: number[] };
 }
 
-// A constraint starts this many times as stiff as the residuals are.
-const FIRST_STIFFNESS = 10;
-const STIFFENING = 10;
+// A constraint starts this many times as steep as the residuals are.
+const FIRST_WEIGHT = 10;
+const WEIGHT_GROWTH = 10;
 // The weights grow unless the violation falls to this share.
 const FAST = 0.01;
 // By then a constraint that can hold does.
-const MOST_STIFFENINGS = 8;
+const MOST_INCREASES = 8;
 const MOST_ROUNDS = 40;
 
 const STOPPED = {
@@ -123,8 +123,8 @@ function* adjustMultipliers(
 
   let ending: Partial<Solved> = here;
   let isRedundant = true;
-  for (let round = 0, stiffenings = 0, before = Infinity; ending.converged; round++) {
-    calibrate(penalties, here, m, flatten(layout, here.par), FIRST_STIFFNESS * STIFFENING ** stiffenings);
+  for (let round = 0, increases = 0, before = Infinity; ending.converged; round++) {
+    calibrate(penalties, here, m, flatten(layout, here.par), FIRST_WEIGHT * WEIGHT_GROWTH ** increases);
     const solved = yield* solve(here.par, augmented, shared, { target: undefined, polish: true });
     // A later round takes its sizes from the last answer, and a parameter that is all but 0 there seems to do nothing.
     isRedundant &&= solved.warnings.some(({ code }) => code === 'redundant-parameter');
@@ -142,8 +142,8 @@ function* adjustMultipliers(
     const progress: Progress<unknown> = { par: structuredClone(here.par), value: costAt(here), ...costs() };
     if ((onIteration as Callback | undefined)?.(progress) === false) ending = STOPPED;
     else if (worst > 1) {
-      if (worst > FAST * before) stiffenings++;
-      ending = stiffenings > MOST_STIFFENINGS || round >= MOST_ROUNDS ? INFEASIBLE : here;
+      if (worst > FAST * before) increases++;
+      ending = increases > MOST_INCREASES || round >= MOST_ROUNDS ? INFEASIBLE : here;
       before = worst;
     } else break;
   }

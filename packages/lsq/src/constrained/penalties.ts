@@ -24,13 +24,13 @@ function visitEntries(
     each(sparseJacobian?.rows[k] ?? 0, sparseJacobian?.columns[k] ?? 0, value || 0);
 }
 
-/** Sets each slack, and each weight for this stiffness, from the Jacobian of `m` residuals and the constraints. */
+/** Sets each slack, and each weight as this multiple of the residuals' steepness, from the Jacobian of `m` residuals and the constraints. */
 export function calibrate(
   penalties: Penalty[],
   at: JacobianFields,
   m: number,
   x: Float64Array,
-  stiffness: number,
+  relativeWeight: number,
 ): void {
   const information = zeros(x.length);
   const [steepness, scale, terms] = [0, 0, 0].map(() => zeros(penalties.length));
@@ -44,7 +44,7 @@ export function calibrate(
     terms[i - m] += Math.abs(value * x[j]);
   });
   for (const [i, penalty] of penalties.entries()) {
-    const weight = stiffness / (Math.sqrt(steepness[i]) || 1);
+    const weight = relativeWeight / (Math.sqrt(steepness[i]) || 1);
     // The multiplier, 2·weight²·shift, stays as it is.
     penalty.shift *= (penalty.weight / weight) ** 2;
     penalty.weight = weight;

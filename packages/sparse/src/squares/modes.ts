@@ -86,10 +86,10 @@ export function dampingFor(modes: readonly Mode[], radius: number): number {
     let squared = 0;
     let slope = 0;
     for (const { singular, load } of modes) {
-      const stiffness = singular * singular + damping;
-      const part = ((singular * load) / stiffness / radius) ** 2;
+      const shiftedSquare = singular * singular + damping;
+      const part = ((singular * load) / shiftedSquare / radius) ** 2;
       squared += part;
-      slope += part / stiffness;
+      slope += part / shiftedSquare;
     }
     if (!(Math.sqrt(squared) > 1 + RADIUS_SLACK)) break;
     damping += ((Math.sqrt(squared) - 1) * squared) / slope;

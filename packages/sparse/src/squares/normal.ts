@@ -27,8 +27,8 @@ const MOST_DAMPING_STEPS = 10;
 /** Holds the subproblem with columns of length 1: a `unit` vector is a step times the lengths. */
 export class NormalSubproblem implements Subproblem {
   readonly mostPinnings: number = 4;
-  /** The last step's damping times its radius. That changes slowly, so the next search starts from it. */
-  stiffness = 0;
+  /** Of the last step. It changes slowly, so the next search starts from it. */
+  dampingTimesRadius = 0;
   /** The reciprocal of each column's length, or 0. */
   readonly factors: Float64Array;
   matrix!: NormalMatrix;
@@ -178,11 +178,11 @@ class OnFactor implements Restricted {
   step(radius: number, out: Float64Array): void {
     const { owner, floor, ratios, pull } = this;
     // After a damped step the next is likely to be damped too, so the undamped one waits until the search points to it.
-    let mayBeUndamped = !this.undampedStep && owner.stiffness > 0 && radius < Infinity;
+    let mayBeUndamped = !this.undampedStep && owner.dampingTimesRadius > 0 && radius < Infinity;
     if (!mayBeUndamped && this.takesUndamped(radius, out)) return;
     let low = 0;
     let high = norm(pull.map((part, j) => part && part / ratios[j])) / radius;
-    let damping = owner.stiffness / radius;
+    let damping = owner.dampingTimesRadius / radius;
     for (let steps = 0; steps < MOST_DAMPING_STEPS; steps++) {
       if (mayBeUndamped && !(damping > 0 && high > 0)) {
         if (this.takesUndamped(radius, out)) return;
@@ -190,7 +190,7 @@ class OnFactor implements Restricted {
       }
       if (!(damping > low && damping < high)) damping = Math.max(high / 1000, Math.sqrt(low * high));
       this.shift = floor.map((least, j) => Math.min(least + damping * ratios[j] ** 2, PINNED));
-      owner.stiffness = damping * radius;
+      owner.dampingTimesRadius = damping * radius;
       const length = this.toScaled(owner.solve(this.shift, pull, this.rounding), out);
       if (!(Math.abs(length - radius) > SLACK * radius)) return;
       if (length > radius) low = damping;
@@ -214,7 +214,7 @@ class OnFactor implements Restricted {
   private takesUndamped(radius: number, out: Float64Array): boolean {
     this.shift = this.floor;
     const fits = this.toScaled(this.undamped, out) <= (1 + SLACK) * radius;
-    if (fits && radius < Infinity) this.owner.stiffness = 0;
+    if (fits && radius < Infinity) this.owner.dampingTimesRadius = 0;
     return fits;
   }
 

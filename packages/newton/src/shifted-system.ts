@@ -15,7 +15,7 @@ const WEIGHT_MEMORY = 0.36;
 const LEAST_SHIFT = 1000 * EPSILON;
 
 /** Newton's equations (H + λW)·step = −g, for a diagonal W, over the parameters that are not held. */
-export class NewtonSystem {
+export class ShiftedSystem {
   readonly gradient: Float64Array;
   readonly hessian: Float64Array;
   /** The diagonal of W. It follows that of H, so that λ has no units. */

@@ -17,13 +17,13 @@ export interface Direction {
 }
 
 /** The Newton equations of one descent. */
-export class NewtonSystem {
+export class PrimalDualSystem {
   /** What was added to the Hessian's diagonal in the last factorisation. */
   shift = 0;
   private lastShift = 0;
   private readonly system = new SaddleSystem();
-  /** The diagonal over w. */
-  private stiffness: Float64Array = zeros(0);
+  /** The barrier's curvature Σ, a diagonal over w. The parameters' entries include the shift. */
+  private sigma: Float64Array = zeros(0);
 
   constructor(private readonly problem: BarrierProblem) {}
 
@@ -53,18 +53,18 @@ export class NewtonSystem {
 
   /** The step towards the minimum for `mu` that would remove `h`. */
   solve(at: Iterate, mu: number, h: Float64Array): Direction {
-    const { problem, stiffness } = this;
+    const { problem, sigma } = this;
     const { n, size, slackOffset, places, signs } = problem;
     const slopes = problem.lessConstraints(problem.barrierGradient(at, mu), at.jacobian, at.y);
     const b = zeros(n + h.length);
     for (let j = 0; j < n; j++) b[j] = -slopes[j];
     for (let i = 0; i < h.length; i++) b[n + i] = -h[i];
-    for (let j = n; j < size; j++) b[n + j - slackOffset] -= slopes[j] / stiffness[j];
+    for (let j = n; j < size; j++) b[n + j - slackOffset] -= slopes[j] / sigma[j];
     const solution = this.system.solve(b);
     const [dw, dy, dz] = [zeros(size), zeros(h.length), zeros(places.length)];
     dw.set(solution.subarray(0, n));
     for (let i = 0; i < dy.length; i++) dy[i] = -solution[n + i];
-    for (let j = n; j < size; j++) dw[j] = -(dy[j - slackOffset] + slopes[j]) / stiffness[j];
+    for (let j = n; j < size; j++) dw[j] = -(dy[j - slackOffset] + slopes[j]) / sigma[j];
     for (let k = 0; k < dz.length; k++)
       dz[k] = (mu - at.z[k] * signs[k] * dw[places[k]]) / at.gaps[k] - at.z[k];
     return { dw, dy, dz };
@@ -87,12 +87,12 @@ export class NewtonSystem {
 
   private diagonalFor({ z, gaps, y }: Iterate, shift: number): Float64Array {
     const { n, size, slackOffset, places } = this.problem;
-    const stiffness = zeros(size).fill(shift, 0, n);
-    for (let k = 0; k < z.length; k++) stiffness[places[k]] += z[k] / gaps[k];
+    const sigma = zeros(size).fill(shift, 0, n);
+    for (let k = 0; k < z.length; k++) sigma[places[k]] += z[k] / gaps[k];
     const diagonal = zeros(n + y.length);
-    diagonal.set(stiffness.subarray(0, n));
-    for (let j = n; j < size; j++) diagonal[n + j - slackOffset] = -1 / stiffness[j];
-    this.stiffness = stiffness;
+    diagonal.set(sigma.subarray(0, n));
+    for (let j = n; j < size; j++) diagonal[n + j - slackOffset] = -1 / sigma[j];
+    this.sigma = sigma;
     return diagonal;
   }
 }
