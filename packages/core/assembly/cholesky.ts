@@ -2,10 +2,11 @@ import { ONE, rowProductsWithTwo } from './lanes';
 
 // The products that a column needs wait in its row, from the diagonal on: that part is to be cleared anyway.
 // They are taken for two columns at once, so the second lacks only the term that comes from the first.
-export function cholesky(a: usize, n: usize): usize {
+// So `from` must be even.
+export function factorColumns(a: usize, n: usize, from: usize, end: usize): usize {
   const stride = n * ONE;
   let secondEntry: f64 = 0;
-  for (let j: usize = 0; j < n; j++) {
+  for (let j = from; j < end; j++) {
     const row = a + j * stride;
     const diagonal = row + j * ONE;
     let pivot = secondEntry;
@@ -29,7 +30,7 @@ export function cholesky(a: usize, n: usize): usize {
       store<f64>(diagonal + k * ONE, 0);
     }
   }
-  return n;
+  return end;
 }
 
 function addLastTerms(diagonal: usize, stride: usize, count: usize): void {

@@ -95,6 +95,7 @@ export {
   type Wrapped,
   wrapScalar,
 } from './run/scalar.js';
+export { SharedLimits } from './run/shared-limits.js';
 export { Slots } from './run/slots.js';
 export { callsForMore, conclude } from './run/strategies.js';
 export { runSync } from './run/sync.js';

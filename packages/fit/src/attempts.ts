@@ -7,6 +7,7 @@ import type { Uncertainty } from './covariance.js';
 import type { Curve, Solved } from './curve.js';
 import { curveUncertainty } from './curve-errors.js';
 import type { Parameters } from './parameters.js';
+import type { Values } from './slopes.js';
 import type { Steps } from './steps.js';
 
 /** The outcome of a run. */
@@ -47,31 +48,22 @@ export class Attempts {
   *assess(solved: Solved, settings: Settings): Steps<Attempt> {
     const { curve, parameters, budget } = this;
     const { layout } = parameters;
-    let isComplete = true;
-    function* residualsAt(point: Float64Array): Steps<Float64Array | undefined> {
-      const found = yield* budget.call((context) =>
-        curve.perform(curve.residuals(pack(layout, point), context)),
-      );
-      isComplete &&= !!found;
-      return found;
-    }
     const estimate = { ...parameters, point: flatten(layout, solved.par) };
+    const callAt = (point: Float64Array) => (context: unknown) =>
+      curve.perform(curve.residuals(pack(layout, point), context));
     const count = curve.data.y.length;
     const residuals =
       solved.residuals?.length === count
         ? Float64Array.from(solved.residuals)
-        : ((yield* residualsAt(estimate.point)) ?? zeros(count).fill(NaN));
-    if (!solved.converged) return { solved, residuals, uncertainty: undefined };
-    const loss = readLoss(settings);
-    const { normals } = yield* bindingAt(solved, estimate, settings, budget);
-    const uncertainty = yield* curveUncertainty({
-      solved,
-      estimate,
-      residuals,
-      residualsAt,
-      loss,
-      normals,
-    });
-    return { solved, residuals, uncertainty: isComplete ? uncertainty : undefined };
+        : ((yield* budget.call(callAt(estimate.point))) ?? zeros(count).fill(NaN));
+    function* measure(): Steps<Uncertainty> {
+      const { poll } = budget;
+      const { normals } = yield* bindingAt(solved, estimate, settings, budget);
+      const residualsAt: Values = (point) => budget.require(callAt(point));
+      const loss = readLoss(settings);
+      return yield* curveUncertainty({ solved, estimate, residuals, residualsAt, loss, normals, poll });
+    }
+    const uncertainty = solved.converged ? yield* budget.unlessInterrupted(measure()) : undefined;
+    return { solved, residuals, uncertainty };
   }
 }

@@ -1,100 +1,116 @@
-// One set of limits and counts for all the runs and calls that make up a fit.
+// The runs, calls and algebra that make up a fit, all within one set of limits.
 import type { Awaitable, Counts, Progress, Result } from '@optx/core';
-import { interruptible } from '@optx/core/toolkit';
+import { interruptible, SharedLimits } from '@optx/core/toolkit';
 import { type Steps, wait } from './steps.js';
 
 /** The options of a solve. */
 export type Settings = Record<string, unknown>;
 
+/**
+ * Throws if time or the user has ended the fit. Long algebra calls it now and then. It otherwise returns false, so that
+ * it can stand for the `isInterrupted` of core's algebra.
+ */
+export type Poll = () => false;
+
+type Work<T> = (context?: { signal?: AbortSignal }) => Awaitable<T>;
+
+/** Unwinds to `unlessInterrupted`, so that nothing is made of a half-finished matrix. */
+class Interruption extends Error {}
+
+const ABORTED = {
+  convergence: 5,
+  status: 'stopped',
+  reason: 'aborted',
+  message: 'The signal stopped the run.',
+} as const;
+const OUT_OF_TIME = {
+  convergence: 1,
+  status: 'limit',
+  reason: 'maxSeconds',
+  message: 'The run reached its limit; raise control.maxSeconds.',
+} as const;
+
 /** What the user's limits leave, and what has been spent. */
 export class Budget {
-  /** Whether time or the user has ended the fit during calls outside a run. */
-  hasRefusedCall = false;
-  private readonly counts: Counts = { fn: 0, gr: 0, hess: 0, differences: 0 };
-  private iterations = 0;
-  private runs = 0;
+  private readonly limits: SharedLimits;
   private isStopped = false;
-  private readonly started = performance.now();
-  private readonly control: Record<string, number | undefined>;
-  private readonly signal: AbortSignal | undefined;
 
   constructor(
     settings: Settings,
     private readonly isAsync: boolean,
   ) {
-    this.control = (settings.control ?? {}) as Record<string, number>;
-    this.signal = settings.signal as AbortSignal | undefined;
-  }
-
-  private get seconds(): number {
-    return (performance.now() - this.started) / 1000;
-  }
-
-  private get left(): { maxfeval: number; maxit: number; maxSeconds: number } {
-    const { maxfeval, maxit, maxSeconds } = this.control;
-    return {
-      maxfeval: (maxfeval ?? Infinity) - this.counts.fn,
-      maxit: (maxit ?? Infinity) - this.iterations,
-      maxSeconds: (maxSeconds ?? Infinity) - this.seconds,
-    };
+    this.limits = new SharedLimits(settings);
   }
 
   /** Whether time or the user has ended the fit. */
-  get isInterrupted(): boolean {
-    return this.isStopped || !!this.signal?.aborted || this.left.maxSeconds <= 0;
-  }
+  readonly isInterrupted = (): boolean => this.isStopped || this.limits.isInterrupted();
+
+  /** For use within `unlessInterrupted`. */
+  readonly poll: Poll = () => {
+    if (this.isInterrupted()) throw new Interruption();
+    return false;
+  };
 
   /** Whether nothing more may be tried. */
   get isSpent(): boolean {
-    return this.isInterrupted || this.left.maxfeval < 1 || this.left.maxit < 1;
+    return this.isInterrupted() || this.limits.left('maxfeval') < 1 || this.limits.left('maxit') < 1;
+  }
+
+  /** The outcome of a fit that was interrupted before any run could be made. */
+  get interruption(): typeof ABORTED | typeof OUT_OF_TIME {
+    return this.limits.signal?.aborted ? ABORTED : OUT_OF_TIME;
   }
 
   /** Makes a run within what is left, which its own limits may narrow. */
   *run<R extends Result<unknown>>(solve: (settings: Settings) => Awaitable<R>, settings: Settings): Steps<R> {
-    const control: Settings = { ...(settings.control as object) };
-    const onIteration = settings.onIteration as ((progress: Progress<unknown>) => unknown) | undefined;
-    const narrowed: Settings = { ...settings, control };
-    // The first run gets the options as they were given, and validates them.
-    if (this.runs++) {
-      for (const [key, left] of Object.entries(this.left)) {
-        const least = key === 'maxSeconds' ? Number.MIN_VALUE : 1;
-        if (left < Infinity) control[key] = Math.max(least, Math.min(left, Number(control[key] ?? left)));
-      }
-      if (onIteration)
-        narrowed.onIteration = (progress: Progress<unknown>) => onIteration(this.total(progress, 1));
-    }
+    const { onIteration } = settings;
+    const narrowed: Settings = { ...settings, control: this.limits.narrow(settings.control) };
+    if (typeof onIteration === 'function')
+      narrowed.onIteration = (progress: Progress<unknown>) => onIteration(this.total(progress, 1));
     const result = yield* wait(solve(narrowed));
-    Object.assign(this.counts, this.total(result, 1).counts);
-    this.iterations += result.iterations;
+    this.limits.add(result);
     this.isStopped ||= result.status === 'stopped';
     return result;
   }
 
   /** Makes one call outside a run, by default of the fitted function. It gives nothing if time or the user ends the fit first. */
-  *call<T>(work: (context?: { signal?: AbortSignal }) => Awaitable<T>, counter = 'fn'): Steps<T | undefined> {
-    let answer: T | undefined;
-    if (!this.isInterrupted) {
-      if (counter in this.counts)
-        this.counts[counter as keyof Counts] = Number(this.counts[counter as keyof Counts]) + 1;
-      if (counter === 'fn') this.counts.differences++;
-      answer = this.isAsync
-        ? yield* wait(interruptible((signal) => work({ signal }), this.signal, this.left.maxSeconds))
-        : (work() as T);
+  *call<T>(work: Work<T>, counter = 'fn'): Steps<T | undefined> {
+    const { limits } = this;
+    const { counts } = limits;
+    if (this.isInterrupted()) return undefined;
+    if (counter in counts) counts[counter as keyof Counts] = Number(counts[counter as keyof Counts]) + 1;
+    if (counter === 'fn') counts.differences++;
+    if (!this.isAsync) return work() as T;
+    const boxed = async (signal: AbortSignal): Promise<[T]> => [await work({ signal })];
+    const answer = yield* wait(interruptible(boxed, limits.signal, limits.left('maxSeconds')));
+    // A timer may fire a little before the clock agrees that the time is up.
+    this.isStopped ||= !answer;
+    return answer?.[0];
+  }
+
+  /** The same for use within `unlessInterrupted`, which it leaves if there is no answer. */
+  *require<T>(work: Work<T>, counter?: string): Steps<T> {
+    const answer = yield* this.call(work, counter);
+    if (answer === undefined) this.poll();
+    return answer as T;
+  }
+
+  /** Takes steps that use `poll` and `require`. It gives nothing if time or the user ends the fit first. */
+  *unlessInterrupted<T>(steps: Steps<T>): Steps<T | undefined> {
+    try {
+      return yield* steps;
+    } catch (error) {
+      if (error instanceof Interruption) return undefined;
+      throw error;
     }
-    this.hasRefusedCall ||= answer === undefined;
-    return answer;
   }
 
   /** A result with the costs of the whole fit. `own` is 1 if its own are not yet among them. */
   total<R extends Progress<unknown>>(result: R, own: 0 | 1 = 0): R {
-    const counts = { ...this.counts };
+    const { iterations, seconds } = this.limits;
+    const counts = { ...this.limits.counts };
     for (const key of Object.keys(result.counts) as (keyof Counts)[])
       counts[key] = (counts[key] ?? 0) + own * (result.counts[key] ?? 0);
-    return {
-      ...result,
-      counts,
-      iterations: this.iterations + own * result.iterations,
-      seconds: this.seconds,
-    };
+    return { ...result, counts, iterations: iterations + own * result.iterations, seconds };
   }
 }

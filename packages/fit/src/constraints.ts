@@ -2,10 +2,10 @@
 import type { Result } from '@optx/core';
 import { dot, fitLinear, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
 import { readLinearSides, sideValue } from '@optx/sparse';
-import type { Budget, Settings } from './budget.js';
+import type { Budget, Poll, Settings } from './budget.js';
 import type { Callback } from './model-calls.js';
 import { interiorOf, type Parameters } from './parameters.js';
-import { axisOf, slopesAlong, type Values } from './slopes.js';
+import { slopesInInterior, type Values } from './slopes.js';
 import type { Steps } from './steps.js';
 
 /** The options that state constraints. */
@@ -53,10 +53,8 @@ function* gradientsOf(
   estimate: Parameters,
   bdmsk: number[],
 ): Steps<Float64Array[]> {
-  const columns: Float64Array[] = [];
-  for (const j of interiorOf(bdmsk))
-    columns.push((yield* slopesAlong(values, count, estimate, axisOf(j, bdmsk.length))).slopes);
-  return Array.from({ length: count }, (_, i) => Float64Array.from(columns, (column) => column[i]));
+  const columns = yield* slopesInInterior(values, count, estimate, bdmsk);
+  return Array.from({ length: count }, (_, i) => zeros(columns.length).map((_, k) => columns[k][i]));
 }
 
 /** Finds the constraints that bind at the end of a run. */
@@ -76,6 +74,7 @@ export function* bindingAt(
     multiplier !== 0 && slack <= NO_SLACK * Math.max(dot(normal.map(Math.abs), sizes), NO_SLACK);
 
   for (const side of readLinearSides(settings.linear, layout.size).sides) {
+    budget.poll();
     const row = zeros(layout.size);
     for (const [k, j] of side.columns.entries()) row[j] += side.values[k];
     const normal = Float64Array.from(interior, (j) => row[j]);
@@ -86,10 +85,10 @@ export function* bindingAt(
     const user = settings[name] as Callback | undefined;
     if (!user) continue;
     const values: Values = function* (at) {
-      const returned = yield* budget.call((...context) => user(pack(layout, at), ...context), name);
-      return returned === undefined ? undefined : Float64Array.from(listOf(returned));
+      const returned = yield* budget.require((...context) => user(pack(layout, at), ...context), name);
+      return Float64Array.from(listOf(returned));
     };
-    const here = (yield* values(point)) ?? zeros(0);
+    const here = yield* values(point);
     const gradients = yield* gradientsOf(values, here.length, estimate, solved.bdmsk);
     const held = [...gradients.entries()].filter(
       ([i, normal]) => name === 'eq' || binds(here[i], normal, multipliers?.ineq?.[i]),
@@ -106,21 +105,22 @@ export function* lagrangianOf(
   { normals, curved }: Binding,
   { bdmsk }: Result<unknown>,
   estimate: Parameters,
+  poll: Poll,
 ): Steps<(point: Float64Array) => Steps<number>> {
   if (!curved.length) return logLik;
   function* asList(point: Float64Array): Steps<Float64Array> {
     return Float64Array.of(yield* logLik(point));
   }
   const [gradient] = yield* gradientsOf(asList, 1, estimate, bdmsk);
-  const { coefficients } = fitLinear(normals, gradient, [], []);
-  const centres: (Float64Array | undefined)[] = [];
+  const { coefficients } = fitLinear(normals, gradient, [], [], poll);
+  const centres: Float64Array[] = [];
   for (const { values } of curved) centres.push(yield* values(estimate.point));
   return function* (point) {
     let value = yield* logLik(point);
     for (const [k, { values, rows }] of curved.entries()) {
       const there = yield* values(point);
       for (const [normal, i] of rows)
-        value -= coefficients[normals.indexOf(normal)] * ((there?.[i] ?? NaN) - (centres[k]?.[i] ?? NaN));
+        value -= coefficients[normals.indexOf(normal)] * (there[i] - centres[k][i]);
     }
     return value;
   };

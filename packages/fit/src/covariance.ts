@@ -3,7 +3,8 @@
 // The information is taken twice: roughly, for its principal axes, and then along those axes. There a weak
 // direction is not lost beside a strong one, so the inverse keeps its digits and a flat direction shows as flat.
 import type { Result } from '@optx/core';
-import { addScaled, diagonalize, pack, zeros } from '@optx/core/toolkit';
+import { addScaled, diagonalize, dot, pack, zeros } from '@optx/core/toolkit';
+import type { Poll } from './budget.js';
 import { interiorOf, type Parameters } from './parameters.js';
 import type { Fit } from './types.js';
 
@@ -13,7 +14,9 @@ export interface Axis {
   information: number;
 }
 
-/** The uncertainty of the interior parameters. */
+type Entries = (j: number, k: number) => number;
+
+/** The uncertainty of the interior parameters. Its functions only look up what has been computed. */
 export interface Uncertainty {
   /** The covariance of two of them, by their places among the interior ones. */
   covariance(j: number, k: number): number;
@@ -31,19 +34,41 @@ export interface Uncertainty {
 const LEAST_PART = 1e-4;
 // The most parameters that one warning names.
 const MOST_NAMES = 8;
+// The vectors that are summed, or the entries that are computed, between two polls. Each may be as long as the data.
+const BETWEEN_POLLS = 64;
 
 /** The sum of `vectors`, each times its weight. */
-export const combine = (vectors: readonly Float64Array[], weights: ArrayLike<number>): Float64Array =>
-  vectors.reduce((sum, vector, k) => addScaled(sum, sum, weights[k], vector), zeros(vectors[0].length));
+export function combine(
+  vectors: readonly Float64Array[],
+  weights: ArrayLike<number>,
+  poll: Poll,
+): Float64Array {
+  const sum = zeros(vectors[0].length);
+  for (let k = 0; k < vectors.length; k++) {
+    if (k % BETWEEN_POLLS === 0) poll();
+    addScaled(sum, sum, weights[k], vectors[k]);
+  }
+  return sum;
+}
+
+/** The symmetric matrix with these entries in its lower triangle, row after row. */
+export function tabulate(n: number, entry: Entries, poll: Poll): Float64Array {
+  const matrix = zeros(n * n);
+  for (let j = 0; j < n; j++) {
+    for (let k = 0; k <= j; k++) {
+      if (k % BETWEEN_POLLS === 0) poll();
+      matrix[j * n + k] = matrix[k * n + j] = entry(j, k);
+    }
+  }
+  return matrix;
+}
 
 /** The principal axes of the symmetric matrix with these entries, which belong to the directions of `frame` if given. */
-export function axesOf(n: number, entry: (j: number, k: number) => number, frame?: readonly Axis[]): Axis[] {
-  const matrix = zeros(n * n);
-  for (let j = 0; j < n; j++)
-    for (let k = 0; k <= j; k++) matrix[j * n + k] = matrix[k * n + j] = entry(j, k);
+export function axesOf(n: number, entry: Entries, poll: Poll, frame?: readonly Axis[]): Axis[] {
+  const matrix = tabulate(n, entry, poll);
   const basis = frame?.map(({ direction }) => direction);
-  return diagonalize(matrix, n).map((vector, k) => ({
-    direction: basis ? combine(basis, vector) : vector,
+  return diagonalize(matrix, n, poll).map((vector, k) => ({
+    direction: basis ? combine(basis, vector, poll) : vector,
     information: matrix[k * n + k],
   }));
 }
@@ -53,20 +78,26 @@ export function invert(
   axes: readonly Axis[],
   scale: readonly number[],
   isFlat: (axis: Axis) => boolean,
+  poll: Poll,
 ): Uncertainty {
-  const seen = axes.filter((axis) => !isFlat(axis));
+  const n = scale.length;
   const flat = axes.filter(isFlat);
+  const moves = axes
+    .filter((axis) => !isFlat(axis))
+    .map(({ direction, information }) =>
+      direction.map((part, j) => (part * scale[j]) / Math.sqrt(information)),
+    );
+  const rows = scale.map((_, j) => {
+    poll();
+    return zeros(moves.length).map((_, k) => moves[k][j]);
+  });
+  const matrix = tabulate(n, (j, k) => dot(rows[j], rows[k]), poll);
   return {
-    covariance: (j, k) =>
-      scale[j] *
-      scale[k] *
-      seen.reduce((sum, { direction, information }) => sum + (direction[j] * direction[k]) / information, 0),
+    covariance: (j, k) => matrix[j * n + k],
     isUndetermined: (j) => flat.some(({ direction }) => Math.abs(direction[j]) > LEAST_PART),
     deficiency: flat.length,
-    restrictions: scale.length - axes.length,
-    moves: seen.map(({ direction, information }) =>
-      direction.map((part, j) => (part * scale[j]) / Math.sqrt(information)),
-    ),
+    restrictions: n - axes.length,
+    moves,
   };
 }
 

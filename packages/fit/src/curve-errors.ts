@@ -3,6 +3,7 @@
 import { norm } from '@optx/core/linalg';
 import { dot, EPSILON, zeros } from '@optx/core/toolkit';
 import type { Loss } from '@optx/lsq';
+import type { Poll } from './budget.js';
 import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
 import type { Solved } from './curve.js';
 import { invertByCholesky } from './inverse.js';
@@ -24,6 +25,7 @@ const LADDER_SAFETY = 2;
 const MOST_ERROR = 1e-4;
 // With more flat directions than this, measuring each again would cost more than the fit.
 const MOST_MEASURED = 20;
+const ROWS_BETWEEN_POLLS = 1000;
 
 /** The end of a run on a curve, with all that its uncertainty is measured from. */
 export interface CurveEstimate {
@@ -35,16 +37,32 @@ export interface CurveEstimate {
   loss: Loss | undefined;
   /** The gradients of the constraints that bind, over the interior parameters. */
   normals: Float64Array[];
+  poll: Poll;
 }
 
 /** The solver's columns for the interior parameters, if it has any. */
-function givenColumns({ jacobian, sparseJacobian, bdmsk }: Solved, count: number): Float64Array[] {
-  if (!sparseJacobian)
-    return jacobian ? interiorOf(bdmsk).map((j) => zeros(count).map((_, i) => jacobian[i][j])) : [];
-  const { rows, columns, values } = sparseJacobian;
-  const all = bdmsk.map((code) => zeros(code === 0 ? 0 : count));
-  for (let k = 0; k < values.length; k++) all[columns[k]][rows[k]] = values[k];
-  return interiorOf(bdmsk).map((j) => all[j]);
+function givenColumns(
+  { jacobian, sparseJacobian, bdmsk }: Solved,
+  count: number,
+  poll: Poll,
+): Float64Array[] {
+  if (!jacobian) return [];
+  const all = bdmsk.map((code) => zeros(code === 1 ? count : 0));
+  const interior = interiorOf(bdmsk);
+  for (const [i, row] of jacobian.entries()) {
+    if (i % ROWS_BETWEEN_POLLS === 0) poll();
+    for (const j of interior) all[j][i] = row[j];
+  }
+  if (sparseJacobian) {
+    const { rows, columns, values } = sparseJacobian;
+    for (let k = 0; k < values.length; k++) if (bdmsk[columns[k]] === 1) all[columns[k]][rows[k]] = values[k];
+  }
+  return interior.map((j) => all[j]);
+}
+
+function timesEach(column: Float64Array, factor: (i: number) => number, poll: Poll): Float64Array {
+  poll();
+  return column.map((entry, i) => entry * factor(i));
 }
 
 function* measure(
@@ -56,10 +74,11 @@ function* measure(
 }
 
 function* columnsOf(fitted: CurveEstimate): Steps<Slopes[]> {
-  const { solved, residuals } = fitted;
-  const given = givenColumns(solved, residuals.length);
+  const { solved, residuals, poll } = fitted;
+  const given = givenColumns(solved, residuals.length, poll);
   const columns: Slopes[] = [];
   for (const [k, j] of interiorOf(solved.bdmsk).entries()) {
+    poll();
     const relativeError = solved.jacobianErrors?.[j] ?? NaN;
     const length = given[k] ? norm(given[k]) : NaN;
     const isSound = relativeError <= MOST_ERROR && length >= 0 && (length > 0 || solved.counts.gr > 0);
@@ -80,26 +99,29 @@ function* invertOnAxes(
   errors: number[],
   weights: number[] | undefined,
 ): Steps<Uncertainty> {
-  const { solved, normals } = fitted;
+  const { solved, normals, poll } = fitted;
   const productsOf = (vectors: Float64Array[]) => {
-    const weighted = weights
-      ? vectors.map((vector) => vector.map((entry, i) => entry * weights[i]))
-      : vectors;
+    const weighted = weights ? vectors.map((vector) => timesEach(vector, (i) => weights[i], poll)) : vectors;
     return (j: number, k: number): number => dot(weighted[j], vectors[k]);
   };
-  const imageOf = ({ direction }: Axis): Float64Array => combine(columns, direction);
-  const tangents = normals.length ? tangentFrame(normals, scale) : undefined;
+  const imageOf = ({ direction }: Axis): Float64Array => combine(columns, direction, poll);
+  const tangents = normals.length ? tangentFrame(normals, scale, poll) : undefined;
   const spanning = tangents?.map(imageOf) ?? columns;
-  const rough = axesOf(spanning.length, productsOf(spanning), tangents);
+  const rough = axesOf(spanning.length, productsOf(spanning), poll, tangents);
   const turned = rough.map(imageOf);
   const isExact = solved.counts.gr > 0 && !!solved.jacobian;
   const axisErrors = rough.map(({ direction }) =>
     Math.max(norm(direction.map((part, j) => part * errors[j])), isExact ? 0 : LEAST_DIFFERENCED),
   );
   const principal = (): { axes: Axis[]; flat: Axis[] } => {
-    const axes = axesOf(rough.length, productsOf(turned), rough);
-    const squaredErrorOf = (axis: Axis): number =>
-      rough.reduce((sum, { direction }, k) => sum + (dot(direction, axis.direction) * axisErrors[k]) ** 2, 0);
+    const axes = axesOf(rough.length, productsOf(turned), poll, rough);
+    const squaredErrorOf = (axis: Axis): number => {
+      poll();
+      return rough.reduce(
+        (sum, { direction }, k) => sum + (dot(direction, axis.direction) * axisErrors[k]) ** 2,
+        0,
+      );
+    };
     return {
       axes,
       flat: axes.filter((axis) => !(axis.information > squaredErrorOf(axis) + LEAST_SINGULAR_VALUE ** 2)),
@@ -125,24 +147,25 @@ function* invertOnAxes(
     }
     ({ axes, flat } = principal());
   }
-  return invert(axes, scale, (axis) => flat.includes(axis));
+  return invert(axes, scale, (axis) => flat.includes(axis), poll);
 }
 
 /** The uncertainty for residuals of variance 1; under a loss, for the residuals as they are. */
 export function* curveUncertainty(fitted: CurveEstimate): Steps<Uncertainty> {
-  const { residuals, loss, normals } = fitted;
+  const { residuals, loss, normals, poll } = fitted;
   const measured = yield* columnsOf(fitted);
   const scale = measured.map(({ slopes }) => 1 / (norm(slopes) || 1));
-  const columns = measured.map(({ slopes }, j) => slopes.map((slope) => slope * scale[j]));
+  const columns = measured.map(({ slopes }, j) => timesEach(slopes, () => scale[j], poll));
   const errors = measured.map(({ error }, j) => error * scale[j]);
   const weights = loss && Array.from(residuals, (r) => loss.curvature(r));
   const bread =
-    (normals.length ? undefined : invertByCholesky(columns, weights, scale, errors)) ??
+    (normals.length ? undefined : invertByCholesky(columns, weights, scale, errors, poll)) ??
     (yield* invertOnAxes(fitted, columns, scale, errors, weights));
   if (!loss) return bread;
   const psi = residuals.map((r) => r * loss.weight(r));
   return sandwich(
     bread,
-    measured.map(({ slopes }) => slopes.map((slope, i) => slope * psi[i])),
+    measured.map(({ slopes }) => timesEach(slopes, (i) => psi[i], poll)),
+    poll,
   );
 }

@@ -76,8 +76,10 @@ function requireEnoughRows({ y, length }: Data, free: number): void {
 }
 
 /** The solver's result in the words of a curve fit, without the fields of least squares. */
-function resultOf({ solved, residuals }: Finished, data: Data): Result<unknown> {
+function resultOf({ solved, residuals }: Finished, data: Data, budget: Budget): Result<unknown> {
   const { jacobian, sparseJacobian, jacobianErrors, residuals: _, ...result } = solved;
+  // Without the factor of the correlations even the start has no value, through no fault of the model.
+  if (Number.isNaN(data.correlation?.[0])) return { ...result, ...budget.interruption };
   const faulty = result.status === 'bad-start' ? residuals.findIndex((r) => !Number.isFinite(r)) : -1;
   if (faulty >= 0)
     result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. Start elsewhere, or pass search: true.`;
@@ -112,7 +114,8 @@ function* fitCurve(
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
   const parameters = readParameters(par, shared);
   refuseTooManyParameters(parameters);
-  const data = readData(options);
+  const budget = new Budget(shared, isAsync);
+  const data = readData(options, budget.isInterrupted);
   requireEnoughRows(data, isConstrained(options) ? 1 : freeOf(parameters).length);
   const functions = {
     model: model as Callback,
@@ -123,7 +126,6 @@ function* fitCurve(
   };
   const curve = new Curve(functions, data);
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
-  const budget = new Budget(shared, isAsync);
   const attempts = new Attempts(curve, parameters, budget);
   const first = { ...shared, method: shared.method ?? undefined, control };
   const finished = yield* runStages(attempts, par, first, readChoice(search, 'search', [true, false]));
@@ -131,7 +133,7 @@ function* fitCurve(
   curve.calls.requireUnchanged(data.x);
 
   const { residuals, uncertainty: unscaled, settings } = finished;
-  const result = budget.total(resultOf(finished, data));
+  const result = budget.total(resultOf(finished, data, budget));
   const loss = readLoss(settings);
   const lossScale = Number(settings.lossScale ?? 1);
   const knowsScatter = (sigma ?? null) !== null;

@@ -1,6 +1,6 @@
 // A model and its data, as the functions that solvers take.
 import type { Awaitable, Result } from '@optx/core';
-import { carriedBy, carrying, type Layout, zeros } from '@optx/core/toolkit';
+import { carriedBy, carrying, type Layout, SharedLimits, zeros } from '@optx/core/toolkit';
 import { type LeastSquaresResult, leastSquares, leastSquaresAsync, readLoss } from '@optx/lsq';
 import { optimr, optimrAsync } from '@optx/optimr';
 import type { Settings } from './budget.js';
@@ -54,10 +54,18 @@ export class Curve {
     return weighMisses(data, yield* this.heights(p, context));
   }
 
-  private *jacobian(calls: ModelCalls, p: unknown, context: unknown): Steps<Float64Array[]> {
+  private *jacobian(
+    calls: ModelCalls,
+    p: unknown,
+    context: unknown,
+    limits: SharedLimits,
+  ): Steps<Float64Array[]> {
     const { data, functions } = this;
     const rows = yield* calls.slopes(data.x, p, context, data.rows, functions.layout);
     for (let j = 0; j < functions.layout.size; j++) {
+      // Under correlations each column costs a triangular solve. The solver would difference a column of NaN, and
+      // so meets the limit itself.
+      if (limits.isInterrupted()) return rows.map((row) => row.fill(NaN));
       const column = weigh(
         data,
         zeros(rows.length).map((_, i) => rows[i][j]),
@@ -80,9 +88,10 @@ export class Curve {
     const residuals: Callback = (p, context) => this.perform(this.residuals(p, context));
     if (!data.correlation && !data.xSigma && !functions.vectorized)
       carrying(residuals, carriedBy(functions.model)?.overRows(data.x, data.factors));
+    const limits = new SharedLimits(settings);
     if (slopeCalls)
       settings.jacobian = (p: unknown, context: unknown) =>
-        this.perform(this.jacobian(slopeCalls, p, context));
+        this.perform(this.jacobian(slopeCalls, p, context, limits));
     return this.minimizeSquares(start, residuals, settings);
   }
 

@@ -1,7 +1,8 @@
 // Validates the data of a curve fit, with errors that name the row.
 import { OptxError } from '@optx/core';
+import { solveLower } from '@optx/core/linalg';
 import { isList, isRecord, mustBe, randomStream } from '@optx/core/toolkit';
-import { decorrelate, deviationsOf, factorCorrelations } from './correlation.js';
+import { deviationsOf, factorCorrelations } from './correlation.js';
 import { readChoice } from './options.js';
 
 /** The observations that count, copied from the user's. */
@@ -15,8 +16,8 @@ export interface Data {
   y: number[];
   /** What each residual is multiplied by: 1/sigma, or the root of its weight. */
   factors: number[];
-  /** For correlated errors, the rows of the Cholesky factor of their correlations. */
-  correlation?: Float64Array[];
+  /** For correlated errors, the Cholesky factor of their correlations, row after row; NaN if it was interrupted. */
+  correlation?: Float64Array;
   /** The standard deviation of each x, if x has errors. */
   xSigma?: number[];
 }
@@ -70,7 +71,10 @@ export function factorReader(
 }
 
 /** Reads the data. Rows of weight 0 are left out, and so are those with a missing value if the options say so. */
-export function readData({ x, y, sigma, xSigma, weights, missing }: Record<string, unknown>): Data {
+export function readData(
+  { x, y, sigma, xSigma, weights, missing }: Record<string, unknown>,
+  isInterrupted: () => boolean,
+): Data {
   const omits = readChoice(missing, 'missing', ['throw', 'omit']) === 'omit';
   if (!isList(x)) mustBe('invalid-data', 'x', 'an array with one row for each observation', x);
   if (!isList(y) || y.length !== x.length)
@@ -101,7 +105,7 @@ export function readData({ x, y, sigma, xSigma, weights, missing }: Record<strin
     data.y.push(response);
     data.factors.push(factor);
   }
-  if (covariance) data.correlation = factorCorrelations(covariance, data.rows, data.factors);
+  if (covariance) data.correlation = factorCorrelations(covariance, data.rows, data.factors, isInterrupted);
   if ((xSigma ?? null) === null) return data;
   if (!hasSigma || covariance || typeof like !== 'number') {
     throw new OptxError(
@@ -125,7 +129,8 @@ function readXSigma(given: unknown, { rows, length }: Data): number[] {
 /** Turns values in y's units, one for each observation, into ones with independent errors of equal size, in place. */
 export function weigh({ factors, correlation }: Data, values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) values[i] *= factors[i];
-  return correlation ? decorrelate(correlation, values) : values;
+  if (correlation) solveLower(correlation, values);
+  return values;
 }
 
 /** About `most` observations, one from each stretch of the rows. Uneven picks keep a wave from passing for a slower one. */

@@ -44,6 +44,9 @@ export function missesShape(data: Data, residuals: Float64Array): boolean {
 export function normalLogLik({ factors, correlation }: Data, squares: number, knowsScatter: boolean): number {
   const n = factors.length;
   const misfit = knowsScatter ? squares : n * (Math.log(squares / n) + 1);
-  const logScale = factors.reduce((sum, factor, i) => sum + Math.log(factor / (correlation?.[i][i] ?? 1)), 0);
+  const logScale = factors.reduce(
+    (sum, factor, i) => sum + Math.log(factor / (correlation?.[i * n + i] ?? 1)),
+    0,
+  );
   return logScale - (n * Math.log(2 * Math.PI) + misfit) / 2;
 }

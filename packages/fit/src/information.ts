@@ -2,6 +2,7 @@
 // principal axes. Steps are fitted to the decrease of the likelihood, and stay within the bounds and its domain.
 import type { Result } from '@optx/core';
 import { addScaled, clamp, EPSILON, zeros } from '@optx/core/toolkit';
+import type { Poll } from './budget.js';
 import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
 import { interiorOf, type Parameters } from './parameters.js';
 import { axisOf } from './slopes.js';
@@ -51,11 +52,12 @@ export interface LikelihoodMaximum {
   isExact: boolean;
   /** The gradients of the constraints that bind, over the interior parameters. */
   normals: Float64Array[];
+  poll: Poll;
 }
 
 /** The uncertainty of the estimate. */
 export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncertainty> {
-  const { result, logLik, knownNoise, isExact, normals } = maximum;
+  const { result, logLik, knownNoise, isExact, normals, poll } = maximum;
   const { point, lower, upper } = maximum.estimate;
   const { value, hessian = [] } = result;
   const interior = interiorOf(result.bdmsk);
@@ -128,6 +130,7 @@ export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncert
 
   const exactlyAlong = (axes: readonly Axis[]): number[][] =>
     axes.map(({ direction: a }, j) => {
+      poll();
       const product = interior.map(
         (_, k) => a.reduce((sum, part, i) => sum + part * scale[i] * rough(i, k), 0) * scale[k],
       );
@@ -145,11 +148,11 @@ export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncert
       idle.push({ ...axis, information: 0 });
   }
   const held = [...normals, ...idle.map(({ direction }) => direction)];
-  const tangents = held.length ? tangentFrame(held, scale) : undefined;
+  const tangents = held.length ? tangentFrame(held, scale, poll) : undefined;
   const roughly = tangents && exactlyAlong(tangents);
   let frame = roughly
-    ? axesOf(roughly.length, (j, k) => roughly[j][k], tangents)
-    : axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k]);
+    ? axesOf(roughly.length, (j, k) => roughly[j][k], poll, tangents)
+    : axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k], poll);
 
   for (let pass = 1; ; pass++) {
     const probes: Probe[] = [];
@@ -159,12 +162,15 @@ export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncert
     const isCoupled = rows.some((row, j) =>
       row.some((entry, k) => k < j && entry ** 2 > MOST_COUPLING ** 2 * row[j] * rows[k][k]),
     );
-    frame = axesOf(frame.length, (j, k) => rows[j][k], frame).sort((a, b) => a.information - b.information);
+    frame = axesOf(frame.length, (j, k) => rows[j][k], poll, frame).sort(
+      (a, b) => a.information - b.information,
+    );
     if (isCoupled && pass < MOST_PASSES) continue;
     return invert(
       [...frame, ...idle],
       scale,
       (axis) => frame.indexOf(axis) < ridges || !(axis.information > LEAST_INFORMATION),
+      poll,
     );
   }
 }

@@ -2,6 +2,8 @@
 // kept for information that is nearly singular.
 import { OptxError } from '@optx/core';
 import { choleskyKernels, createWorkspace, dot, gramKernels } from '@optx/core/linalg';
+import { zeros } from '@optx/core/toolkit';
+import type { Poll } from './budget.js';
 import type { Uncertainty } from './covariance.js';
 import type { Parameters } from './parameters.js';
 
@@ -22,33 +24,51 @@ export function refuseTooManyParameters({ lower, upper }: Parameters): void {
 }
 
 /** The inverse of the information Σ weight·row·rowᵀ, row after row; nothing if that is not positive definite. */
-function inverseOf(columns: Float64Array[], weights: number[] | undefined): Float64Array | undefined {
+function inverseOf(
+  columns: Float64Array[],
+  weights: number[] | undefined,
+  poll: Poll,
+): Float64Array | undefined {
   const n = columns.length;
   const space = createWorkspace(2 * n * n + n * ROWS_AT_ONCE);
   const { gram } = gramKernels(space);
   const [matrix, product, block] = [n * n, n * n, n * ROWS_AT_ONCE].map((length) => space.take(length));
-  // The kernel squares its rows, so those of negative weight are summed apart.
-  for (const sign of [1, -1]) {
-    const rows = [...columns[0].keys()].filter((i) => sign * (weights?.[i] ?? 1) > 0);
-    for (let first = 0; first < rows.length; first += ROWS_AT_ONCE) {
-      const some = rows.slice(first, first + ROWS_AT_ONCE);
-      const roots = some.map((i) => Math.sqrt(sign * (weights?.[i] ?? 1)));
-      for (let j = 0; j < n; j++)
-        for (let k = 0; k < some.length; k++) block[j * some.length + k] = columns[j][some[k]] * roots[k];
-      gram(product, block, n, some.length);
-      for (let k = 0; k < n * n; k++) matrix[k] += sign * product[k];
+
+  /** Sets `matrix` to Σ weight·row·rowᵀ over the rows of these columns. */
+  function sumSquares(vectors: Float64Array[], weightOf: (i: number) => number): void {
+    matrix.fill(0);
+    // The kernel squares its rows, so those of negative weight are summed apart.
+    for (const sign of [1, -1]) {
+      const rows = [...vectors[0].keys()].filter((i) => sign * weightOf(i) > 0);
+      for (let first = 0; first < rows.length; first += ROWS_AT_ONCE) {
+        poll();
+        const some = rows.slice(first, first + ROWS_AT_ONCE);
+        const roots = some.map((i) => Math.sqrt(sign * weightOf(i)));
+        for (let j = 0; j < n; j++)
+          for (let k = 0; k < some.length; k++) block[j * some.length + k] = vectors[j][some[k]] * roots[k];
+        gram(product, block, n, some.length);
+        for (let k = 0; k < n * n; k++) matrix[k] += sign * product[k];
+      }
     }
   }
-  if (choleskyKernels(space).cholesky(matrix, n) < n) return undefined;
-  // Row j of `product` becomes column j of L⁻¹, which begins at its diagonal.
-  product.fill(0);
-  for (let j = 0; j < n; j++) {
+
+  /** Column j of L⁻¹, which begins at its diagonal, once `matrix` holds the factor L. */
+  function inverseColumn(j: number): Float64Array {
+    poll();
+    const column = zeros(n);
     for (let i = j; i < n; i++) {
-      const known = dot(matrix.subarray(i * n + j, i * n + i), product.subarray(j * n + j, j * n + i));
-      product[j * n + i] = (+(i === j) - known) / matrix[i * n + i];
+      const known = dot(matrix.subarray(i * n + j, i * n + i), column.subarray(j, i));
+      column[i] = (+(i === j) - known) / matrix[i * n + i];
     }
+    return column;
   }
-  gram(matrix, product, n, n);
+
+  sumSquares(columns, (i) => weights?.[i] ?? 1);
+  if (choleskyKernels(space).cholesky(matrix, n, poll) < n) return undefined;
+  sumSquares(
+    columns.map((_, j) => inverseColumn(j)),
+    () => 1,
+  );
   return matrix;
 }
 
@@ -58,9 +78,10 @@ export function invertByCholesky(
   weights: number[] | undefined,
   scale: readonly number[],
   errors: readonly number[],
+  poll: Poll,
 ): Uncertainty | undefined {
   const n = columns.length;
-  const inverse = n >= FEWEST ? inverseOf(columns, weights) : undefined;
+  const inverse = n >= FEWEST ? inverseOf(columns, weights, poll) : undefined;
   if (!inverse) return undefined;
   const variances = errors.map((_, j) => inverse[j * n + j]);
   const errorOverSignal = variances.reduce((sum, variance, j) => sum + variance * errors[j] ** 2, 0);

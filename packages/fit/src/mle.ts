@@ -11,9 +11,9 @@ import { applyDomains, type Domain, normalize } from './domains.js';
 import { likelihoodUncertainty } from './information.js';
 import type { Callback } from './model-calls.js';
 import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
-import { interiorOf, type Parameters, readParameters } from './parameters.js';
+import { readParameters } from './parameters.js';
 import { sandwich } from './sandwich.js';
-import { axisOf, slopesAlong, type Values } from './slopes.js';
+import { slopesInInterior } from './slopes.js';
 import { forRefit, movesOf, withSource } from './source.js';
 import { run, runAsync, type Steps } from './steps.js';
 import { Terms } from './terms.js';
@@ -36,20 +36,6 @@ export interface MleOptions<P = number[]> extends Omit<Options<P>, 'gr'>, Constr
   method?: string | HasDefinition;
   /** `'sandwich'` gives errors that hold even if the likelihood has the wrong form. It needs terms. Default: `'information'`. */
   covariance?: 'information' | 'sandwich';
-}
-
-/** The sandwich around `bread`, from the slopes of each observation's term. */
-function* withScores(
-  bread: Uncertainty,
-  termsAt: Values,
-  count: number,
-  estimate: Parameters,
-  bdmsk: number[],
-): Steps<Uncertainty> {
-  const scores: Float64Array[] = [];
-  for (const j of interiorOf(bdmsk))
-    scores.push((yield* slopesAlong(termsAt, count, estimate, axisOf(j, bdmsk.length))).slopes);
-  return sandwich(bread, scores);
 }
 
 /** Whether the result's Hessian came from derivatives that `logLik` carries. */
@@ -104,32 +90,31 @@ function* maximize(isAsync: boolean, par: unknown, logLik: Callback, given: unkn
     solved.message = `${terms.fault} at the start. Check its data, or start elsewhere.`;
 
   const estimate = { ...parameters, point: flatten(layout, solved.par) };
-  const readAt = <T>(point: Float64Array, read: (returned: unknown) => T): Steps<T | undefined> =>
-    budget.call((context) => call(pack(layout, point), context, read));
-  function* totalAt(point: Float64Array): Steps<number> {
-    return (yield* readAt(point, terms.total)) ?? NaN;
-  }
-  let uncertainty: Uncertainty | undefined;
-  if (solved.converged && solved.hessian) {
+  const readAt = <T>(point: Float64Array, read: (returned: unknown) => T): Steps<T> =>
+    budget.require((context) => call(pack(layout, point), context, read));
+  function* measure(): Steps<Uncertainty> {
+    const { poll } = budget;
     const binding = yield* bindingAt(solved, estimate, settings, budget);
-    uncertainty = yield* likelihoodUncertainty({
+    const information = yield* likelihoodUncertainty({
       result: solved,
       estimate,
-      logLik: yield* lagrangianOf(totalAt, binding, solved, estimate),
+      logLik: yield* lagrangianOf((point) => readAt(point, terms.total), binding, solved, estimate, poll),
       knownNoise: Number(control.noise ?? 0),
       isExact: hasExactHessian(solved, logLik, shared) && !binding.curved.length,
       normals: binding.normals,
+      poll,
     });
-    if (isSandwich)
-      uncertainty = yield* withScores(
-        uncertainty,
-        (point) => readAt(point, terms.each),
-        terms.count,
-        estimate,
-        solved.bdmsk,
-      );
-    if (budget.hasRefusedCall) uncertainty = undefined;
+    if (!isSandwich) return information;
+    const scores = yield* slopesInInterior(
+      (point) => readAt(point, terms.each),
+      terms.count,
+      estimate,
+      solved.bdmsk,
+    );
+    return sandwich(information, scores, poll);
   }
+  const uncertainty =
+    solved.converged && solved.hessian ? yield* budget.unlessInterrupted(measure()) : undefined;
   const result = budget.total(solved);
   if (!shared.hessian) delete result.hessian;
   const fit = buildFit(result, parameters, {

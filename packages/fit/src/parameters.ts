@@ -44,7 +44,7 @@ export const interiorOf = (bdmsk: readonly number[]): number[] =>
 /** A vector over the interior parameters as one over all, with 0 for the rest. */
 export function embed(bdmsk: readonly number[], interior: ArrayLike<number>): Float64Array {
   const all = new Float64Array(bdmsk.length);
-  for (const [k, j] of interiorOf(bdmsk).entries()) all[j] = interior[k];
+  for (let j = 0, k = 0; j < all.length; j++) if (bdmsk[j] === 1) all[j] = interior[k++];
   return all;
 }
 

@@ -3,11 +3,11 @@
 // than the parameter is large, at the price of more calls than a solver could spend.
 import { norm } from '@optx/core/linalg';
 import { addScaled, zeros } from '@optx/core/toolkit';
-import type { Parameters } from './parameters.js';
+import { interiorOf, type Parameters } from './parameters.js';
 import type { Steps } from './steps.js';
 
-/** A function of the flat parameters with many values. It gives nothing once the fit is interrupted. */
-export type Values = (point: Float64Array) => Steps<Float64Array | undefined>;
+/** A function of the flat parameters with many values. */
+export type Values = (point: Float64Array) => Steps<Float64Array>;
 
 /** A derivative, and a generous estimate of the length of its error. */
 export interface Slopes {
@@ -42,13 +42,16 @@ export function* slopesAlong(
   }
   // A power of 2, so that a step in one parameter is exact.
   const first = 2 ** Math.floor(Math.log2(Math.min(FIRST_STEP * size, room / RATIO ** 2)));
-  const known = new Map<number, Float64Array | undefined>();
+  const known = new Map<number, Float64Array>();
   function* differenceAt(rung: number): Steps<Float64Array | undefined> {
     const step = first * RATIO ** rung;
     if (known.has(rung) || !(step < room)) return known.get(rung);
     const above = yield* values(addScaled(zeros(point.length), point, step, direction));
     const below = yield* values(addScaled(zeros(point.length), point, -step, direction));
-    known.set(rung, above && below && above.map((value, i) => (value - below[i]) / (2 * step)));
+    known.set(
+      rung,
+      above.map((value, i) => (value - below[i]) / (2 * step)),
+    );
     return known.get(rung);
   }
 
@@ -70,6 +73,19 @@ export function* slopesAlong(
     }
   }
   return best;
+}
+
+/** The derivative of `count` values with respect to each interior parameter, by the codes of a result. */
+export function* slopesInInterior(
+  values: Values,
+  count: number,
+  estimate: Parameters,
+  bdmsk: number[],
+): Steps<Float64Array[]> {
+  const columns: Float64Array[] = [];
+  for (const j of interiorOf(bdmsk))
+    columns.push((yield* slopesAlong(values, count, estimate, axisOf(j, bdmsk.length))).slopes);
+  return columns;
 }
 
 /** The direction of one parameter. */

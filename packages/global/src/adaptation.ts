@@ -1,6 +1,7 @@
 // One run of CMA-ES with active updates: Hansen (2016), "The CMA evolution strategy: a tutorial", arXiv:1604.00772.
 // Cholesky's factor stands for the covariance's square root, as in Krause, Arbonès and Igel (2016), "CMA-ES with
 // optimal covariance update and storage complexity", so no eigenvectors are needed.
+import { cholesky } from '@optx/core/linalg';
 import { addScaled, clone, dot, zeros } from '@optx/core/toolkit';
 import { fold, unfold } from './fold.js';
 import { normal, type Population } from './population.js';
@@ -12,20 +13,6 @@ interface Offspring {
   draw: Float64Array;
   step: Float64Array;
   coordinates: Float64Array;
-}
-
-/** Cholesky's factor of the lower triangle of `matrix`, or nothing if rounding has made it indefinite. */
-function factorOf(matrix: Float64Array, n: number): Float64Array | undefined {
-  const factor = zeros(n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = matrix[i * n + j];
-      for (let k = 0; k < j; k++) rest -= factor[i * n + k] * factor[j * n + k];
-      if (j === i && !(rest > 0 && rest < Infinity)) return undefined;
-      factor[i * n + j] = j === i ? Math.sqrt(rest) : rest / factor[j * n + j];
-    }
-  }
-  return factor;
 }
 
 /** A normal distribution that moves, turns and stretches towards its better samples. */
@@ -81,9 +68,12 @@ export class CovarianceAdaptation implements Population {
     const isSteady = this.adaptSigma(this.recombine(ranked, 'draw'));
     this.adaptCovariance(ranked, step, isSteady);
     if (this.generations % this.rates.generationsPerFactor) return true;
-    const factor = factorOf(this.covariance, this.space.n);
-    this.factor = factor ?? this.factor;
-    return !!factor && this.sigma < Infinity;
+    const { n } = this.space;
+    const factor = clone(this.covariance);
+    // Rounding can make the covariance indefinite, or overflow it, and that ends the run.
+    if (cholesky(factor, n) < n || !factor.every(Number.isFinite)) return false;
+    this.factor = factor;
+    return this.sigma < Infinity;
   }
 
   /** The offspring, best first. Those with no value are ranked by how near they are to a point that has one. */

@@ -3,10 +3,12 @@ import { OptxError } from '@optx/core';
 import {
   checkedRecord,
   checkpointOf,
+  isRecord,
   layoutOf,
   mustBe,
   readBounds,
   readMask,
+  SharedLimits,
   unpack,
 } from '@optx/core/toolkit';
 import { type CurveFit, type CurveFitOptions, curveFit } from '@optx/fit';
@@ -40,7 +42,7 @@ const TIE = 1e-6;
 
 type Options = Record<string, unknown>;
 
-function readHints(terms: Terms, start: unknown, options: Options): Hints {
+function readHints(terms: Terms, start: unknown, options: Options, limits: SharedLimits): Hints {
   const hints = noHints(terms);
   const layout = layoutOf(terms.record(hints.start));
   const given = unpack(
@@ -63,14 +65,17 @@ function readHints(terms: Terms, start: unknown, options: Options): Hints {
     if (mask[j] === 0)
       hints.lower[j] = hints.upper[j] = Math.min(Math.max(given[j], box.lower[j]), box.upper[j]);
   }
-  const deadline =
-    performance.now() + 1000 * Number((options.control as Options | undefined)?.maxSeconds ?? Infinity);
-  const isOver = (): boolean =>
-    !!(options.signal as AbortSignal | undefined)?.aborted || performance.now() > deadline;
-  return { ...hints, start: [...given], isRobust: !!options.loss, isOver };
+  return { ...hints, start: [...given], isRobust: !!options.loss, isOver: () => limits.isInterrupted() };
 }
 
-function fitFrom(terms: Terms, rows: Row[], origin: number, hints: Hints, options: Options): ModelFit {
+function fitFrom(
+  terms: Terms,
+  rows: Row[],
+  origin: number,
+  hints: Hints,
+  options: Options,
+  limits: SharedLimits,
+): ModelFit {
   const isGiven = !hints.start.some(Number.isNaN);
   const start = isGiven ? hints.start : findStart(terms, rows, origin, hints);
   const isKnown = terms.list.every(({ guesses }) => guesses);
@@ -82,6 +87,8 @@ function fitFrom(terms: Terms, rows: Row[], origin: number, hints: Hints, option
   };
   const fit = curveFit(terms.record(start), (x, p) => terms.at(x, partsOf(p), origin), {
     ...(options as unknown as CurveFitOptions<Record<string, number>>),
+    // The search for a start has taken its part of the time.
+    ...(isRecord(options.control) && { control: limits.narrow(options.control) }),
     search: (options.search as boolean | undefined) ?? (isGiven ? undefined : !isKnown),
     lower: terms.record(hints.lower),
     upper: terms.record(hints.upper),
@@ -101,11 +108,12 @@ export function fitModel<N extends string>(
   for (const key of ['jacobian', 'vectorized'])
     if (shared[key]) mustBe('invalid-argument', key, 'left out, as a model brings its own', shared[key]);
   const rows = readRows(terms, shared);
-  const hints = readHints(terms, start, shared);
+  const limits = new SharedLimits(shared);
+  const hints = readHints(terms, start, shared, limits);
   // There may be two fits, and no function of the user's to record, so their one journal holds only best points.
   const call = { name: 'fitModel', par: [terms.text(0), start, origin], fn: undefined, options: shared };
   const settings = checkpointOf(shared)?.share(call).options ?? shared;
-  const from = (at: number) => fitFrom(terms, rows, at, hints, settings) as ModelFit<N>;
+  const from = (at: number) => fitFrom(terms, rows, at, hints, settings, limits) as ModelFit<N>;
   if ((origin ?? null) !== null) return from(origin as number);
   const suggested = originFor(terms, rows);
   const shifted = from(suggested);

@@ -23,7 +23,7 @@ export interface Hints {
   upper: number[];
   /** Whether outliers are expected. */
   isRobust: boolean;
-  /** Whether to stop refining. */
+  /** Whether the signal has fired or the time is up. */
   isOver(): boolean;
 }
 
@@ -188,7 +188,11 @@ class Placer {
 
   private scan({ parts }: State, k: number, guesses: number[][]): State[] {
     // A copy, so that the columns of the guesses that lose can be collected.
-    const tried = guesses.map((guess) => this.solve(parts.map((part, i) => (i === k ? [...guess] : part))));
+    const tried = guesses.flatMap((guess, count) =>
+      count > 0 && this.hints.isOver()
+        ? []
+        : [this.solve(parts.map((part, i) => (i === k ? [...guess] : part)))],
+    );
     return bestOf(tried, REFINED).map((state) => this.refine(state));
   }
 
@@ -219,6 +223,7 @@ class Placer {
       {
         lower: limits(this.lower),
         upper: limits(this.upper),
+        onIteration: () => !this.hints.isOver(),
         control: { maxit: ITERATIONS, check: 'none', tolerance: 1e-8, radius: 0.3 },
       },
     );

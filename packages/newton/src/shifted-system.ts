@@ -67,8 +67,9 @@ export class ShiftedSystem {
       for (let j = 0; j <= i; j++) factor[i * n + j] = hessian[i * n + j] * units[i] * units[j];
       factor[i * n + i] += held[i] ? 1 : shift;
     }
-    const reached = this.kernels.cholesky(factor, n);
-    if (reached < n) {
+    const reached = this.kernels.cholesky(factor, n, () => this.context.isInterrupted());
+    // An interruption has ended the run, so that step is never taken, and no larger shift should be tried.
+    if (reached < n && !this.context.isInterrupted()) {
       this.shortfall = shiftNeeded(factor, n, reached);
       return false;
     }

@@ -19,6 +19,8 @@ const NONE = -1;
 const TINY_PIVOT = 4 * EPSILON;
 // It is replaced by this many times as much, about √ε of the entry, which bounds the growth in later columns.
 const LIFT = 2 ** 24;
+// About so many multiplications pass between two calls of `isInterrupted`.
+const WORK_AT_ONCE = 1e7;
 
 /** P·A·Pᵀ = L·D·Lᵀ for matrices of one structure. For a positive definite A this is Cholesky's factorisation. */
 export class SparseLdl {
@@ -36,11 +38,15 @@ export class SparseLdl {
   private readonly cursors: Int32Array;
   private readonly work: Float64Array;
 
-  /** Within a solve, pass `(doubles) => workspaceFor(context, doubles)` as `allocate`. */
+  /**
+   * Within a solve, pass `(doubles) => workspaceFor(context, doubles)` as `allocate`. A long factorisation is left
+   * unfinished as soon as `isInterrupted` says so, and then counts every pivot as tiny and none as positive or negative.
+   */
   constructor(
     /** The layout of the factor. */
     readonly analysis: Analysis,
     allocate: (doubles: number) => Workspace = createWorkspace,
+    private readonly isInterrupted?: () => boolean,
   ) {
     const { order, offsets, panels } = analysis;
     const n = order.length;
@@ -72,6 +78,7 @@ export class SparseLdl {
     this.load(values, shift, positives);
     firstWaiting.fill(NONE);
     let tiny = 0;
+    let work = 0;
     for (let p = 0; p < firstWaiting.length; p++) {
       const start = panels.starts[p];
       const height = panels.starts[p + 1] - start;
@@ -79,8 +86,11 @@ export class SparseLdl {
       for (let i = 0; i < height; i++) this.rowInPanel[panels.rows[start + i]] = i;
       for (let source = firstWaiting[p]; source !== NONE; ) {
         const next = nextWaiting[source];
-        this.update(p, source, scratchAt);
+        work += this.update(p, source, scratchAt);
         source = next;
+        if (work < WORK_AT_ONCE) continue;
+        if (this.isInterrupted?.()) return { positive: 0, negative: 0, tiny: pivots.length };
+        work = 0;
       }
       tiny += this.kernels.factorPanel(
         pool,
@@ -133,7 +143,8 @@ export class SparseLdl {
     }
   }
 
-  private update(target: number, source: number, scratchAt: number): void {
+  /** Updates a panel by an earlier one, and returns about how many multiplications that took. */
+  private update(target: number, source: number, scratchAt: number): number {
     const { targetRows, rowInPanel } = this;
     const { firstColumns, panels, offsets } = this.analysis;
     const from = this.cursors[source];
@@ -156,6 +167,7 @@ export class SparseLdl {
       scratchAt,
     );
     this.wait(source, from + shared);
+    return height * width * shared;
   }
 
   private wait(panel: number, cursor: number): void {

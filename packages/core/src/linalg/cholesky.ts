@@ -8,14 +8,18 @@ export interface CholeskyKernels {
    * Replaces the n × n matrix A, of which it reads the lower triangle, by L with L·Lᵀ = A.
    *
    * Returns n, or else the first j whose pivot is not positive. Then the first j columns of L are
-   * complete, and entry (j, j) is that pivot.
+   * complete, and entry (j, j) is that pivot. A large matrix is left unfinished, with a return below n,
+   * as soon as `isInterrupted` says so.
    */
-  cholesky(a: Float64Array, n: number): number;
+  cholesky(a: Float64Array, n: number, isInterrupted?: () => boolean): number;
 }
 
-/** {@link CholeskyKernels.cholesky} in JavaScript, for code that has no workspace. */
-export function cholesky(a: Float64Array, n: number): number {
-  for (let j = 0; j < n; j++) {
+// The columns that are factored between two calls of `isInterrupted`. The SIMD kernel needs an even number.
+const COLUMNS_AT_ONCE = 16;
+
+/** Factors the columns from `from` to before `end`. Returns `end`, or else the first whose pivot is not positive. */
+function factorColumns(a: Float64Array, n: number, from: number, end: number): number {
+  for (let j = from; j < end; j++) {
     const row = j * n;
     const pivot = a[row + j] - sumInPairs(a, row, a, row, j);
     a[row + j] = pivot;
@@ -27,14 +31,24 @@ export function cholesky(a: Float64Array, n: number): number {
       a[row + i] = 0;
     }
   }
-  return n;
+  return end;
 }
 
-const twins: CholeskyKernels = { cholesky };
+/** {@link CholeskyKernels.cholesky} in JavaScript, for code that has no workspace. */
+export const cholesky = (a: Float64Array, n: number): number => factorColumns(a, n, 0, n);
 
 /** The Cholesky kernel for the matrices of `space`. */
-export const choleskyKernels = (space: Workspace): CholeskyKernels =>
-  bindKernels(space, CHOLESKY_BINARY, twins);
+export function choleskyKernels(space: Workspace): CholeskyKernels {
+  const kernels = bindKernels(space, CHOLESKY_BINARY, { factorColumns });
+  return {
+    cholesky(a, n, isInterrupted) {
+      for (let from = 0; ; from += COLUMNS_AT_ONCE) {
+        const reached = kernels.factorColumns(a, n, from, Math.min(from + COLUMNS_AT_ONCE, n));
+        if (reached === n || reached < from + COLUMNS_AT_ONCE || isInterrupted?.()) return reached;
+      }
+    },
+  };
+}
 
 // The solves have no SIMD form: their n² steps are few beside the n³ of the factorisation.
 

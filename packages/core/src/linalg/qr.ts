@@ -8,8 +8,17 @@ import { bindKernels, type Workspace } from './workspace.js';
  * keeps the long loops of a tall Jacobian contiguous. There is no pivoting, and any rank will do.
  */
 export interface QrKernels {
-  /** Writes R, width × width by rows, and replaces the columns by the reflections that make up Q. */
-  factor(columns: Float64Array, r: Float64Array, height: number, width: number): void;
+  /**
+   * Writes R, width × width by rows, and replaces the columns by the reflections that make up Q.
+   * The work is left unfinished as soon as `isInterrupted` says so.
+   */
+  factor(
+    columns: Float64Array,
+    r: Float64Array,
+    height: number,
+    width: number,
+    isInterrupted?: () => boolean,
+  ): void;
   /** Replaces b, of the columns' height, by Qᵀb. */
   applyQt(columns: Float64Array, b: Float64Array, width: number): void;
   /** Replaces b, of the columns' height, by Q·b. */
@@ -72,9 +81,9 @@ export function qrKernels(space: Workspace): QrKernels {
   const kernels = bindKernels(space, QR_BINARY, twins);
   const { reflect } = kernels;
   return {
-    factor(columns, r, height, width) {
+    factor(columns, r, height, width, isInterrupted) {
       r.fill(0);
-      for (let k = 0; k < Math.min(height, width); k++) {
+      for (let k = 0; k < Math.min(height, width) && !isInterrupted?.(); k++) {
         r[k * width + k] = makeReflection(kernels, columns, k * height + k, (k + 1) * height);
         reflect(columns, columns, height, k, k + 1, width);
         for (let j = k + 1; j < width; j++) r[k * width + j] = columns[j * height + k];

@@ -12,11 +12,12 @@ export interface LinearFit {
   residuals: Float64Array;
 }
 
-function fitFreely(columns: readonly Float64Array[], target: Float64Array): LinearFit {
+function fitFreely(columns: readonly Float64Array[], target: Float64Array, poll?: () => void): LinearFit {
   const residuals = clone(target);
   const coefficients = zeros(columns.length);
   const basis: { j: number; unit: Float64Array; length: number; parts: number[] }[] = [];
   for (const [j, column] of columns.entries()) {
+    poll?.();
     const unit = clone(column);
     const parts = basis.map((earlier) => {
       const part = dot(earlier.unit, unit);
@@ -40,21 +41,23 @@ function fitFreely(columns: readonly Float64Array[], target: Float64Array): Line
 
 /**
  * Fits `target` by a combination of `columns`. A coefficient that passes a bound is held there and the rest are
- * fitted again, which is feasible, and optimal unless a held one should be released.
+ * fitted again, which is feasible, and optimal unless a held one should be released. `poll` is called before each
+ * column, and may throw to abandon the work.
  */
 export function fitLinear(
   columns: readonly Float64Array[],
   target: Float64Array,
   lower: readonly number[],
   upper: readonly number[],
+  poll?: () => void,
 ): LinearFit {
-  const fit = fitFreely(columns, target);
+  const fit = fitFreely(columns, target, poll);
   const held = fit.coefficients.findIndex((value, j) => value < lower[j] || value > upper[j]);
   if (held < 0) return fit;
   const value = clamp(fit.coefficients[held], lower[held], upper[held]);
   const others = <T>(list: readonly T[]): T[] => list.filter((_, j) => j !== held);
   const left = addScaled(zeros(target.length), target, -value, columns[held]);
-  const { coefficients, residuals } = fitLinear(others(columns), left, others(lower), others(upper));
+  const { coefficients, residuals } = fitLinear(others(columns), left, others(lower), others(upper), poll);
   return {
     coefficients: Float64Array.of(...coefficients.subarray(0, held), value, ...coefficients.subarray(held)),
     residuals,

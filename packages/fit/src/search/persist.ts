@@ -1,5 +1,5 @@
 // What a curve fit does when its first run fails or looks wrong: search for a better start, and run again from there.
-import { flatten, pack } from '@optx/core/toolkit';
+import { pack } from '@optx/core/toolkit';
 import { readLoss } from '@optx/lsq';
 import type { Attempt, Attempts } from '../attempts.js';
 import type { Settings } from '../budget.js';
@@ -17,8 +17,9 @@ const TIE = 1e-7;
 // the variance of one observation. The best of many trials gains a few variances by chance.
 const SIGNIFICANT = 10;
 const MOST_FINE_ROUNDS = 3;
-// A parameter that has grown by more than this factor is running away.
-const RUNAWAY = 100;
+// A result tells these two findings of the check only in its message.
+const LEVEL = 'level here';
+const RUNNING_AWAY = 'Running away';
 
 // This replaces the solver's advice to try another start, which the search has just done.
 const ADVICE = 'Other starts did no better. Add bounds, fix a parameter or simplify the model.';
@@ -33,14 +34,9 @@ function isBetter(next: Attempt, best: Attempt, margin: number): boolean {
   return value < old * (1 - TIE) - (isSound(best) ? (margin * value) / next.residuals.length : 0);
 }
 
-/** A plateau that no search could leave, with nothing amiss and nothing running away, is a minimum that is not unique. */
-function settle(attempts: Attempts, best: Attempt): boolean {
-  const { layout, point } = attempts.parameters;
-  const hasGrown = flatten(layout, best.solved.par).some(
-    (value, j) => Math.abs(value) > RUNAWAY * (Math.abs(point[j]) || 1),
-  );
-  return best.solved.reason === 'plateau' && !hasGrown && !missesShape(attempts.curve.data, best.residuals);
-}
+/** Whether the solver's check found the value level, and found no parameter running away. */
+const isLevel = ({ solved }: Attempt): boolean =>
+  solved.reason === 'plateau' && solved.message.includes(LEVEL) && !solved.message.includes(RUNNING_AWAY);
 
 /** The best fit that can be found after `first`. With `always`, the search runs even if nothing looks wrong. */
 export function* persist(
@@ -67,26 +63,29 @@ export function* persist(
   const runFromTrial = ({ point }: Trial): Steps<void> => runFrom(pack(parameters.layout, point));
 
   const search = new Search(curve, parameters, budget, settings, readLoss(settings));
-  const isLinear = (yield* search.separate()) === 0;
-  if (isLinear && first.solved.converged) return first;
-  let trial = yield* search.coarsely();
-  if (trial.value < Infinity) yield* runFromTrial(trial);
-  for (
-    let round = 0;
-    round < MOST_FINE_ROUNDS && (isDoubtful(best) || (always && isPoor(curve.data, best.residuals)));
-    round++
-  ) {
-    const finer = yield* search.finely(trial);
-    if (!(finer.value < trial.value * (1 - 1000 * TIE))) break;
-    trial = finer;
-    yield* runFromTrial(trial);
+  /** Runs from the points that the search finds. Returns true if there is nothing to find, as the curve is linear. */
+  function* runFromTrials(): Steps<boolean> {
+    if ((yield* search.separate()) === 0 && first.solved.converged) return true;
+    let trial = yield* search.coarsely();
+    if (trial.value < Infinity) yield* runFromTrial(trial);
+    const wantsMore = (): boolean => isDoubtful(best) || (always && isPoor(curve.data, best.residuals));
+    for (let round = 0; round < MOST_FINE_ROUNDS && wantsMore(); round++) {
+      const finer = yield* search.finely(trial);
+      if (!(finer.value < trial.value * (1 - 1000 * TIE))) break;
+      trial = finer;
+      yield* runFromTrial(trial);
+    }
+    return false;
   }
+  if (yield* budget.unlessInterrupted(runFromTrials())) return first;
   if (!best.solved.converged && status !== 'bad-start' && !budget.isSpent) {
     const start = pack(parameters.layout, parameters.point);
     const other = yield* budget.run((within) => curve.solve(start, within), { ...settings, method: 'auto' });
     if (other.value <= best.solved.value * (1 + TIE)) yield* runFrom(other.par);
   }
-  if (!budget.isSpent && settle(attempts, best)) {
+  // A level point that no search could leave is a minimum that is not unique. The run from the user's start must have
+  // ended level too: a run from a trial cannot tell whether the search ran away to that trial.
+  if (!budget.isSpent && isLevel(first) && isLevel(best) && !missesShape(curve.data, best.residuals)) {
     const message = 'Converged: the value is level here, and a search found no better point.';
     const solved = { ...best.solved, status: 'converged', converged: true, convergence: 0, message } as const;
     best = yield* attempts.assess(solved, settings);

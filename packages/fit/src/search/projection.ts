@@ -2,6 +2,7 @@
 // solved for at every value of the others. Which they are is found from the model's values alone.
 import { norm } from '@optx/core/linalg';
 import { addScaled, clamp, clone, dot, EPSILON, fitLinear, zeros } from '@optx/core/toolkit';
+import type { Poll } from '../budget.js';
 import { freeOf, type Parameters } from '../parameters.js';
 import type { Steps } from '../steps.js';
 
@@ -33,6 +34,7 @@ export class Projection {
     private readonly heights: Heights,
     private readonly target: Float64Array,
     private readonly parameters: Parameters,
+    private readonly poll: Poll,
   ) {
     const { point, lower, upper } = parameters;
     this.anchor = point.map((_, j) => clamp(0, lower[j], upper[j]));
@@ -70,6 +72,7 @@ export class Projection {
       less(this.target, rest),
       ends.map((pair) => Math.min(...pair)),
       ends.map((pair) => Math.max(...pair)),
+      this.poll,
     );
     for (const [k, j] of linear.entries())
       from[j] = clamp(

@@ -26,7 +26,7 @@ export interface Trial extends Projected {
   value: number;
 }
 
-/** The search over one curve. */
+/** The search over one curve. Its steps poll the budget, so they are for use within `unlessInterrupted`. */
 export class Search {
   /** What the model threw at a trial point, if it did. */
   thrown: { error: unknown } | undefined;
@@ -48,7 +48,7 @@ export class Search {
     this.guesses = new Guesses(data, parameters);
     this.random = randomStream((settings.control as { seed?: number }).seed ?? 1);
     const target = weigh(data, Float64Array.from(data.y));
-    this.projection = new Projection((point) => this.heights(point), target, parameters);
+    this.projection = new Projection((point) => this.heights(point), target, parameters, budget.poll);
   }
 
   /** Finds the linear parameters, and returns how many others there are. */
@@ -68,7 +68,7 @@ export class Search {
     const first = yield* this.descend(yield* this.try(this.start));
     if (!nonlinear.length || nonlinear.length > MOST_NONLINEAR) return first;
     const trials = yield* this.sweep(this.start, nonlinear, (j) => this.guesses.coarse(j).flat());
-    for (let draws = DRAWS * (nonlinear.length - 1); draws > 0; draws--)
+    for (let draws = DRAWS * (nonlinear.length - 1); draws > 0 && !this.budget.isSpent; draws--)
       trials.push(yield* this.try(this.redraw(this.start, nonlinear)));
     return yield* this.bestDescent(first, trials);
   }
@@ -83,7 +83,7 @@ export class Search {
       found = yield* this.bestDescent(found, yield* this.sweep(base, nonlinear, values));
     }
     const trials: Trial[] = [];
-    for (let draws = 2 * DRAWS * (nonlinear.length - 1); draws > 0; draws--)
+    for (let draws = 2 * DRAWS * (nonlinear.length - 1); draws > 0 && !this.budget.isSpent; draws--)
       trials.push(yield* this.try(this.redraw(found.point, [this.pick(nonlinear), this.pick(nonlinear)])));
     return yield* this.bestDescent(found, trials);
   }
@@ -113,6 +113,7 @@ export class Search {
   private *heights(point: Float64Array): Steps<Float64Array> {
     const { curve, budget } = this;
     const par = pack(this.parameters.layout, point);
+    budget.poll();
     try {
       const heights = budget.isSpent
         ? undefined

@@ -2,8 +2,8 @@
 // Each constraint becomes one more residual, weight × (value − shift). After each solve the shifts move so as to cancel
 // what is left of the violation, and the weights grow if that is slow. A checked minimum of that sum at which the
 // constraints hold is a constrained minimum.
-import { type Awaitable, type Counts, OptxError, type Progress } from '@optx/core';
-import { checkpointOf, flatten, layoutOf } from '@optx/core/toolkit';
+import { type Awaitable, OptxError, type Progress } from '@optx/core';
+import { checkpointOf, flatten, layoutOf, SharedLimits } from '@optx/core/toolkit';
 import { readLoss, type SquaresResult } from '@optx/sparse/squares';
 import { calibrate, type Penalty } from './penalties.js';
 import { type Callback, Stacked } from './stacked.js';
@@ -63,15 +63,15 @@ function* adjustMultipliers(
   const layout = layoutOf(par);
   const stacked = new Stacked(layout, [residuals, eq, ineq], linear, isAsync);
   const loss = readLoss(own);
-  const control = (own.control ?? {}) as Record<string, number | undefined>;
-  const began = performance.now();
-  const counts: Counts = { fn: 0, gr: 0, hess: 0, differences: 0 };
-  let iterations = 0;
-  const seconds = (): number => (performance.now() - began) / 1000;
+  const limits = new SharedLimits(own);
   const costs = () => ({
-    counts: { ...counts, ...(!!eq && { eq: stacked.calls.eq }), ...(!!ineq && { ineq: stacked.calls.ineq }) },
-    iterations,
-    seconds: seconds(),
+    counts: {
+      ...limits.counts,
+      ...(!!eq && { eq: stacked.calls.eq }),
+      ...(!!ineq && { ineq: stacked.calls.ineq }),
+    },
+    iterations: limits.iterations,
+    seconds: limits.seconds,
   });
 
   function* solve(
@@ -80,14 +80,8 @@ function* adjustMultipliers(
     options: Options,
     changes: Options,
   ): Generator<Wanted, Solved, Solved> {
-    const spent = { maxfeval: counts.fn, maxit: iterations, maxSeconds: seconds() };
-    const left: Options = {};
-    for (const [key, used] of Object.entries(spent))
-      if (counts.fn && control[key] !== undefined)
-        left[key] = Math.max(control[key] - used, key === 'maxSeconds' ? 1e-9 : 1);
-    const solved = yield [start, fn, { ...options, control: { ...control, ...left, ...changes } }];
-    for (const key of ['fn', 'gr', 'hess', 'differences'] as const) counts[key] += solved.counts[key];
-    iterations += solved.iterations;
+    const solved = yield [start, fn, { ...options, control: { ...limits.narrow(own.control), ...changes } }];
+    limits.add(solved);
     return solved;
   }
   // Any value meets this target, so the solve only measures.

@@ -5,6 +5,9 @@ import { type Compressed, type Structure, transpose } from '../matrix.js';
 import { denseFrom } from '../ordering.js';
 import { MOST_ENTRIES } from '../read.js';
 
+// The columns between two calls of `isInterrupted`. One costs at most a pass over the Jacobian, and most far less.
+const COLUMNS_AT_ONCE = 8;
+
 /** How the entries of a Jacobian make up those of its normal matrix. */
 export class GramLayout {
   private readonly byRow: Compressed;
@@ -12,7 +15,10 @@ export class GramLayout {
   private readonly isLong: Uint8Array;
   private readonly rowValues: Float64Array;
 
-  constructor(private readonly jacobian: Structure) {
+  constructor(
+    private readonly jacobian: Structure,
+    private readonly isInterrupted: () => boolean,
+  ) {
     const { height, width } = jacobian;
     this.byRow = transpose(jacobian);
     const { starts } = this.byRow.structure;
@@ -24,7 +30,7 @@ export class GramLayout {
     this.rowValues = zeros(jacobian.rows.length);
   }
 
-  /** The structure of the matrix without its −I, or nothing if it has too many entries. */
+  /** The structure of the matrix without its −I, or nothing if it has too many entries or the run is interrupted. */
   structure(): Structure | undefined {
     const { jacobian, longRows, isLong } = this;
     const { structure: byRow, places } = this.byRow;
@@ -40,7 +46,7 @@ export class GramLayout {
           seenIn[byRow.rows[l]] = j;
         }
       }
-      if (rows.length > MOST_ENTRIES / 2) return undefined;
+      if (rows.length > MOST_ENTRIES / 2 || this.stopsAt(j)) return undefined;
     }
     longRows.forEach((i, place) => {
       for (let l = byRow.starts[i]; l < byRow.starts[i + 1]; l++) rows.push(byRow.rows[l]);
@@ -64,7 +70,7 @@ export class GramLayout {
     const { places } = this.byRow;
     const { starts: rowStarts, rows: columns } = this.byRow.structure;
     const sums = zeros(width);
-    for (let j = 0; j < width; j++) {
+    for (let j = 0; j < width && !this.stopsAt(j); j++) {
       for (let k = starts[j]; k < starts[j + 1]; k++) {
         const entry = values[k] * roots[rows[k]] * factors[j];
         const last = places[k];
@@ -79,5 +85,9 @@ export class GramLayout {
     }
     for (const [place, i] of this.longRows.entries())
       out.set(rowValues.subarray(rowStarts[i], rowStarts[i + 1]), gram.starts[width + place]);
+  }
+
+  private stopsAt(column: number): boolean {
+    return column % COLUMNS_AT_ONCE === 0 && this.isInterrupted();
   }
 }

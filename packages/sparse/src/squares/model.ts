@@ -129,7 +129,8 @@ export class LinearModel {
         step[j] = trial[j] - x[j];
         if (wanted < context.lower[j] || wanted > context.upper[j]) crossed = pinned[j] = true;
       }
-      if (!crossed || pinnings === subproblem.mostPinnings) return subproblem.fall(step);
+      if (!crossed || pinnings === subproblem.mostPinnings || context.isInterrupted())
+        return subproblem.fall(step);
       this.stepFree = subproblem.restrict(pinned, step);
     }
   }

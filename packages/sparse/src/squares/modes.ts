@@ -14,18 +14,21 @@ export interface Mode {
 }
 
 const MOST_SWEEPS = 30;
+// Up to this size the rotations take about a millisecond in all.
+const QUICK_SIZE = 32;
 const MOST_DAMPING_STEPS = 30;
 // Moré's σ: the step's length need only be this near the radius.
 const RADIUS_SLACK = 0.1;
 
 /** Rotates pairs of rows, and the entries of `b` with them, until all rows are orthogonal. */
-function orthogonalize(rows: Float64Array[], b: Float64Array): void {
+function orthogonalize(rows: Float64Array[], b: Float64Array, isInterrupted?: () => boolean): void {
   const n = rows.length;
   const squares = zeros(n);
   for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
     rotated = false;
     for (let p = 0; p < n; p++) squares[p] = dot(rows[p], rows[p]);
     for (let p = 0; p < n; p++) {
+      if (n > QUICK_SIZE && isInterrupted?.()) return;
       for (let q = p + 1; q < n; q++) {
         const u = rows[p];
         const v = rows[q];
@@ -54,14 +57,16 @@ function orthogonalize(rows: Float64Array[], b: Float64Array): void {
 /**
  * The modes of the square matrix with these `rows`, which it overwrites, as it does `b`. A mode that the `errors`
  * of the columns could account for is left out, unless it `isSeen`, so that steps have no part that the data cannot see.
+ * Once `isInterrupted` says so, the modes mean nothing.
  */
 export function modesOf(
   rows: Float64Array[],
   b: Float64Array,
   errors: Float64Array,
   isSeen?: (direction: Float64Array) => boolean,
+  isInterrupted?: () => boolean,
 ): Mode[] {
-  orthogonalize(rows, b);
+  orthogonalize(rows, b, isInterrupted);
   const modes: Mode[] = [];
   rows.forEach((direction, k) => {
     const singular = Math.sqrt(dot(direction, direction));
@@ -70,7 +75,7 @@ export function modesOf(
       direction[j] /= singular;
       doubt += (errors[j] * direction[j]) ** 2;
     }
-    if (singular > Math.sqrt(doubt) || (singular > 0 && isSeen?.(direction)))
+    if (singular > Math.sqrt(doubt) || (singular > 0 && !isInterrupted?.() && isSeen?.(direction)))
       modes.push({ direction, singular, load: b[k] });
   });
   return modes;

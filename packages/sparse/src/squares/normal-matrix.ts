@@ -14,7 +14,7 @@ import type { Structure } from '../matrix.js';
 import { GramLayout } from './gram-layout.js';
 import type { Linearization } from './linearization.js';
 
-/** A normal matrix, or what stands in for one. */
+/** A normal matrix, or what stands in for one. Once the run is interrupted, it leaves its work undone. */
 export interface NormalMatrix {
   /** Whether `solve` is exact but for rounding, rather than only a preconditioner. */
   readonly isDirect: boolean;
@@ -28,6 +28,8 @@ export interface NormalMatrix {
 
 // Rows of the Jacobian in one product: few enough to stay in the cache.
 const ROWS_AT_ONCE = 192;
+// With thousands of columns they are fewer, so that a product takes at most this many multiplications.
+const WORK_AT_ONCE = 4e8;
 // A factorisation is worth this many multiplications in any case, and this many for each entry of the Jacobian, which is
 // about what the conjugate gradients of a hard problem take.
 const CHEAP_WORK = 2e9;
@@ -39,11 +41,13 @@ class DenseNormal implements NormalMatrix {
   private readonly matrix: Float64Array;
   private readonly lower: Float64Array;
   private readonly block: Float64Array;
+  private readonly isInterrupted: () => boolean;
 
   constructor(context: Context) {
     const { n } = context;
     const space = workspaceFor(context, n * (n + ROWS_AT_ONCE));
     this.kernels = { ...gramKernels(space), ...choleskyKernels(space) };
+    this.isInterrupted = () => context.isInterrupted();
     this.matrix = zeros(n * n);
     this.lower = space.take(n * n);
     this.block = space.take(n * ROWS_AT_ONCE);
@@ -53,8 +57,9 @@ class DenseNormal implements NormalMatrix {
     const { matrix, lower, block } = this;
     const [m, n] = [roots.length, factors.length];
     matrix.fill(0);
-    for (let first = 0; first < m; first += ROWS_AT_ONCE) {
-      const count = Math.min(ROWS_AT_ONCE, m - first);
+    const rowsAtOnce = Math.min(ROWS_AT_ONCE, Math.ceil((2 * WORK_AT_ONCE) / n ** 2));
+    for (let first = 0; first < m && !this.isInterrupted(); first += rowsAtOnce) {
+      const count = Math.min(rowsAtOnce, m - first);
       for (let j = 0; j < n; j++)
         for (let i = 0; i < count; i++)
           block[j * count + i] = values[j * m + first + i] * roots[first + i] * factors[j];
@@ -67,7 +72,7 @@ class DenseNormal implements NormalMatrix {
     const n = shift.length;
     this.lower.set(this.matrix);
     for (let j = 0; j < n; j++) this.lower[j * n + j] += shift[j];
-    return this.kernels.cholesky(this.lower, n) === n;
+    return this.kernels.cholesky(this.lower, n, this.isInterrupted) === n;
   }
 
   solve(b: Float64Array): void {
@@ -131,11 +136,15 @@ function choose(context: Context, { structure, values }: Linearization): NormalM
     const fits = 2 * context.n ** 2 <= LARGEST_FACTOR && context.n ** 3 / 6 <= mostWork;
     return fits ? new DenseNormal(context) : new DiagonalNormal();
   }
-  const layout = new GramLayout(structure);
+  const isInterrupted = (): boolean => context.isInterrupted();
+  const layout = new GramLayout(structure, isInterrupted);
   const gram = layout.structure();
   const analysis = gram && analyze(gram);
   if (!analysis || analysis.work > mostWork) return new DiagonalNormal();
-  return new SparseNormal(layout, new SparseLdl(analysis, (doubles) => workspaceFor(context, doubles)));
+  return new SparseNormal(
+    layout,
+    new SparseLdl(analysis, (doubles) => workspaceFor(context, doubles), isInterrupted),
+  );
 }
 
 /** Keeps one solve's normal matrix for as long as the Jacobian keeps its structure. */

@@ -93,7 +93,11 @@ export class NormalSubproblem implements Subproblem {
   /** About (AᵀA + shift)⁻¹·b, as a new vector, from the factor alone. */
   precondition(shift: Float64Array, b: Float64Array): Float64Array {
     for (let least = LEAST_SHIFT; this.factored !== shift; least *= 100)
-      if (this.matrix.factor(shift.map((amount) => Math.max(amount, least))) || least > 1)
+      if (
+        this.matrix.factor(shift.map((amount) => Math.max(amount, least))) ||
+        least > 1 ||
+        this.context.isInterrupted()
+      )
         this.factored = shift;
     const solution = clone(b);
     this.matrix.solve(solution);
@@ -120,7 +124,7 @@ export class NormalSubproblem implements Subproblem {
       const next = this.precondition(shift, remainder);
       const before = left;
       left = dot(remainder, next);
-      if (!(left > enough)) break;
+      if (!(left > enough) || this.context.isInterrupted()) break;
       addScaled(direction, next, left / before, direction);
     }
     return solution;
@@ -192,7 +196,7 @@ class OnFactor implements Restricted {
       this.shift = floor.map((least, j) => Math.min(least + damping * ratios[j] ** 2, PINNED));
       owner.dampingTimesRadius = damping * radius;
       const length = this.toScaled(owner.solve(this.shift, pull, this.rounding), out);
-      if (!(Math.abs(length - radius) > SLACK * radius)) return;
+      if (!(Math.abs(length - radius) > SLACK * radius) || owner.context.isInterrupted()) return;
       if (length > radius) low = damping;
       else high = damping;
       const slope = out.map((part, j) => (part / length) * ratios[j]);

@@ -52,6 +52,7 @@ export class SingularSubproblem implements Subproblem {
   private readonly rotated: Float64Array;
   private readonly triangle: Float64Array;
   private readonly rows: Float64Array[];
+  private readonly isInterrupted: () => boolean;
 
   constructor(
     context: Context,
@@ -60,6 +61,7 @@ export class SingularSubproblem implements Subproblem {
     const { n } = context;
     const m = weighted.b.length;
     const space = workspaceFor(context, m * n + Math.max(m, n));
+    this.isInterrupted = () => context.isInterrupted();
     this.qr = qrKernels(space);
     this.reflections = space.take(m * n);
     this.rotated = space.take(Math.max(m, n));
@@ -75,7 +77,7 @@ export class SingularSubproblem implements Subproblem {
     for (let i = 0; i < m; i++)
       if (roots[i] !== 1) for (let j = 0; j < n; j++) reflections[j * m + i] *= roots[i];
     rotated.set(b);
-    this.qr.factor(reflections, triangle, m, n);
+    this.qr.factor(reflections, triangle, m, n, this.isInterrupted);
     this.qr.applyQt(reflections, rotated.subarray(0, m), n);
     const column = zeros(n);
     for (let j = 0; j < n; j++) {
@@ -102,13 +104,8 @@ export class SingularSubproblem implements Subproblem {
     const errors = at.errors.map((error, j) =>
       pinned[j] ? 0 : (Math.min(error, MOST_DOUBT) * lengths[j]) / scale[j],
     );
-    const modes = modesOf(free, b, errors, (direction) =>
-      isSeen(
-        at,
-        direction,
-        scale.map((size) => 1 / size),
-      ),
-    );
+    const units = scale.map((size) => 1 / size);
+    const modes = modesOf(free, b, errors, (direction) => isSeen(at, direction, units), this.isInterrupted);
     return new OnModes(modes, pinned.filter((isPinned) => !isPinned).length, errors, at.residuals.length);
   }
 
