@@ -127,3 +127,31 @@ test.each([
   const fit = curveFit([1, 1], model, { x: [[1], [2], [3], [4]], y: [1, 3, 2, 5] });
   expectNear([fit.value, fit.par[1], fit.rSquared], [2.7, 1.1, 1 - 2.7 / 8.75], 1e-8);
 });
+
+describe('a run that ends on a plateau', () => {
+  const x = Array.from({ length: 30 }, (_, i) => i + 1);
+  const noise = (t) => 0.05 * Math.sin(7 * t * t);
+
+  test.each([3.3, 12.5])(
+    'has converged if nothing runs away and the search, from %d, finds no better',
+    (from) => {
+      const y = x.map((t) => (t < 12.5 ? 1 : 3) + noise(t));
+      const fit = curveFit([from], (t, [edge]) => (t < edge ? 1 : 3), { x, y });
+      expect([fit.status, Math.ceil(fit.par[0])]).toEqual(['converged', 13]);
+    },
+  );
+
+  test('stays stalled if the solver says that a parameter runs away, however little it has grown', () => {
+    // The first point lies above the rest, so the best rate of rise is infinite.
+    const y = x.map((t) => (t === 1 ? 2.2 : 2) + noise(t));
+    const fit = curveFit({ top: 1, rate: 1 }, (t, { top, rate }) => top * (1 - Math.exp(-rate * t)), {
+      x,
+      y,
+    });
+    expect(fit).toMatchObject({
+      status: 'stalled',
+      reason: 'plateau',
+      message: expect.stringContaining('rate'),
+    });
+  });
+});

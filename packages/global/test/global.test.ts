@@ -51,14 +51,30 @@ describe.each([
   });
 });
 
+/** A bowl with these curvatures, reflected in the plane at right angles to (1, …, 1). */
+const turnedBowl = (curvature) => (x) => {
+  const mean = x.reduce((sum, v) => sum + v) / x.length;
+  return x.reduce((sum, v, i) => sum + curvature(i) * (v - 2 * mean) ** 2, 0);
+};
+
 test('cmaes learns a turned ellipsoid of condition 1e6', () => {
-  // A reflection in the plane at right angles to (1, …, 1).
-  const fn = (x) => {
-    const mean = x.reduce((sum, v) => sum + v) / 8;
-    return x.reduce((sum, v, i) => sum + 1e6 ** (i / 7) * (v - 2 * mean) ** 2, 0);
-  };
+  const fn = turnedBowl((i) => 1e6 ** (i / 7));
   // Without a learnt covariance, the calls would be of the order of the condition.
   const { reason } = cmaes(Array(8).fill(1), fn, { control: { target: 1e-10, maxfeval: 6000 } });
+  expect(reason).toBe('target');
+});
+
+test.each([1, 2, 3])("cmaes finds a cigar's long axis by its evolution path, with seed %i", (seed) => {
+  const cigar = turnedBowl((i) => (i ? 1e6 : 1));
+  // The rank-one update needs about 400n calls. Without it they grow as n², and are over 1,500n here.
+  const { reason } = cmaes(Array(20).fill(1), cigar, { control: { target: 1e-8, maxfeval: 600 * 20, seed } });
+  expect(reason).toBe('target');
+});
+
+test.each([1, 2, 3])('de learns to change all coordinates at once in a turned bowl, with seed %i', (seed) => {
+  const fn = turnedBowl((i) => 1e4 ** (i / 9));
+  // At its first crossover rate of a half, it would need over 100,000 calls.
+  const { reason } = de(Array(10).fill(1), fn, { ...box, control: { target: 1e-8, maxfeval: 25_000, seed } });
   expect(reason).toBe('target');
 });
 

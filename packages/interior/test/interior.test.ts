@@ -72,3 +72,24 @@ test("takes the objective's Hessian under linear constraints, when maximising", 
   expect(result.par).toEqual([expect.closeTo(4, 6), expect.closeTo(1, 6)]);
   expect(result.counts.hess).toBeGreaterThan(0);
 });
+
+test.each([-1, 2, 3])("the filter breaks a cycle of Newton's steps, from x = %i", (from) => {
+  // The constraint is nearly two lines, and its only root is 0. Newton's step on each line leads to the other: to the
+  // right for a lower value, and to the left for a smaller violation. So each step alone looks like progress.
+  const eq = ([x]) => 0.75 * x + (1 + 0.1 * x) * Math.tanh(5 * x);
+  const result = interior([from, 1], ([x, y]) => (x - 3) ** 2 + y * y, { eq, control: { maxit: 200 } });
+  expect(result).toMatchObject({ status: 'converged', par: [expect.closeTo(0, 8), expect.closeTo(0, 6)] });
+});
+
+test.each([0.1, 0.5])('second-order corrections overcome the Maratos effect, from the angle %d', (angle) => {
+  // Nocedal and Wright's example 15.4, with a heavier first term. From a point on the circle, Newton's step raises both
+  // the value and the violation, though it squares the distance to (1, 0). So five whole steps would reach rounding.
+  const result = interior([Math.cos(angle), Math.sin(angle)], ([x, y]) => 100 * (x * x + y * y - 1) - x, {
+    gr: ([x, y]) => [200 * x - 1, 200 * y],
+    eq: ([x, y]) => x * x + y * y - 1,
+    eqJacobian: ([x, y]) => [[2 * x, 2 * y]],
+    control: { curvature: 'differences' },
+  });
+  expect(result).toMatchObject({ status: 'converged', par: [expect.closeTo(1, 8), expect.closeTo(0, 6)] });
+  expect(result.iterations).toBeLessThanOrEqual(10);
+});
