@@ -197,3 +197,17 @@ describe('the compiled kernels', () => {
     for (const binary of Object.values(binaries)) expect(atob(binary).length).toBeLessThan(4096);
   });
 });
+
+test.each([false, true])('a factorisation stops where it is interrupted, with SIMD %s', (simd) => {
+  const n = 40;
+  const space = linalg.createWorkspace(3 * n * n, simd);
+  const [a, columns, r] = [0, 1, 2].map(() => space.take(n * n));
+  for (let i = 0; i < n; i++) a[i * n + i] = columns[i * n + i] = 4;
+  const diagonalOf = (matrix) => Array.from({ length: n }, (_, i) => Math.abs(matrix[i * n + i]));
+  const reached = linalg.choleskyKernels(space).cholesky(a, n, () => true);
+  expect(reached).toBeLessThan(n);
+  expect(diagonalOf(a)).toEqual(Array(n).fill(4).fill(2, 0, reached));
+  let asked = 0;
+  linalg.qrKernels(space).factor(columns, r, n, n, () => ++asked > 5);
+  expect(diagonalOf(r)).toEqual(Array(n).fill(0).fill(4, 0, 5));
+});

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { countdown } from '../../../tooling/conformance/countdown.js';
 import { curveFit, mle } from '../src/index.js';
+import { invertByCholesky } from '../src/inverse.js';
 import { codesOf } from './support.js';
 
 const N = 40;
@@ -71,13 +72,29 @@ test('a fit that is interrupted anywhere has the right errors or none', () => {
   }
 });
 
-test('an interrupted search for a start makes no more trials', () => {
-  const waves = (t, [a, b, c, d]) => Math.sin(a * t + b) + Math.sin(c * t + d);
-  const cut = countdown(2000);
-  curveFit([1, 1, 2, 2], waves, { x, y: x.map((i) => Math.sin(i * i)), search: true, signal: cut.signal });
-  expect(cut.reads).toBeGreaterThan(2000);
-  expect(cut.reads).toBeLessThan(2020);
+test("Cholesky's inverse polls for each block of rows, and for each column of the factor's inverse", () => {
+  const [n, blocks] = [64, 10];
+  const columns = list(n, (j) => new Float64Array(192 * blocks).map((_, i) => +(i % n === j)));
+  const poll = vi.fn(() => false);
+  const { covariance } = invertByCholesky(columns, undefined, Array(n).fill(1), Array(n).fill(0), poll);
+  expect(covariance(0, 0)).toBeCloseTo(n / (192 * blocks), 14);
+  // The factorisation polls between its four stretches of columns, and the last product has one block.
+  expect(poll.mock.calls.length).toBeGreaterThanOrEqual(blocks + 3 + n + 1);
 });
+
+test.each([0.1, 0.3, 0.5])(
+  'a search for a start that is interrupted at %d of the way ends at once',
+  (part) => {
+    const waves = (t, [a, b, c]) => Math.sin(a * t + b) + Math.sin(c * t);
+    const data = { x: x.slice(0, 20), y: list(20, (i) => Math.sin(i * i)), search: true };
+    const counted = countdown();
+    curveFit([1, 1, 2], waves, { ...data, signal: counted.signal });
+    const allowed = Math.floor(part * counted.reads);
+    const cut = countdown(allowed);
+    curveFit([1, 1, 2], waves, { ...data, signal: cut.signal });
+    expect(cut.reads - allowed).toBeLessThan(10);
+  },
+);
 
 describe('many correlated errors', () => {
   const rows = list(400, (i) => i);
