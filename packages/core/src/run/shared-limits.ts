@@ -27,7 +27,7 @@ export class SharedLimits {
   }
 
   /** How much of a limit is left; Infinity if none was set. */
-  left(limit: Limit): number {
+  left(limit: 'maxfeval' | 'maxit' | 'maxSeconds'): number {
     return (this.control[limit] ?? Infinity) - this.spent(limit);
   }
 
