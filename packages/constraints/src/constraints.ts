@@ -152,11 +152,17 @@ export class Constraints {
 
   /** Evaluates `x`, which it moves into the box and keeps. The value is Infinity if anything is not finite. */
   *evaluate(context: Context, x: Float64Array, difference = false): Routine<Point> {
+    return yield* this.complete(context, x, yield* this.valuesAt(context, x), difference);
+  }
+
+  /** The constraints alone at `x`, which it moves into the box. */
+  *valuesAt(context: Context, x: Float64Array): Routine<Float64Array> {
     for (let j = 0; j < x.length; j++) x[j] = clamp(x[j], context.lower[j], context.upper[j]);
     const c = zeros(this.m);
     for (const block of this.blocks)
       yield block.evaluate(x, c.subarray(block.offset, block.offset + block.count));
-    return yield* this.complete(context, x, c, difference);
+    this.linear?.evaluate(x, c.subarray(this.linearOffset, this.linearOffset + this.linear.count));
+    return c;
   }
 
   /** Adds the derivatives to a point, and judges feasibility by its Jacobian from now on. */
@@ -215,6 +221,7 @@ export class Constraints {
     [this.slack, this.scale, this.terms] = [zeros(this.m), zeros(this.m), zeros(this.m)];
     const c = zeros(this.m);
     for (const [k, { offset }] of this.blocks.entries()) c.set(firsts[k], offset);
+    this.linear?.evaluate(x, c.subarray(this.linearOffset, this.linearOffset + this.linear.count));
     const start = yield* this.complete(context, x, c, false);
     if (start.value < Infinity) yield* this.jacobianAt(context, start);
     else if (!c.every(Number.isFinite)) {
@@ -224,9 +231,8 @@ export class Constraints {
     return start;
   }
 
-  /** Adds the linear constraints and the value to the user's constraints. */
+  /** Adds the value to the constraints. */
   private *complete(context: Context, x: Float64Array, c: Float64Array, difference: boolean): Routine<Point> {
-    this.linear?.evaluate(x, c.subarray(this.linearOffset, this.linearOffset + this.linear.count));
     const point = { x, c, value: Infinity, raw: NaN };
     const request = this.objective.value(context, x, difference);
     if (typeof request === 'number' || request.kind !== 'call') return point;

@@ -122,7 +122,7 @@ export {
 } from './tools/approximations.js';
 export { readRows } from './tools/arguments.js';
 export { answer, type Tool, toolContext } from './tools/tool.js';
-export { growthOf } from './verify/divergence.js';
+export { growthOf, runawaysOf } from './verify/divergence.js';
 export { LARGEST_DENSE } from './verify/thresholds.js';
 export { verify } from './verify/verify.js';
 export { findWrongGradient } from './verify/wrong-gradient.js';

@@ -13,5 +13,5 @@ export type { SpgControl };
 /** The spectral projected gradient method. It keeps five vectors, and needs about one gradient an iteration. */
 export const spg: Solver<SpgControl, unknown, 'project'> = /* @__PURE__ */ defineMethod(
   spgMethod,
-  (context, round, set) => (set ? verifyProjected(context, set) : verify(context, round)),
+  (context, round, set) => (set ? verifyProjected(context, round, set) : verify(context, round)),
 );

@@ -22,6 +22,8 @@ export class ProjectedSet {
   /** The objective, whose points count as feasible only if they are in the set. */
   readonly oracle: Oracle;
   private readonly projection: Callback;
+  /** The objective, for points that are known to be in the set. */
+  private readonly within: Oracle;
   private started = false;
 
   constructor(
@@ -48,6 +50,7 @@ export class ProjectedSet {
       call: (...args) => recorder.call(...args),
       record: (x, raw) => recorder.record(x, raw, same(x, lastProjected) ? 0 : 1),
     });
+    this.within = objectiveOf(problem, recorder);
     this.oracle = {
       ...objective,
       confined: true,
@@ -59,6 +62,12 @@ export class ProjectedSet {
   /** Asks for `x` to be replaced by its projection. */
   project(x: Float64Array): Request {
     return this.recorder.call(this.projection, x, x);
+  }
+
+  /** Replaces `x` by its projection, and gives the value there. Several may run side by side. */
+  *valueAtProjection(context: Context, x: Float64Array, difference: boolean): Routine<number> {
+    yield this.project(x);
+    return yield this.within.value(context, x, difference);
   }
 
   private *valueAtStart(context: Context, start: Float64Array): Routine<number> {

@@ -79,6 +79,25 @@ describe('a custom projection', () => {
     expect(spg([0.1, 0.1], linear, { gr: () => [-3, -4], project: ontoBall }).status).toBe('stalled');
   });
 
+  test('does not pass a corner on the word of a wrong gradient', () => {
+    const project = (x) => x.map((value) => Math.min(Math.max(value, 0), 1));
+    const result = spg([0, 0], ([x, y]) => -x - y, { gr: () => [1, 1], project });
+    expect(!result.converged || result.value === -2).toBe(true);
+  });
+
+  test('passes a minimum on the boundary among 400 parameters, in fewer calls than that', () => {
+    const centre = Array.from({ length: 400 }, (_, i) => Math.sin(i + 1));
+    const result = spg(Array(400).fill(1), (x) => dot(minus(x, centre), minus(x, centre)), {
+      gr: (x) => minus(x, centre).map((value) => 2 * value),
+      project: (x) => x.map((value) => Math.max(value, 0)),
+    });
+    expectSolved(
+      result,
+      centre.map((value) => Math.max(value, 0)),
+    );
+    expect(result.counts.fn + result.counts.gr).toBeLessThan(400);
+  });
+
   test('passes a minimum inside the set', () => {
     expectSolved(
       spg([0, 0], ([x, y]) => (x - 0.3) ** 2 + 5 * (y + 0.2) ** 2, { project: ontoBall }),

@@ -14,8 +14,10 @@ import {
   zeroNonFinite,
   zeros,
 } from '@optx/core/toolkit';
+import { multiply } from '@optx/sparse';
 import type { Constraints } from '../constraints.js';
-import { type Linearization, lagrangianGradient, times } from '../point.js';
+import { Face } from '../face.js';
+import { type Linearization, lagrangianGradient, largest, times } from '../point.js';
 import type { Stationarity } from './stationarity.js';
 
 // The step over which a gradient is differenced, if it is exact and if it is itself a difference.
@@ -23,6 +25,8 @@ const EXACT_STEP = 1e-6;
 const DIFFERENCED_STEP = 1e-4;
 // A vector with a smaller share outside the space so far adds only error to it.
 const NEW_SHARE = 1e-5;
+// Of a size or a scale: an interior-point method ends about this near to a limit that has no multiplier.
+const AT_CORNER = 1e-4;
 
 /** What the derivatives suggest. */
 export interface Directions {
@@ -32,6 +36,8 @@ export interface Directions {
   lines: Float64Array[];
   /** Whether the space was the whole tangent space. */
   isComplete: boolean;
+  /** Whether some free parameter is in no binding constraint and no curvature, which a few lines can miss. */
+  hasLooseAxis: boolean;
 }
 
 /** The Hessian times a direction, from the gradient a short step away; 0 where that cannot be had. */
@@ -109,5 +115,37 @@ export function* findDirections(
     if (curvature < least.curvature) least = { curvature, axis };
   });
   if (size > 1) lines.push(clone(least.axis));
-  return { newton, lines, isComplete };
+  const { starts, rows } = at.jacobian.structure;
+  const faint = NEW_SHARE ** 2 * largest(reduced);
+  const isLoose = (j: number): boolean =>
+    products.every((product) => Math.abs(product[j]) <= faint) &&
+    rows
+      .subarray(starts[j], starts[j + 1])
+      .every((i, k) => !face.weights[i] || !at.jacobian.values[starts[j] + k]);
+  const hasLooseAxis = !isComplete && face.sizes.some((size, j) => size > 0 && isLoose(j));
+  return { newton, lines, isComplete, hasLooseAxis };
+}
+
+/** Where several bounds or inequalities are met with no multiplier, a direction along the face that leaves them all. */
+export function inwardDirection(
+  context: Context,
+  constraints: Constraints,
+  { x, c, jacobian }: Linearization,
+  { sizes, weights }: Face,
+): Float64Array | undefined {
+  const { scale } = constraints;
+  const move = sizes.map((size, j) =>
+    x[j] - context.lower[j] < AT_CORNER * size
+      ? size
+      : context.upper[j] - x[j] < AT_CORNER * size
+        ? -size
+        : 0,
+  );
+  const gains = c.map((each, i) => (!weights[i] && each < AT_CORNER * scale[i] ? scale[i] : 0));
+  if (move.filter(Boolean).length + gains.filter(Boolean).length < 2) return undefined;
+  const others = sizes.map((size, j) => (move[j] ? 0 : size));
+  const rows = weights.map((weight, i) => (gains[i] ? 1 / scale[i] : weight));
+  const misses = multiply(zeros(c.length), jacobian, move).map((change, i) => change - gains[i]);
+  const correction = new Face(context, constraints, jacobian, others, rows).correction(misses);
+  return sizes.map((size, j) => size && (move[j] + correction[j]) / size);
 }

@@ -1,4 +1,5 @@
-// Tests of the Lagrangian by its values, along the directions that the derivatives suggest.
+// The quick test: values of the Lagrangian along the directions that the derivatives suggest. It can pass a regular
+// minimum, or find a lower feasible point. Anything else is a doubt, and is left to core's check.
 import {
   addScaled,
   type Context,
@@ -11,26 +12,23 @@ import {
 } from '@optx/core/toolkit';
 import type { Constraints } from '../constraints.js';
 import { type Linearization, largest, type Point, times } from '../point.js';
-import type { Directions } from './directions.js';
+import { type Directions, inwardDirection } from './directions.js';
 import type { Stationarity } from './stationarity.js';
 
 // The constraints hold to about this, so the value means no more. It is eased tenfold for each failed check.
 const FINEST_TOLERANCE = 1e-9;
 const MOST_EASING = 1e3;
-const SLACK_SHARE = 0.01;
-// A minimum of 0 has no digits of its own: it is judged against this share of the function's height.
+const SLACK_FRACTION = 0.01;
+// A minimum of 0 has no digits of its own: it is judged against this fraction of the function's height.
 const FLOOR = 1e-14;
-// A slope of a smaller share of the value, or of the objective's own slope, counts as none.
-const LEVEL = 1e-5;
-// In sizes of the parameters: the steps along a line, of which the later ones are taken while it looks level.
+// A slope of a smaller fraction of the value, or of the objective's own slope, counts as none.
+const NO_SLOPE = 1e-5;
+// In sizes of the parameters: the steps along a line, each taken if the last showed no change, and one that is no move.
 const STEPS = [1e-3, 0.03, 1];
 const SHORT_STEP = 1e-6;
-// The most parameters for which a gradient by differences is cheap, and so is a Hessian from values.
+// The most parameters for which a gradient by differences is cheap.
 export const FEW = 30;
 const MOST_TRIES = 6;
-// In sizes of the parameters: one that has moved less is where it began, and one that has grown more may be running away.
-const UNMOVED = 1e-6;
-const RUNAWAY = 1000;
 
 /** The Lagrangian along a line, from values on both sides. */
 interface Section {
@@ -40,19 +38,16 @@ interface Section {
   behind: number;
   /** Whether a bound cut a step short, so that the two values say nothing of the slope. */
   isBent: boolean;
+  /** Whether both steps left the feasible set, so that the line cannot lead far. */
+  isEnclosed: boolean;
 }
-
-/** Whether a section stayed level until its longest step. */
-const isLong = ({ direction, step }: Section): boolean => step * largest(direction) > 2 * STEPS[1];
 
 /** The probes of one check. */
 export class Probes {
   /** The greatest curvature that values have shown, over the sizes. */
   private curvature = 0;
-  /** Whether a line stayed level for a whole size on one side, and rose on the other. */
-  levelsOut = false;
   private readonly steepest: number;
-  private readonly fall: number;
+  private readonly decrease: number;
   /** How large the objective is, without any constant in it. */
   private readonly level: number;
 
@@ -64,17 +59,17 @@ export class Probes {
     private readonly round: number,
   ) {
     this.steepest = largest(at.gradient, constraints.sizes(context, at.x));
-    this.fall = Math.abs(context.startValue - at.value);
-    this.level = Math.min(Math.abs(at.value), this.fall + this.steepest);
+    this.decrease = Math.abs(context.startValue - at.value);
+    this.level = Math.min(Math.abs(at.value), this.decrease + this.steepest);
   }
 
   /** The error to expect in the Lagrangian. */
   private get noise(): number {
     const { context, constraints, at, stationarity } = this;
-    // The multipliers are not exact, so a share of what the slack is worth remains in it.
+    // The multipliers are not exact, so a fraction of what the slack is worth remains in it.
     const ofConstraints = stationarity.multipliers.reduce(
       (sum, each, i) =>
-        sum + Math.abs(each) * (10 * EPSILON * constraints.terms[i] + SLACK_SHARE * constraints.slack[i]),
+        sum + Math.abs(each) * (10 * EPSILON * constraints.terms[i] + SLACK_FRACTION * constraints.slack[i]),
       0,
     );
     return (
@@ -82,17 +77,22 @@ export class Probes {
     );
   }
 
-  /** The least fall that fails the check. */
+  /** The least decrease that fails the check. */
   private get tolerance(): number {
-    const share = Math.max(this.context.tolerance, FINEST_TOLERANCE);
-    const floor = FLOOR * Math.min(this.curvature + this.steepest, this.fall);
-    const least = Math.max(share * this.level, this.level < 1e4 * floor ? floor : 0);
+    const fraction = Math.max(this.context.tolerance, FINEST_TOLERANCE);
+    const floor = FLOOR * Math.min(this.curvature + this.steepest, this.decrease);
+    const least = Math.max(fraction * this.level, this.level < 1e4 * floor ? floor : 0);
     return Math.max(this.noise, Math.min(10 ** this.round, MOST_EASING) * least);
+  }
+
+  /** Whether the shortest step rose by more than the whole search has gained: too steeply for differences to be trusted. */
+  get isNarrow(): boolean {
+    return this.curvature * STEPS[0] ** 2 > this.decrease + this.steepest;
   }
 
   /** The slope that counts as none. */
   private get none(): number {
-    return LEVEL * Math.max(this.level, this.steepest) + this.tolerance;
+    return NO_SLOPE * Math.max(this.level, this.steepest) + this.tolerance;
   }
 
   /** How far the Lagrangian is above its value at the answer. Unlike the objective, it gains nothing from the slack. */
@@ -112,9 +112,10 @@ export class Probes {
   }
 
   private *measure(direction: Float64Array): Routine<Section> {
-    const section = { direction, step: 0, ahead: 0, behind: 0, isBent: false };
+    const section = { direction, step: 0, ahead: 0, behind: 0, isBent: false, isEnclosed: false };
     for (const step of STEPS) {
       let own = 0;
+      section.isEnclosed = true;
       section.step = step / largest(direction);
       for (const [side, sign] of [
         ['ahead', 1],
@@ -124,22 +125,22 @@ export class Probes {
         const point = yield* this.constraints.evaluate(this.context, wanted.slice());
         section[side] = this.riseAt(point);
         own += point.value - this.at.value;
-        section.isBent ||= point.value === Infinity || !same(point.x, wanted);
+        const isCut = point.value === Infinity || !same(point.x, wanted);
+        section.isBent ||= isCut;
+        section.isEnclosed &&=
+          isCut || point.c.some((each, i) => each < 0 && !this.stationarity.face.weights[i]);
       }
       // Where no multipliers exist, their estimates are huge, and so is a curvature that must excuse nothing.
-      const bend = Math.min(section.ahead + section.behind, Math.abs(own)) / step ** 2;
-      if (bend < Infinity) this.curvature = Math.max(this.curvature, bend);
-      if (!this.isLevel(section)) break;
+      const curvature = Math.min(section.ahead + section.behind, Math.abs(own)) / step ** 2;
+      if (curvature < Infinity) this.curvature = Math.max(this.curvature, curvature);
+      if (this.changesIn(section) > 0) break;
     }
     return section;
   }
 
-  private isFlat(rise: number): boolean {
-    return Math.abs(rise) <= this.tolerance;
-  }
-
-  private isLevel({ ahead, behind }: Section): boolean {
-    return this.isFlat(ahead) && this.isFlat(behind);
+  /** On how many sides the value changed. */
+  private changesIn({ ahead, behind }: Section): number {
+    return [ahead, behind].filter((rise) => Math.abs(rise) > this.tolerance).length;
   }
 
   /** Looks for a lower feasible point at this step or a shorter one, and follows it for as long as it falls. */
@@ -160,9 +161,9 @@ export class Probes {
   private *pursueSection({ direction, step, ahead, behind, isBent }: Section): Routine<boolean> {
     if (Math.min(ahead, behind) < -this.tolerance)
       return (yield* this.pursue(direction, step, -ahead)) || (yield* this.pursue(direction, -step, -behind));
-    const share = (behind - ahead) / (2 * (ahead + behind));
-    if (isBent || !(Math.abs(share) <= 1)) return false;
-    return yield* this.pursue(direction, share * step, (share * (behind - ahead)) / 4);
+    const fraction = (behind - ahead) / (2 * (ahead + behind));
+    if (isBent || !(Math.abs(fraction) <= 1)) return false;
+    return yield* this.pursue(direction, fraction * step, (fraction * (behind - ahead)) / 4);
   }
 
   /**
@@ -173,7 +174,7 @@ export class Probes {
     const { context, at } = this;
     const { sizes } = this.stationarity.face;
     const unmoved = [...sizes.keys()].filter(
-      (j) => Math.abs(at.x[j] - context.start[j]) < UNMOVED * sizes[j],
+      (j) => Math.abs(at.x[j] - context.start[j]) < SHORT_STEP * sizes[j],
     );
     const stride = Math.ceil(unmoved.length / Math.max(context.calls, FEW));
     for (let k = 0; k < unmoved.length; k += stride) {
@@ -186,33 +187,21 @@ export class Probes {
     return false;
   }
 
-  /** Whether a section leads level to infinity. A true redundancy is level, and feasible, on the way back too. */
-  private *runsAway(section: Section): Routine<boolean> {
-    const { at, constraints, stationarity } = this;
-    const { direction, step, ahead, behind } = section;
-    const j = direction.findIndex(
-      (part, j) =>
-        Math.abs(part * step) > 0.5 && Math.abs(at.x[j]) > RUNAWAY * (constraints.typical?.[j] ?? Infinity),
-    );
-    // A constant objective asks only for a feasible point, however far away.
-    if (j < 0 || !isLong(section) || this.fall === 0) return false;
-    const isOutAhead = direction[j] * at.x[j] > 0;
-    if (!this.isFlat(isOutAhead ? ahead : behind)) return false;
-    const back = yield* stationarity.face.restore(this.along(direction, isOutAhead ? -step : step));
-    return !back || back.value - at.value > MOST_EASING * this.tolerance;
+  /** Whether the derivatives meet the first-order conditions. */
+  private isStationary(): boolean {
+    const { slope } = this.stationarity;
+    // The last term allows for a minimum that differences place no better.
+    return slope <= this.none || slope ** 2 <= this.curvature * (2 * this.tolerance + 1e-18 * this.curvature);
   }
 
-  /** Whether the first-order conditions hold, by the derivatives and by the values. */
-  private isStationary(sections: Section[]): boolean {
-    const { slope } = this.stationarity;
-    const { none } = this;
-    // The last term allows for a minimum that differences place no better.
-    const isSpent = slope ** 2 <= this.curvature * (2 * this.tolerance + 1e-18 * this.curvature);
-    const isEven = ({ direction, step, ahead, behind, isBent }: Section): boolean =>
-      isBent ||
-      step * largest(direction) > 2 * STEPS[0] ||
-      Math.abs(ahead - behind) <= 100 * none * STEPS[0] + Math.abs(ahead + behind) / 2 + this.tolerance;
-    return (slope <= none || isSpent) && sections.every(isEven);
+  /** Whether a section shows neither a slope at the shortest step, nor a level stretch that may be a tail. */
+  private isRegular(section: Section): boolean {
+    const { direction, step, ahead, behind, isBent, isEnclosed } = section;
+    const length = step * largest(direction);
+    const isEven =
+      Math.abs(ahead - behind) <= 100 * this.none * STEPS[0] + Math.abs(ahead + behind) / 2 + this.tolerance;
+    if (length < 2 * STEPS[0] && !isBent && !isEven) return false;
+    return isEnclosed || (length < 2 * STEPS[1] && this.changesIn(section) === 2);
   }
 
   /** Whether the Lagrangian falls on a short step off the binding constraints, as it may if given derivatives are wrong. */
@@ -224,18 +213,24 @@ export class Probes {
     return this.riseAt(point) < -(allowed + this.tolerance);
   }
 
-  *judge({ newton, lines, isComplete }: Directions): Routine<Verdict> {
+  /** Whether there is a lower point off a degenerate corner, as −xyz has at 0 although it is level along every edge. */
+  *leavesCorner(): Routine<boolean> {
+    const inward = inwardDirection(this.context, this.constraints, this.at, this.stationarity.face);
+    return !!inward && (yield* this.pursue(inward, 1 / largest(inward), Infinity));
+  }
+
+  /** The verdict if it is plain; else nothing. */
+  *judge({ newton, lines, isComplete }: Directions): Routine<Verdict | undefined> {
     const sections: Section[] = [];
     for (const line of lines) sections.push(yield* this.measure(line));
     if (yield* this.pursue(newton.step, 1, newton.promised)) return 'lower';
     for (const section of sections) if (yield* this.pursueSection(section)) return 'lower';
+    if (lines.length > 0 && (yield* this.leavesCorner())) return 'lower';
     if (!isComplete && (yield* this.pursueUnmoved())) return 'lower';
-    for (const section of sections) if (yield* this.runsAway(section)) return 'plateau';
-    this.levelsOut = sections.some(
-      (section) =>
-        isLong(section) && !section.isBent && this.isFlat(section.ahead) !== this.isFlat(section.behind),
-    );
-    if (!this.isStationary(sections) || (yield* this.fallsOffFace())) return 'unclear';
-    return sections.some((section) => !section.isBent && this.isLevel(section)) ? 'redundant' : 'minimum';
+    const isRegular = this.isStationary() && sections.every((section) => this.isRegular(section));
+    if (!isRegular || (yield* this.fallsOffFace())) return undefined;
+    return sections.some((section) => !section.isBent && this.changesIn(section) === 0)
+      ? 'redundant'
+      : 'minimum';
   }
 }

@@ -1,16 +1,52 @@
-// The check of a constrained answer. Derivatives give the multipliers and choose directions along the binding
-// constraints; values then test the Lagrangian in those, and only a lower feasible point refutes the answer.
-import { type Context, type Report, type Routine, verify } from '@optx/core/toolkit';
+// The check of a constrained answer. A quick test passes a regular minimum on the constraints that bind.
+// Every other point goes to core's check, which judges the augmented Lagrangian.
+import {
+  type Context,
+  growthOf,
+  LARGEST_DENSE,
+  type Report,
+  type Routine,
+  runawaysOf,
+  verify,
+} from '@optx/core/toolkit';
 import type { Constraints } from '../constraints.js';
-import { verifyAugmented } from './augmented.js';
+import type { Linearization } from '../point.js';
+import { isFree, verifyAugmented } from './augmented.js';
 import { findDirections } from './directions.js';
 import { FEW, Probes } from './probes.js';
 import { findWayAround } from './singular.js';
-import { findMultipliers } from './stationarity.js';
+import { findMultipliers, type Stationarity } from './stationarity.js';
 
 // The most gradients to spend, if they are exact or cheap, and if each takes many calls.
 const PRODUCTS = 10;
 const COSTLY_PRODUCTS = 3;
+// A parameter that has grown so much may be on a tail, which only a search of every direction is sure to find.
+const GROWN = 4;
+
+/** The report of the quick test; nothing if that leaves a doubt. */
+function* testQuickly(
+  context: Context,
+  round: number,
+  constraints: Constraints,
+  at: Linearization,
+  stationarity: Stationarity,
+): Routine<Report | undefined> {
+  const { check } = context.problem.control;
+  const probes = new Probes(context, constraints, at, stationarity, round);
+  if (isFree(constraints))
+    return (yield* probes.leavesCorner()) ? { verdict: 'lower', kind: 'light', at } : undefined;
+  const isCheap = context.exactGradient || context.n <= FEW;
+  const hasGrown = context.n <= LARGEST_DENSE && at.x.some((_, j) => growthOf(context, at.x, j) > GROWN);
+  const most = check === 'full' || (hasGrown && isCheap) ? Infinity : isCheap ? PRODUCTS : COSTLY_PRODUCTS;
+  const directions = yield* findDirections(context, constraints, at, stationarity, most);
+  const verdict = yield* probes.judge(directions);
+  const mayRunAway =
+    directions.hasLooseAxis ||
+    (hasGrown && (!directions.isComplete || probes.isNarrow)) ||
+    (directions.lines.length > 0 && runawaysOf(context).length > 0);
+  if (!verdict || (verdict !== 'lower' && mayRunAway)) return undefined;
+  return { verdict, kind: check ?? (directions.isComplete ? 'full' : 'light'), at };
+}
 
 /** Tests whether the best point is a minimum under the constraints. */
 export function* verifyConstrained(
@@ -25,21 +61,12 @@ export function* verifyConstrained(
   const stationarity = findMultipliers(context, constraints, at);
   constraints.multipliers = stationarity.multipliers;
 
-  const { check } = context.problem.control;
-  const affordable = context.exactGradient || context.n <= FEW ? PRODUCTS : COSTLY_PRODUCTS;
-  const most = check === 'full' ? Infinity : affordable;
-  const directions = yield* findDirections(context, constraints, at, stationarity, most);
-  const probes = new Probes(context, constraints, at, stationarity, round);
-  const verdict = yield* probes.judge(directions);
-  if (context.best.violation > 0) return { verdict: 'unclear', kind: 'none' };
-  const resumeFrom = verdict !== 'lower' && (yield* findWayAround(context, constraints, at));
+  const quick = yield* testQuickly(context, round, constraints, at, stationarity);
+  const resumeFrom = quick?.verdict !== 'lower' && (yield* findWayAround(context, constraints, at));
   if (resumeFrom) return { verdict: 'unclear', kind: 'light', at, resumeFrom };
-  // At a kink, or in noise, there are no derivatives to trust. And they cannot tell a minimum from a far tail.
-  if ((verdict === 'unclear' || probes.levelsOut) && (check ? check === 'full' : context.n <= FEW)) {
-    const report = yield* verifyAugmented(context, round, constraints, at);
-    if (verdict === 'unclear' || report.verdict === 'plateau' || report.verdict === 'lower') return report;
-  }
+  const report = quick ?? (yield* verifyAugmented(context, round, constraints, at));
+  if (context.best.violation > 0) return { verdict: 'unclear', kind: 'none' };
   // The probes may have gained a rounding error, at the price of a bound that was met exactly.
-  if (verdict !== 'lower') constraints.settle(context, at, stationarity.multipliers);
-  return { verdict, kind: check ?? (directions.isComplete ? 'full' : 'light'), at };
+  if (report.verdict !== 'lower') constraints.settle(context, at, stationarity.multipliers);
+  return report;
 }

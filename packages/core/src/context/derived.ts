@@ -10,6 +10,8 @@ import { View } from './view.js';
 export interface DerivedFunction {
   /** Its value at `x`, which it may keep. */
   value(x: Float64Array, difference: boolean): Routine<number>;
+  /** Fills `out` with its gradient at `x`, which it may keep. Without this, gradients are differenced. */
+  gradient?(x: Float64Array, out: Float64Array): Routine<number>;
   /** A point whose value is known, which is its first best point. */
   known: { x: Float64Array; value: number };
   /** The value against which its falls are judged, as a solve's are against the value at the start. */
@@ -36,17 +38,19 @@ export function derivedContext(outer: Context, derived: DerivedFunction): Contex
   const incumbent = new Incumbent(outer.start);
   incumbent.startValue = derived.startValue;
   incumbent.offer(derived.known.x, derived.known.value, 0, 0);
+  const { gradient } = derived;
   return new View(
     {
       accounts: outer,
       incumbent,
       oracle: {
-        exactGradient: false,
+        exactGradient: !!gradient,
+        gradient: gradient && ((_, x, __, out) => gradient(clone(x), out)),
         value: (_, x, difference) => evaluate(outer, derived, incumbent, clone(x), difference),
       },
       differences: emptyCache(outer.problem),
       tolerance: derived.tolerance,
     },
-    { exactGradient: false },
+    { exactGradient: !!gradient },
   );
 }

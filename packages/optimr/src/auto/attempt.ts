@@ -8,23 +8,24 @@ import {
   type Routine,
   type Run,
 } from '@optx/core/toolkit';
-import type { Attempt } from './policy.js';
+import type { Setup } from './policy.js';
 import type { StageLog } from './stages.js';
 
-// A rough solve gains this share of the digits.
+// A rough solve gains this fraction of the digits.
 const ROUGH_POWER = 0.75;
 
 // Reading a solver's rules takes as long as a small solve, so each reader is kept.
 const readers = /* @__PURE__ */ new WeakMap<HasDefinition, ControlReader>();
 
-/** Runs the attempt's solver from the best point, and logs it. `constraints` is the state of a method that takes them. */
+/** Runs a solver from the best point, and logs it. `constraints` is the state of a method that takes them. */
 export function* attempt(
   run: Run,
   state: { log: StageLog; constraints?: unknown },
-  { tool, why }: Attempt,
+  setup: Setup,
+  why: string,
   mostCalls: number,
 ): Routine<Outcome> {
-  const { solver, control, iterations, calls = Infinity, isRough } = tool;
+  const { solver, control, iterations, calls = Infinity, isRough } = setup;
   const method = declarationOf(solver).method as Method;
   const reader = readers.get(solver) ?? new ControlReader(method);
   readers.set(solver, reader);

@@ -1,7 +1,8 @@
 // The end of a global search: the other minima are settled, and the lowest is polished and checked.
 import { callsForMore, conclude, findWrongGradient, type Outcome, type Routine } from '@optx/core/toolkit';
 import { nvm } from '@optx/vm';
-import { followUp, type Tool } from '../auto/policy.js';
+import type { Setup } from '../auto/policy.js';
+import { followUp } from '../auto/unconstrained.js';
 import type { Exploration } from './exploration.js';
 import { plainLocal } from './local.js';
 
@@ -28,10 +29,10 @@ export function* settleLowest(exploration: Exploration): Routine<Outcome> {
   const isChecked = run.context.problem.control.check !== 'none';
   run.revise({ confirms: !isChecked });
   let { local } = exploration;
-  let tool: Tool = { solver: nvm };
+  let setup: Setup = { solver: nvm };
   for (let round = 0; ; round++) {
     const calls = SHARE_BEFORE_CHECK * (budget.maxfeval - budget.calls);
-    const iterations = tool.iterations ?? 300 + 20 * space.n;
+    const iterations = setup.iterations ?? 300 + 20 * space.n;
     const claim = yield* exploration.solve(local, isChecked ? { calls, iterations } : {});
     if (!isChecked || (claim.status !== 'converged' && claim.status !== 'stalled')) return claim;
     const report = yield* run.verify(round);
@@ -40,7 +41,7 @@ export function* settleLowest(exploration: Exploration): Routine<Outcome> {
       (round > 0 || claim.status === 'stalled') && (yield* findWrongGradient(run.context));
     if (wrongGradient) return wrongGradient;
     if (!local.isPlain) continue;
-    ({ tool } = followUp(run.context, tool, claim));
-    local = plainLocal(tool.solver, tool.control);
+    setup = followUp(run.context, setup, claim);
+    local = plainLocal(setup.solver, setup.control);
   }
 }
