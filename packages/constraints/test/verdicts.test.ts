@@ -58,6 +58,14 @@ describe.each(Object.entries({ slsqp, interior, auto }))('%s', (_, solve) => {
     expectNoFalseSuccess(result, least);
   });
 
+  test('is not misled by a gradient that is slightly wrong', () => {
+    const { converged, value } = solve([3, 3], ([x, y]) => (x - 1) ** 2 + y, {
+      gr: ([x]) => [2 * (x - 1.001), 1],
+      eq: ([, y]) => y - 1,
+    });
+    expect(!converged || value - 1 < 1e-7).toBe(true);
+  });
+
   // By the inequality of the means, the product is greatest where its factors are equal.
   const product = (x) => -x.reduce((a, b) => a * b);
   const sumToOne = (x) => total(x) - 1;
@@ -70,6 +78,14 @@ describe.each(Object.entries({ slsqp, interior, auto }))('%s', (_, solve) => {
     const { status, value } = solve(start, product, constraints);
     expect([status, value / most]).toEqual(['converged', expect.closeTo(-1, 6)]);
   });
+});
+
+test('a level line that the feasible set ends on both sides is passed in a few calls', () => {
+  const fn = (x) => total(x.slice(2), (each) => (each - 1) ** 2) + x[0] + x[1];
+  const gr = (x) => x.map((each, j) => (j < 2 ? 1 : 2 * (each - 1)));
+  const result = slsqp(filled(8, 2), fn, { gr, ineq: ([x, y]) => [x + y - 1, x, y] });
+  expect(result).toMatchObject({ status: 'converged', warnings: [{ code: 'redundant-parameter' }] });
+  expect(result.counts.fn).toBeLessThan(40);
 });
 
 test.each(TRAPS)('spg is not trapped by %s under an idle projection', (_, { start, fn, gr, least }) => {

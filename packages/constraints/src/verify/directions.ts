@@ -3,7 +3,6 @@
 import {
   addScaled,
   type Context,
-  clone,
   diagonalize,
   dot,
   Line,
@@ -23,14 +22,14 @@ import type { Stationarity } from './stationarity.js';
 // The step over which a gradient is differenced, if it is exact and if it is itself a difference.
 const EXACT_STEP = 1e-6;
 const DIFFERENCED_STEP = 1e-4;
-// A vector with a smaller share outside the space so far adds only error to it.
-const NEW_SHARE = 1e-5;
+// A vector with a smaller fraction outside the space so far adds only error to it.
+const NEW_FRACTION = 1e-5;
 // Of a size or a scale: an interior-point method ends about this near to a limit that has no multiplier.
 const AT_CORNER = 1e-4;
 
 /** What the derivatives suggest. */
 export interface Directions {
-  /** Newton's step, and the fall that it promises. */
+  /** Newton's step, and the decrease that it promises. */
   newton: { step: Float64Array; promised: number };
   /** The steepest direction, a random one and the least curved one, as far as they differ. */
   lines: Float64Array[];
@@ -85,7 +84,7 @@ export function* findDirections(
     for (let pass = 0; pass < 2; pass++)
       for (const old of basis) addScaled(tangent, tangent, -dot(old, tangent), old);
     const length = Math.sqrt(dot(tangent, tangent));
-    const isNew = length > NEW_SHARE * Math.sqrt(dot(vector, vector));
+    const isNew = length > NEW_FRACTION * Math.sqrt(dot(vector, vector));
     if (isNew) basis.push(tangent.map((each) => each / length));
     return isNew;
   };
@@ -114,9 +113,9 @@ export function* findDirections(
     newton.promised -= (length * slope) / 2;
     if (curvature < least.curvature) least = { curvature, axis };
   });
-  if (size > 1) lines.push(clone(least.axis));
+  if (size > 1) lines.push(least.axis);
   const { starts, rows } = at.jacobian.structure;
-  const faint = NEW_SHARE ** 2 * largest(reduced);
+  const faint = NEW_FRACTION ** 2 * largest(reduced);
   const isLoose = (j: number): boolean =>
     products.every((product) => Math.abs(product[j]) <= faint) &&
     rows

@@ -1,15 +1,6 @@
 // The quick test: values of the Lagrangian along the directions that the derivatives suggest. It can pass a regular
 // minimum, or find a lower feasible point. Anything else is a doubt, and is left to core's check.
-import {
-  addScaled,
-  type Context,
-  dot,
-  EPSILON,
-  type Routine,
-  same,
-  type Verdict,
-  zeros,
-} from '@optx/core/toolkit';
+import { addScaled, type Context, dot, type Routine, same, type Verdict, zeros } from '@optx/core/toolkit';
 import type { Constraints } from '../constraints.js';
 import { type Linearization, largest, type Point, times } from '../point.js';
 import { type Directions, inwardDirection } from './directions.js';
@@ -18,7 +9,6 @@ import type { Stationarity } from './stationarity.js';
 // The constraints hold to about this, so the value means no more. It is eased tenfold for each failed check.
 const FINEST_TOLERANCE = 1e-9;
 const MOST_EASING = 1e3;
-const SLACK_FRACTION = 0.01;
 // A minimum of 0 has no digits of its own: it is judged against this fraction of the function's height.
 const FLOOR = 1e-14;
 // A slope of a smaller fraction of the value, or of the objective's own slope, counts as none.
@@ -34,12 +24,13 @@ const MOST_TRIES = 6;
 interface Section {
   direction: Float64Array;
   step: number;
-  ahead: number;
-  behind: number;
+  /** Ahead and behind. */
+  rises: number[];
   /** Whether a bound cut a step short, so that the two values say nothing of the slope. */
   isBent: boolean;
-  /** Whether both steps left the feasible set, so that the line cannot lead far. */
-  isEnclosed: boolean;
+  isLevel: boolean;
+  /** Whether it is level on one side, or for long, and does not leave the feasible set at both ends. */
+  mayBeTail: boolean;
 }
 
 /** The probes of one check. */
@@ -63,26 +54,12 @@ export class Probes {
     this.level = Math.min(Math.abs(at.value), this.decrease + this.steepest);
   }
 
-  /** The error to expect in the Lagrangian. */
-  private get noise(): number {
-    const { context, constraints, at, stationarity } = this;
-    // The multipliers are not exact, so a fraction of what the slack is worth remains in it.
-    const ofConstraints = stationarity.multipliers.reduce(
-      (sum, each, i) =>
-        sum + Math.abs(each) * (10 * EPSILON * constraints.terms[i] + SLACK_FRACTION * constraints.slack[i]),
-      0,
-    );
-    return (
-      10 * context.noise(at.value) + Math.min(ofConstraints, MOST_EASING * FINEST_TOLERANCE * this.level)
-    );
-  }
-
   /** The least decrease that fails the check. */
   private get tolerance(): number {
     const fraction = Math.max(this.context.tolerance, FINEST_TOLERANCE);
     const floor = FLOOR * Math.min(this.curvature + this.steepest, this.decrease);
     const least = Math.max(fraction * this.level, this.level < 1e4 * floor ? floor : 0);
-    return Math.max(this.noise, Math.min(10 ** this.round, MOST_EASING) * least);
+    return Math.max(10 * this.context.noise(this.at.value), Math.min(10 ** this.round, MOST_EASING) * least);
   }
 
   /** Whether the shortest step rose by more than the whole search has gained: too steeply for differences to be trusted. */
@@ -103,44 +80,33 @@ export class Probes {
   }
 
   private along(direction: Float64Array, step: number): Float64Array {
-    return addScaled(
-      zeros(direction.length),
-      this.at.x,
-      step,
-      times(direction, this.stationarity.face.sizes),
-    );
+    const move = times(direction, this.stationarity.face.sizes);
+    return addScaled(move, this.at.x, step, move);
   }
 
-  private *measure(direction: Float64Array): Routine<Section> {
-    const section = { direction, step: 0, ahead: 0, behind: 0, isBent: false, isEnclosed: false };
-    for (const step of STEPS) {
-      let own = 0;
-      section.isEnclosed = true;
-      section.step = step / largest(direction);
-      for (const [side, sign] of [
-        ['ahead', 1],
-        ['behind', -1],
-      ] as const) {
-        const wanted = this.along(direction, sign * section.step);
-        const point = yield* this.constraints.evaluate(this.context, wanted.slice());
-        section[side] = this.riseAt(point);
-        own += point.value - this.at.value;
-        const isCut = point.value === Infinity || !same(point.x, wanted);
-        section.isBent ||= isCut;
-        section.isEnclosed &&=
-          isCut || point.c.some((each, i) => each < 0 && !this.stationarity.face.weights[i]);
-      }
-      // Where no multipliers exist, their estimates are huge, and so is a curvature that must excuse nothing.
-      const curvature = Math.min(section.ahead + section.behind, Math.abs(own)) / step ** 2;
-      if (curvature < Infinity) this.curvature = Math.max(this.curvature, curvature);
-      if (this.changesIn(section) > 0) break;
+  /** Measures a line at ever longer steps, until the value changes. */
+  private *measure(direction: Float64Array, stage = 0): Routine<Section> {
+    const { weights } = this.stationarity.face;
+    const step = STEPS[stage] / largest(direction);
+    const section = { direction, step, rises: [] as number[], isBent: false, isEnclosed: true };
+    for (const sign of [1, -1]) {
+      const wanted = this.along(direction, sign * step);
+      const point = yield* this.constraints.evaluate(this.context, wanted.slice());
+      const isCut = point.value === Infinity || !same(point.x, wanted);
+      section.rises.push(this.riseAt(point));
+      section.isBent ||= isCut;
+      section.isEnclosed &&= isCut || point.c.some((each, i) => each < 0 && !weights[i]);
     }
-    return section;
-  }
-
-  /** On how many sides the value changed. */
-  private changesIn({ ahead, behind }: Section): number {
-    return [ahead, behind].filter((rise) => Math.abs(rise) > this.tolerance).length;
+    const curvature = (section.rises[0] + section.rises[1]) / STEPS[stage] ** 2;
+    if (curvature < Infinity) this.curvature = Math.max(this.curvature, curvature);
+    const changes = section.rises.filter((rise) => Math.abs(rise) > this.tolerance).length;
+    const isLast = stage === STEPS.length - 1;
+    if (changes === 0 && !isLast) return yield* this.measure(direction, stage + 1);
+    return {
+      ...section,
+      isLevel: changes === 0,
+      mayBeTail: !section.isEnclosed && (isLast || changes === 1),
+    };
   }
 
   /** Looks for a lower feasible point at this step or a shorter one, and follows it for as long as it falls. */
@@ -158,7 +124,8 @@ export class Probes {
   }
 
   /** Pursues each side that was lower, or else the lowest point of the parabola. */
-  private *pursueSection({ direction, step, ahead, behind, isBent }: Section): Routine<boolean> {
+  private *pursueSection({ direction, step, rises, isBent }: Section): Routine<boolean> {
+    const [ahead, behind] = rises;
     if (Math.min(ahead, behind) < -this.tolerance)
       return (yield* this.pursue(direction, step, -ahead)) || (yield* this.pursue(direction, -step, -behind));
     const fraction = (behind - ahead) / (2 * (ahead + behind));
@@ -194,16 +161,6 @@ export class Probes {
     return slope <= this.none || slope ** 2 <= this.curvature * (2 * this.tolerance + 1e-18 * this.curvature);
   }
 
-  /** Whether a section shows neither a slope at the shortest step, nor a level stretch that may be a tail. */
-  private isRegular(section: Section): boolean {
-    const { direction, step, ahead, behind, isBent, isEnclosed } = section;
-    const length = step * largest(direction);
-    const isEven =
-      Math.abs(ahead - behind) <= 100 * this.none * STEPS[0] + Math.abs(ahead + behind) / 2 + this.tolerance;
-    if (length < 2 * STEPS[0] && !isBent && !isEven) return false;
-    return isEnclosed || (length < 2 * STEPS[1] && this.changesIn(section) === 2);
-  }
-
   /** Whether the Lagrangian falls on a short step off the binding constraints, as it may if given derivatives are wrong. */
   private *fallsOffFace(): Routine<boolean> {
     const { context, constraints, at } = this;
@@ -227,10 +184,8 @@ export class Probes {
     for (const section of sections) if (yield* this.pursueSection(section)) return 'lower';
     if (lines.length > 0 && (yield* this.leavesCorner())) return 'lower';
     if (!isComplete && (yield* this.pursueUnmoved())) return 'lower';
-    const isRegular = this.isStationary() && sections.every((section) => this.isRegular(section));
+    const isRegular = this.isStationary() && !sections.some(({ mayBeTail }) => mayBeTail);
     if (!isRegular || (yield* this.fallsOffFace())) return undefined;
-    return sections.some((section) => !section.isBent && this.changesIn(section) === 0)
-      ? 'redundant'
-      : 'minimum';
+    return sections.some(({ isBent, isLevel }) => isLevel && !isBent) ? 'redundant' : 'minimum';
   }
 }

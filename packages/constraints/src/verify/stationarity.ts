@@ -4,11 +4,10 @@ import type { Constraints } from '../constraints.js';
 import { Face } from '../face.js';
 import { type Linearization, lagrangianGradient, largest, times } from '../point.js';
 
-// As a share of its scale or size, a constraint or a bound this near may bind.
+// As a fraction of its scale or size, a constraint or a bound this near may bind.
 const NEAR = 1e-6;
-// One whose multiplier is a smaller share of the gradient holds nothing back, so the check may leave it.
+// One whose multiplier is a smaller fraction of the gradient holds nothing back, so the check may leave it.
 const WEAK = 1e-7;
-const MOST_ROUNDS = 6;
 
 /** Multipliers, and what follows from them. */
 export interface Stationarity {
@@ -47,21 +46,11 @@ function assess(
 
 /** Improves the solver's multipliers by least squares. Any multipliers give an upper bound on the slope. */
 export function findMultipliers(context: Context, constraints: Constraints, at: Linearization): Stationarity {
-  let best = assess(context, constraints, at, constraints.multipliers);
-  for (let round = 0, last = best; round < MOST_ROUNDS && !context.isInterrupted(); round++) {
-    const { face, residual, multipliers } = last;
-    const change = face.split(times(residual, face.sizes)).multipliers;
-    last = assess(
-      context,
-      constraints,
-      at,
-      change.map((each, i) => multipliers[i] + each),
-    );
-    if (last.slope < best.slope) best = last;
-    const isSameFace =
-      last.face.sizes.every((size, j) => size === face.sizes[j]) &&
-      last.face.weights.every((weight, i) => weight === face.weights[i]);
-    if (isSameFace) break;
-  }
-  return best;
+  const first = assess(context, constraints, at, constraints.multipliers);
+  const { face, residual, multipliers } = first;
+  const estimate = face
+    .split(times(residual, face.sizes))
+    .multipliers.map((each, i) => multipliers[i] + each);
+  const second = assess(context, constraints, at, estimate);
+  return second.slope < first.slope ? second : first;
 }

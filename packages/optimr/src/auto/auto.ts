@@ -30,12 +30,9 @@ export interface AutoFields extends Partial<ConstraintFields> {
   noise?: number;
 }
 
-const MOST_FOLLOW_UPS = 8;
 // Of the default budget that remains: what one attempt may spend, and what one search with its follow-ups may.
-const ATTEMPT_SHARE = 0.3;
-const SEARCH_SHARE = 0.5;
-// Of the value: a follow-up that gains less is only creeping.
-const CREEPING = 1e-8;
+const ATTEMPT_FRACTION = 0.3;
+const SEARCH_FRACTION = 0.5;
 
 const UNCHECKED: Outcome = {
   status: 'limit',
@@ -83,18 +80,12 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
   // A limit that the user set is likely to be tight, and is better spent on finishing one search.
   const remaining = (): number =>
     run.context.problem.control.maxfeval ? Infinity : budget.maxfeval - budget.calls;
-  const giveUpAt = budget.calls + SEARCH_SHARE * remaining();
+  const giveUpAt = budget.calls + SEARCH_FRACTION * remaining();
   for (let round = 0, setup = first; ; round++) {
     const extra = isUnbeaten(run, state) ? state.settleAt - budget.calls : Infinity;
-    const calls = Math.min(ATTEMPT_SHARE * remaining(), extra);
-    const before = run.context.best.value;
-    let claim = yield* attempt(
-      run,
-      state,
-      setup,
-      round ? 'the last point failed the check' : whyFirst,
-      calls,
-    );
+    const calls = Math.min(ATTEMPT_FRACTION * remaining(), extra);
+    const why = round === 0 ? whyFirst : 'the last point failed the check';
+    let claim = yield* attempt(run, state, setup, why, calls);
     if (setup.ifStalled && claim.status === 'stalled') {
       state.log.end(run, null);
       setup = setup.ifStalled;
@@ -115,9 +106,7 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
     const report = yield* run.verify(round);
     const { value, violation } = run.context.best;
     state.log.end(run, report.verdict);
-    // Far out in a valley, each follow-up would gain a few more digits of a limit that is never reached.
-    const isCreeping = !!report.runaways?.length && Math.abs(before - value) < CREEPING * Math.abs(value);
-    const isSpent = isCreeping || round === MOST_FOLLOW_UPS || budget.calls > giveUpAt;
+    const isSpent = round === state.policy.mostFollowUps || budget.calls > giveUpAt;
     if (!callsForMore(report.verdict) || violation > 0 || isSpent) return { value, violation, claim, report };
     const wrongGradient = round === 1 && (yield* findWrongGradient(run.context));
     if (wrongGradient) run.halt(wrongGradient);

@@ -1,6 +1,5 @@
 // The policy under constraints: slsqp or interior first, and the other if that leaves a doubt.
 import type { Constraints } from '@optx/constraints';
-import type { HasDefinition } from '@optx/core';
 import {
   type Context,
   declarationOf,
@@ -27,7 +26,7 @@ export const hasConstraints = ({ options }: Problem): boolean =>
 
 /** The methods that can take the problem, the likelier first. */
 function setupsFor({ n, exactGradient, problem }: Context): Setup[] {
-  const sparse = { solver: interior as HasDefinition, iterations: 500 + n };
+  const sparse = { solver: interior, iterations: 500 + n };
   const dense = { solver: slsqp, iterations: 200 + 5 * n };
   if (n > (declarationOf(slsqp).maxSize as number)) return [sparse];
   const withGradient = derivativesBehind(problem.options.gr) ? WITH_HESSIANS : LARGEST_DENSE;
@@ -42,6 +41,7 @@ export function constrainedPolicy(constraints: Constraints): Policy {
       const other = setupsFor(context).find(({ solver }) => solver !== last.solver) ?? last;
       return claim.status === 'converged' && round === 0 ? last : other;
     },
+    mostFollowUps: 4,
     restarts(context, first) {
       const [setup, other] = setupsFor(context);
       const again = other ? [fromStart(other, 'another method')] : [];

@@ -46,6 +46,7 @@ export interface Policy {
   first(context: Context): Setup;
   /** What goes on from a point that failed the check for the `round`th time, after `last` ended with `claim`. */
   followUp(context: Context, last: Setup, claim: Outcome, round: number): Setup;
+  mostFollowUps: number;
   /** The searches that may follow the first, which ended with `first`. */
   restarts(context: Context, first: SearchResult): Restart[];
   /** Whether to stop at the best result so far. `rival` is what the last restart replaced, or else what it found. */

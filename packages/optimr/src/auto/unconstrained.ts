@@ -1,5 +1,5 @@
 // The policy without constraints: a quasi-Newton method first, and Newton's, a bundle or a simplex if that fails.
-import { type Context, derivativesBehind, LARGEST_DENSE, type Outcome, type Run } from '@optx/core/toolkit';
+import { type Context, derivativesBehind, LARGEST_DENSE, type Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { snewtm, trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
@@ -85,11 +85,10 @@ function restarts(context: Context): Restart[] {
   ];
 }
 
-/** What goes on from a point that failed the check, after `last` ended with `claim`. */
-export function followUp(context: Context, { solver: last }: Setup, claim: Outcome): Setup {
+/** What goes on from a point that failed the check after `last`. */
+export function followUp(context: Context, { solver: last }: Setup): Setup {
   if (context.n > LARGEST_DENSE) return { solver: last === Rtnmin ? lbfgsb : Rtnmin };
-  const newtonFailed = last === trustNewton && claim.reason === 'no-progress';
-  if (!newtonFailed && !(context.kinkHeight > 0)) return newton(context, 'curvature');
+  if (!(context.kinkHeight > 0)) return newton(context, 'curvature');
   // A bundle suits a kink between smooth pieces; a simplex suits a curved ridge, a jump or the edge of a domain.
   if (last === levelBundle && context.n <= TINY) return { solver: simplex(context).solver };
   return { solver: levelBundle, iterations: 100 + 40 * context.n };
@@ -121,6 +120,7 @@ function isSettled({ context, budget }: Run, best: SearchResult, rival?: SearchR
 export const UNCONSTRAINED: Policy = {
   first,
   followUp,
+  mostFollowUps: 8,
   restarts,
   isSettled,
   isAsLow,

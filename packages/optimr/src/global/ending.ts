@@ -41,7 +41,7 @@ export function* settleLowest(exploration: Exploration): Routine<Outcome> {
       (round > 0 || claim.status === 'stalled') && (yield* findWrongGradient(run.context));
     if (wrongGradient) return wrongGradient;
     if (!local.isPlain) continue;
-    setup = followUp(run.context, setup, claim);
+    setup = followUp(run.context, setup);
     local = plainLocal(setup.solver, setup.control);
   }
 }
