@@ -1,15 +1,15 @@
 // The rules by which the automatic method divides its calls. Each test fails without the rule that it names.
 import { expect, test } from 'vitest';
-import { loadProblems } from '../../../tooling/problems/index.mjs';
-import { prepare } from '../../../tooling/reliability/judge.mjs';
 import { optimr } from '../src/index.js';
 
 const total = (list, term) => list.reduce((sum, item, i) => sum + term(item, i), 0);
 
 test('neither one attempt nor one search may spend the calls that the restarts need', () => {
-  const osborne = loadProblems({ sets: ['mgh'] }).find(({ name }) => name === 'mgh/osborne-2/x100');
-  // The minimum that Moré, Garbow and Hillstrom (1981) give.
-  expect(optimr(osborne.x0, prepare(osborne).fn).value).toBeCloseTo(4.01377e-2, 6);
+  // Nesterov's valley winds to and fro on its way to the minimum, so each solver gains without end.
+  const winding = (x) => total(x, (v, i) => (i ? (v - 2 * x[i - 1] ** 2 + 1) ** 2 : (v - 1) ** 2 / 4));
+  const { stages, counts } = optimr(Array(12).fill(1).fill(-1, 0, 1), winding);
+  expect(Math.max(...stages.map(({ calls }) => calls))).toBeLessThan(counts.fn / 3);
+  expect(stages.filter(({ why }) => /no clear minimum/.test(why)).length).toBeGreaterThan(2);
 });
 
 test('a limited memory goes first among many parameters, and a dense metric takes over if that is slow', () => {
