@@ -34,8 +34,6 @@ const SOLVABLE = [
 // Cases that a method fails by itself, though it should not. Each is expected to fail, so a fix must remove its line.
 const KNOWN_FAULTS = {
   tnewt: [
-    // It reaches the minimum, and goes on until maxfeval.
-    'solves any convex quadratic, given values',
     // It claims convergence once the small parameter has settled, when the large one has hardly moved.
     'copes with mixed units',
   ],

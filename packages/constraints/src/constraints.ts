@@ -120,11 +120,14 @@ export class Constraints {
 
   /** The size of each parameter at `x`. */
   sizes(context: Context, x: Float64Array): Float64Array {
-    const { typical } = this;
     const sizes = zeros(x.length);
-    for (let j = 0; j < x.length; j++)
-      sizes[j] = typical ? Math.max(Math.abs(x[j]), typical[j]) : context.size(x, j);
+    for (let j = 0; j < x.length; j++) sizes[j] = context.size(x, j);
     return sizes;
+  }
+
+  /** Has the next derivatives taken anew, once the sizes have changed. */
+  forgetDerivatives(): void {
+    this.last = undefined;
   }
 
   /** A seeded point about this share of the sizes from `x`, towards the farther bounds. */
@@ -252,7 +255,12 @@ export class Constraints {
     const isCentral = context.differences.central;
     if (!this.last || this.last.isCentral !== isCentral || !same(this.last.x, x))
       this.last = { x: clone(x), isCentral, jacobian: yield* this.jacobian(context, x, c) };
-    const { structure, values } = this.last.jacobian;
+    this.rescale(context, { x, c }, this.last.jacobian);
+    return this.last;
+  }
+
+  /** Takes the constraints' scales, and so their slack, from their Jacobian at a point. */
+  rescale(context: Context, { x, c }: Pick<Point, 'x' | 'c'>, { structure, values }: SparseMatrix): void {
     const { scale, terms, slack } = this;
     const sizes = this.sizes(context, x);
     scale.fill(0);
@@ -275,6 +283,5 @@ export class Constraints {
       x.every((each, j) => Math.abs(each - best.x[j]) <= 0.1 * sizes[j])
     )
       this.recorder.reviseViolation(this.violationOf(best.vector));
-    return this.last;
   }
 }

@@ -3,6 +3,7 @@ import {
   type Context,
   clone,
   type Declaration,
+  measureSizes,
   type Oracle,
   type Outcome,
   type Problem,
@@ -14,7 +15,7 @@ import {
 import { Constraints } from './constraints.js';
 import type { Linearization } from './point.js';
 import { restoreFeasibility } from './restoration.js';
-import { measureSizes } from './sizes.js';
+import { responseOf } from './sizes.js';
 
 /** What a method for constraints adds to a result. */
 export interface ConstraintFields {
@@ -43,12 +44,12 @@ const INFEASIBLE: Outcome = {
 function* firstPoint(context: Context, constraints: Constraints): Routine<Linearization> {
   const resumeFrom = context.hint?.resumeFrom;
   const point = resumeFrom ? yield* constraints.evaluate(context, clone(resumeFrom)) : constraints.best;
-  if (constraints.m > 0)
-    constraints.typical ??= yield* measureSizes(
-      context,
-      constraints,
-      yield* constraints.linearize(context, point),
-    );
+  if (constraints.m > 0 && !constraints.typical) {
+    const at = yield* constraints.linearize(context, point);
+    yield* measureSizes(context, responseOf(context, constraints, at));
+    constraints.typical = constraints.sizes(context, context.start);
+    if (context.differences.lengths) constraints.forgetDerivatives();
+  }
   return yield* constraints.linearize(context, point);
 }
 

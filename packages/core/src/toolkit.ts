@@ -34,6 +34,7 @@ export { forwardStep } from './derivatives/gradient.js';
 export { hessianTimes } from './derivatives/hessian.js';
 export { Line } from './derivatives/line.js';
 export { refreshNoise } from './derivatives/noise.js';
+export { type ConstraintResponse, measureSizes } from './derivatives/sizes.js';
 export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
 export { objectiveOf } from './evaluate/objective.js';
 export { diagonalize } from './math/eigen.js';

@@ -59,6 +59,7 @@ describe('the protocol', () => {
   test('a point that is not a number never reaches the user, and cannot make a run endless', () => {
     const lost = defineMethod({
       ...lie,
+      uses: 'values',
       *solve(context, x) {
         for (;;) yield context.value(x.fill(NaN));
       },

@@ -90,7 +90,7 @@ describe('the search', () => {
 
   test('takes a model that throws as undefined there, and says so', () => {
     const picky = (x, p) => (p[1] === 100 ? expect.unreachable('too steep') : decay(x, p));
-    const fit = curveFit([1, 1, 1], picky, growth);
+    const fit = curveFit([1, 1, 1], picky, { ...growth, search: true });
     expect([fit.converged, codesOf(fit)]).toEqual([true, ['model-threw']]);
   });
 

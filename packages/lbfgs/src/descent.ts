@@ -128,6 +128,8 @@ function* iterate(context: Context, stretch: Stretch, variant: Variant): Routine
       before = state.value;
       state.advance(found.value);
       yield context.iteration();
+      // A step that is only rounding teaches the memory nothing, so the next would be as long and as vain.
+      if (memory.count === 0 && before - state.value <= context.noise(state.value)) return VALUE_SETTLED;
       if (context.iterations >= stretch.until) return { status: 'stalled', reason: 'slow-progress' };
       continue;
     }

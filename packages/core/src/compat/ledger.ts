@@ -57,7 +57,7 @@ export class Gauge<P extends Problem = Problem> {
 
   /** The size of parameter `i` at `x`. */
   size(x: Float64Array, i: number): number {
-    return LocalScales.prototype.size.call(this, x, i);
+    return scalesOf(this).size(x, i);
   }
 
   /** The error to expect in a value of this size. */

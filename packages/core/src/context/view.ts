@@ -60,6 +60,7 @@ export class View extends LocalScales implements Context {
       settings.kinkHeight,
       !!settings.confirms,
       settings.start,
+      settings.leastSizes,
     );
     this.n = this.start.length;
     this.lower = problem.scaled.lower;

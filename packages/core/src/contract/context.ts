@@ -20,7 +20,7 @@ export interface Best {
 
 /** How large the parameters are, how noisy the value is, and what change in it matters, free of any units. */
 export interface Scales {
-  /** The user's start, which gives each parameter its size. */
+  /** The user's start, which is the first guess of each parameter's size. */
   readonly start: Float64Array;
   /** The relative accuracy wanted in the value. */
   readonly tolerance: number;
@@ -28,7 +28,7 @@ export interface Scales {
   readonly height: number;
   /** If the best point is known to lie on a kink, how much its sides rise over the parameters' sizes; else 0. */
   readonly kinkHeight: number;
-  /** The size of parameter `i` at `x`: the larger of its magnitude there and at the start, with 1 for a start of 0. */
+  /** The size of parameter `i` at `x`: how far it must move to matter. See docs/bounds.md. */
   size(x: Float64Array, i: number): number;
   /** The error to expect in a value of this size. */
   noise(value: number): number;
@@ -67,6 +67,12 @@ export interface DifferenceCache {
   lastDerivatives: Derivatives | undefined;
   /** The last measured error in the value, and the size of the value then. */
   measuredNoise: { error: number; level: number } | undefined;
+  /** The measured length of each parameter, with 0 where the start's guess stands. It outlasts a fresh start. */
+  lengths?: Float64Array;
+  /** Whether the sizes have been measured. */
+  isSized?: boolean;
+  /** The last gradient that was differenced before a solver asked for central differences, and its point. */
+  lastGradient?: { x: Float64Array; gradient: Float64Array };
 }
 
 /** What a verifier found. */
@@ -101,6 +107,8 @@ export interface ContextSettings {
   readonly confirms: boolean;
   /** The last report, if the solver is going on after one. */
   readonly hint: Report | undefined;
+  /** In a check, the least size of each parameter: it looks at least as far as from the start to 0. */
+  readonly leastSizes?: Float64Array;
 }
 
 /**

@@ -8,6 +8,7 @@ export const emptyCache = ({ control }: Problem): DifferenceCache => ({
   central: control.noise > 0,
   axisCurvature: undefined,
   lastDerivatives: undefined,
+  lastGradient: undefined,
   measuredNoise: undefined,
 });
 
@@ -22,8 +23,10 @@ export function forgetDifferences(context: Context): void {
 /** Switches to central differences, and says whether that was a change. */
 export function useCentralDifferences(context: Context): boolean {
   const cache = cacheOf(context);
-  const wasForward = !cache.central;
+  // If the differences switched by themselves, the solver may still hold a forward gradient.
+  const wasForward = !cache.central || !!cache.lastGradient;
   cache.central = true;
+  cache.lastGradient = undefined;
   return wasForward;
 }
 
@@ -39,4 +42,18 @@ export function axisCurvatures(context: Context): Float64Array {
   const cache = cacheOf(context);
   cache.axisCurvature ??= zeros(context.n).fill(NaN);
   return cache.axisCurvature;
+}
+
+/** Records the measured length of parameter `i`: for the solve, or in a check for that alone. */
+export function setLength(context: Context, i: number, length: number): void {
+  const cache = cacheOf(context);
+  if (context.leastSizes) context.leastSizes[i] = length;
+  else {
+    cache.lengths ??= zeros(context.n);
+    cache.lengths[i] = length;
+    cache.central = context.problem.control.noise > 0;
+  }
+  // What was differenced with the old size is of no more use.
+  if (cache.axisCurvature) cache.axisCurvature[i] = NaN;
+  cache.lastDerivatives = cache.lastGradient = undefined;
 }

@@ -2,7 +2,7 @@
 
 import type { Context } from '../contract/context.js';
 import type { Routine } from '../contract/requests.js';
-import { clamp, EPSILON } from '../math/vectors.js';
+import { clamp, copy, EPSILON, same, zeros } from '../math/vectors.js';
 import { BEND_CALLS, differenceAim, measureBend } from './bend.js';
 import { axisCurvatures, cacheOf } from './cache.js';
 import { Line } from './line.js';
@@ -10,10 +10,18 @@ import { refreshNoise } from './noise.js';
 
 // A forward difference of fewer roundings of the value than this says nothing about the slope.
 const LEAST_READABLE = 8;
+// Of the forward step: a solver that is about to stop still moves further than this.
+const CREEP = 0.01;
 
-/** The usual forward step along a line: √ε of x, but not much less than that of its size. */
-export const forwardStep = ({ context, grain, unit }: Line): number =>
-  (context.differenceStep ?? 1.5e-8) * Math.max(grain / EPSILON, 0.01 * unit);
+/**
+ * The usual forward step along a line: √ε of x, but not much less than that of its size. Where x is far larger than
+ * its size, their geometric mean balances the rounding of the one against the curvature over the other.
+ */
+export function forwardStep({ context, grain, unit }: Line): number {
+  const magnitude = grain / EPSILON;
+  const length = magnitude > 2 * unit ? Math.sqrt(magnitude * unit) : Math.max(magnitude, 0.01 * unit);
+  return (context.differenceStep ?? 1.5e-8) * length;
+}
 
 /** Sets `out[i]` to a forward difference, or to NaN if that is lost in rounding. */
 function* forward(line: Line, value: number, curvature: number, out: Float64Array, i: number): Routine {
@@ -36,6 +44,10 @@ function* central(line: Line, value: number, remembers: boolean, out: Float64Arr
   if (remembers) known[i] = bend.curvature;
 }
 
+/** Whether `x` is far nearer to `last` than forward differences can tell. A solver that creeps so is following their error. */
+const isUnresolved = (context: Context, x: Float64Array, last: Float64Array): boolean =>
+  x.every((at, i) => Math.abs(at - last[i]) < CREEP * forwardStep(new Line(context, x, i)));
+
 /** Fills `out` with the gradient at `x`. `curvature` estimates the Hessian's diagonal. */
 export function* differenceGradient(
   context: Context,
@@ -45,15 +57,23 @@ export function* differenceGradient(
   curvature?: Float64Array,
 ): Routine {
   const { n } = context;
+  const cache = cacheOf(context);
   // A gradient that is itself a member of a batch must leave no trace for the others.
   const remembers = !context.batchNumber;
-  if (context.differences.central) out.fill(NaN);
-  else
+  const last = remembers ? cache.lastGradient : undefined;
+  if (last && same(x, last.x)) return void copy(out, last.gradient);
+  if (last && isUnresolved(context, x, last.x)) cache.central = true;
+  const isForward = !cache.central;
+  if (isForward)
     yield context.batch(n, 2, (i) => forward(new Line(context, x, i), value, curvature?.[i] ?? NaN, out, i));
-  if (!out.some(Number.isNaN)) return;
-  yield* refreshNoise(context, x, value);
-  if (remembers && out.every(Number.isNaN)) cacheOf(context).central = true;
-  yield context.batch(n, BEND_CALLS, (i) =>
-    Number.isNaN(out[i]) ? central(new Line(context, x, i), value, remembers, out, i) : 0,
-  );
+  else out.fill(NaN);
+  if (out.some(Number.isNaN)) {
+    yield* refreshNoise(context, x, value);
+    if (remembers && out.every(Number.isNaN)) cache.central = true;
+    yield context.batch(n, BEND_CALLS, (i) =>
+      Number.isNaN(out[i]) ? central(new Line(context, x, i), value, remembers, out, i) : 0,
+    );
+  }
+  if (remembers && isForward)
+    cache.lastGradient = { x: copy(last?.x ?? zeros(n), x), gradient: copy(last?.gradient ?? zeros(n), out) };
 }

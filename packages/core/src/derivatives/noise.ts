@@ -4,13 +4,16 @@
 import type { Context } from '../contract/context.js';
 import type { Request, Routine } from '../contract/requests.js';
 import { unevenShare } from '../math/random.js';
+import { EPSILON } from '../math/vectors.js';
 import { cacheOf } from './cache.js';
 import { Line } from './line.js';
 
 const POINTS = 7;
 const FIRST_SPACING = 1e-13;
 const WIDEST_SPACING = 0.1;
-// On a widened line, a larger "error" than this share of the value is the function's shape.
+// Up to this spacing a function has no shape to speak of, however small its value.
+const SHAPELESS = 1e-6;
+// On a wider line, a larger "error" than this share of the value is the function's shape.
 const MOST_CREDIBLE = 1e-3;
 
 /** The root mean square of the third differences over √20, or 0 if they are too regular to be noise. */
@@ -21,6 +24,10 @@ function scatter(values: number[]): number {
   const changesSign = Math.min(-least, most) > 1e-6 * Math.max(-least, most);
   return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
 }
+
+/** By how much a few roundings of the parameters change the value at a minimum, from the curvature that the table shows. */
+const roundingOfPoint = ([first, second, third]: number[], spacing: number): number =>
+  Math.abs(first - 2 * second + third) * ((4 * EPSILON) / spacing) ** 2;
 
 function* sampleOne(line: Line, spacing: number, values: number[], k: number): Routine {
   values[k] = yield line.context.value(line.at(k * spacing), true);
@@ -48,7 +55,7 @@ export function* reviseNoise(line: Line, length: number, value: number): Routine
 export function* measureNoise(context: Context, x: Float64Array, value: number): Routine {
   // Each rate points to its parameter's roomier side.
   const direction = x.map((element, i) => {
-    const rate = (Math.abs(element) || context.size(x, i)) * (1 - 0.4 * unevenShare(i));
+    const rate = Math.max(Math.abs(element), 0.01 * context.size(x, i)) * (1 - 0.4 * unevenShare(i));
     return context.upper[i] - element >= element - context.lower[i] ? rate : -rate;
   });
   const line = new Line(context, x, direction);
@@ -65,13 +72,13 @@ export function* measureNoise(context: Context, x: Float64Array, value: number):
     }
     yield sample(line, spacing, values, POINTS - 2);
     if (new Set(values).size < 4) continue;
-    error = scatter(values);
+    error = Math.max(scatter(values), roundingOfPoint(values, spacing));
     break;
   }
   const level = Math.abs(value);
   const credible = MOST_CREDIBLE * Math.max(level, Math.abs(context.startValue - value));
   cacheOf(context).measuredNoise = {
-    error: error < (spacing > FIRST_SPACING ? credible : Infinity) ? error : 0,
+    error: error < (spacing > SHAPELESS ? credible : Infinity) ? error : 0,
     level,
   };
 }

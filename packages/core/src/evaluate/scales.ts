@@ -13,16 +13,21 @@ export class LocalScales implements Scales {
   constructor(
     readonly problem: Problem,
     private readonly origin: { readonly startValue: number },
-    private readonly measured: Readonly<Pick<DifferenceCache, 'measuredNoise'>>,
+    private readonly measured: Readonly<Pick<DifferenceCache, 'measuredNoise' | 'lengths'>>,
     readonly tolerance: number,
     readonly height = Infinity,
     readonly kinkHeight = 0,
     readonly confirms = true,
     readonly start: Float64Array = problem.scaled.start,
+    readonly leastSizes?: Float64Array,
   ) {}
 
   size(x: Float64Array, i: number): number {
-    return Math.max(Math.abs(x[i]), Math.abs(this.start[i]) || 1);
+    if (this.leastSizes) return Math.max(Math.abs(x[i]), this.leastSizes[i]);
+    const guess = Math.abs(this.start[i]);
+    const length = this.measured.lengths?.[i] || guess || 1;
+    // A parameter that is far from 0 beside its length, such as a date, is measured from its start.
+    return Math.max(length, Math.abs(length < guess ? x[i] - this.start[i] : x[i]));
   }
 
   noise(value: number): number {

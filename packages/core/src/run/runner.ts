@@ -5,6 +5,7 @@ import type { Context, Report } from '../contract/context.js';
 import type { Allowance, Definition, Method, Run, Verifier } from '../contract/method.js';
 import type { Outcome, Routine } from '../contract/requests.js';
 import { forgetDifferences } from '../derivatives/cache.js';
+import { measureSizes } from '../derivatives/sizes.js';
 import { Evaluator, UNBOUNDED } from '../evaluate/evaluator.js';
 import { objectiveOf } from '../evaluate/objective.js';
 import { clone } from '../math/vectors.js';
@@ -47,11 +48,15 @@ export class Runner implements Run {
     { iterations = Infinity, calls = Infinity }: Allowance = {},
   ): Routine<Outcome> {
     const { evaluator, context } = this;
-    const { x, value } = context.best;
+    // A probe of the sizes that chances on a lower value does not redirect the search.
+    const x = clone(context.best.x);
+    const { value } = context.best;
+    // A direct search makes its own first moves, and needs the sizes only once the check has sent it back.
+    if ((method.uses ?? 'values') !== 'values' || context.hint) yield* measureSizes(context);
     const outer = evaluator.allowance;
     evaluator.allowance = { iterations: evaluator.iterations + iterations, calls: evaluator.calls + calls };
     // Yielded, not delegated to, so that the driver can drop the solver when its allowance is spent.
-    const claim: unknown = yield method.solve?.(context, clone(x), value, control, state) ?? 0;
+    const claim: unknown = yield method.solve?.(context, x, value, control, state) ?? 0;
     evaluator.allowance = outer;
     this.memory.releaseWorkspace();
     return (claim as Outcome | 0) || { status: 'stalled', reason: 'slow-progress' };

@@ -44,6 +44,8 @@ export interface LocalModel {
   promised: number;
   /** How much the value would rise if a typical parameter went back to its start. */
   height: number;
+  /** How much each parameter changes the value over its size. */
+  responses: Float64Array;
   /** The directions to walk. */
   walks: Walk[];
   /** Whether the walks are all the principal axes. */

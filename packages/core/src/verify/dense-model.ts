@@ -48,6 +48,10 @@ export function* denseModel(context: Context, centre: Float64Array, value: numbe
   };
   const { directions, curvatures } = principalAxes(context, centre, hessian, 100 * aim, isHeld);
   const height = heightOf(context, centre, first, hessian);
+  const responses = first.map((slope, i) => {
+    const size = context.size(centre, i);
+    return size * (Math.abs(slope) + size * Math.abs(hessian[i * n + i]));
+  });
 
   const modelAt = (x: Float64Array, gradient: Float64Array): LocalModel => {
     const newtonStep = zeros(n);
@@ -77,6 +81,7 @@ export function* denseModel(context: Context, centre: Float64Array, value: numbe
       newtonStep,
       promised,
       height,
+      responses,
       walks,
       isComplete: true,
       moveTo: (next, nextValue) => moveTo(context, modelAt, next, nextValue),

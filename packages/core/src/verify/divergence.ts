@@ -22,9 +22,13 @@ export const isTimeToLook = (count: number): boolean => count >= FIRST_LOOK && (
 /** The most calls that `followSlope` makes. */
 export const SLOPE_CALLS = 150;
 
+/** The larger of a parameter's magnitude and its size, at the start. */
+export const firstSize = ({ start, differences }: Context, i: number): number =>
+  Math.max(Math.abs(start[i]), differences.lengths?.[i] ?? 0) || 1;
+
 /** The one measure of running away: how many times its size at the start a parameter is. */
 export const growthOf = (context: Context, x: Float64Array, i: number): number =>
-  Math.abs(x[i] / (context.start[i] || 1));
+  Math.abs(x[i]) / firstSize(context, i);
 
 /** The most that any parameter has grown. */
 export function greatestGrowth(context: Context, x: Float64Array): number {

@@ -1,9 +1,12 @@
 // The local model from products with the Hessian. Solving for a random vector is a step of inverse iteration: it ends
 // only when every curvature has been resolved, and its solution leans to the weakest. Solving for the gradient gives
 // the Newton step.
+
+import type { Context } from '../contract/context.js';
 import type { Routine } from '../contract/requests.js';
+import { hessianTimes } from '../derivatives/hessian.js';
 import { Line } from '../derivatives/line.js';
-import { randomStream } from '../math/random.js';
+import { randomStream, unevenShare } from '../math/random.js';
 import { addScaled, clone, dot, zeroNonFinite, zeros } from '../math/vectors.js';
 import type { Candidate, LocalModel, Walk } from './candidate.js';
 import { type Curved, NewtonSystem } from './newton-system.js';
@@ -107,6 +110,21 @@ function looseAxes(
     .map((i) => ({ direction: zeros(x.length).fill(1, i, i + 1), curvature: 1 / weights[i] }));
 }
 
+/** How much each parameter changes the value over its size: by the Hessian's diagonal, or else by one product. */
+function* measureResponses(context: Context, x: Float64Array, gradient: Float64Array): Routine<Float64Array> {
+  const diagonal = context.exactGradient ? undefined : context.differences.axisCurvature;
+  const changes = zeros(x.length);
+  if (diagonal) for (let i = 0; i < x.length; i++) changes[i] = diagonal[i] * context.size(x, i);
+  else {
+    const inward = x.map((at, i) => {
+      const rate = context.size(x, i) * (1 + unevenShare(i));
+      return context.upper[i] - at >= at - context.lower[i] ? rate : -rate;
+    });
+    yield hessianTimes(context, x, gradient, inward, changes);
+  }
+  return changes.map((change, i) => context.size(x, i) * (Math.abs(gradient[i]) + Math.abs(change)));
+}
+
 // biome-ignore lint/correctness/useYield: a routine that needs no evaluation
 function* already<T>(model: T): Routine<T> {
   return model;
@@ -135,6 +153,7 @@ export function* krylovModel(
   if (exactGradient && spent > 3 * LEAST_PRODUCTS)
     system.isScaled = yield* equilibrate(context, x, gradient, system.weights, () => (draw() < 0.5 ? -1 : 1));
 
+  const responses = yield* measureResponses(context, x, gradient);
   const spectrum = yield* exploreSpectrum(system, draw, share);
   const { random, weakest, least, isResolved } = spectrum;
   const height = heightOf(system, random);
@@ -158,6 +177,7 @@ export function* krylovModel(
     newtonStep: system.step,
     promised: fall,
     height,
+    responses,
     walks: along
       .map(
         ({ direction, curvature }): Walk => ({

@@ -5,6 +5,7 @@ import type { Routine, Verdict } from '../contract/requests.js';
 import { doubtHessian } from '../derivatives/cache.js';
 import { Line } from '../derivatives/line.js';
 import { measureNoise, reviseNoise } from '../derivatives/noise.js';
+import { enlargeSizes } from '../derivatives/sizes.js';
 import { UNBOUNDED } from '../evaluate/evaluator.js';
 import { LARGEST_FLOOR } from '../evaluate/scales.js';
 import { clamp, clone, EPSILON } from '../math/vectors.js';
@@ -17,19 +18,21 @@ import {
   wentAsModelled,
 } from './candidate.js';
 import { denseModel } from './dense-model.js';
-import { followPole, greatestGrowth, runawaysOf } from './divergence.js';
+import { firstSize, followPole, greatestGrowth, runawaysOf } from './divergence.js';
 import { isAtEdge, searchEdge } from './edge.js';
 import { measureKink } from './kink.js';
 import { krylovModel } from './krylov-model.js';
 import { tryNewtonStep, walkModel } from './probes.js';
 import { examineShape } from './shape.js';
 import {
+  AIMED_RISE,
   CANCELLATION,
   ENDLESS,
   EXCESSIVE_RISE,
   FAR_GROWN,
   LARGEST_DENSE,
   LEAST_PRODUCTS,
+  LOCAL,
   PLAIN_FALL,
   RUNAWAY,
   SLOW_MARGIN,
@@ -201,7 +204,16 @@ class Check implements Candidate {
     context.refineGradient();
     // Rounding depends on the point as much as on the value, so an earlier measurement will not do.
     if (!context.exactGradient) yield* measureNoise(context, x, this.value);
-    let walks = yield* this.probe(yield* this.buildModel());
+    let model = yield* this.buildModel();
+    const least = (AIMED_RISE / LOCAL ** 2) * this.tolerance;
+    const idle = [...x.keys()].filter((i) => model.responses[i] < least);
+    const site = { context, x, value: this.value, gradient: model.gradient, wanted: 1000 * least };
+    if (yield* enlargeSizes(site, idle)) {
+      if (foundLower(this)) return 'lower';
+      context.refineGradient();
+      model = yield* this.buildModel();
+    }
+    let walks = yield* this.probe(model);
 
     // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
     if (foundLower(this) || !walks.every(wentAsModelled)) {
@@ -243,4 +255,6 @@ function* verifyWith(check: Check): Routine<Report> {
 
 /** Tests whether the best point is a minimum. `round` counts the checks of this run that have failed. */
 export const verify = (context: Context, round: number): Routine<Report> =>
-  verifyWith(new Check(context, round, true));
+  verifyWith(
+    new Check(context.with({ leastSizes: context.start.map((_, i) => firstSize(context, i)) }), round, true),
+  );

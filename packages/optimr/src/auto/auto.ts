@@ -11,6 +11,7 @@ import {
   type Recorder,
   type Routine,
   type Run,
+  runawaysOf,
   verify,
 } from '@optx/core/toolkit';
 import { detectNoise } from '../noisy/detect.js';
@@ -140,8 +141,9 @@ function* searchUntilSettled(run: Run, state: AutoState): Routine<Outcome> {
     let rival = yield* search(run, state, restart.setup, restart.why);
     if (rival.violation > 0 && best.claim.status === 'infeasible') continue;
     const isLowest = (result: SearchResult): boolean => isAsGood(run, state, result, budget.overallBest);
-    // Far out in a valley, a check may take for redundant the parameters that another has seen running away.
-    const isSurer = passes(rival) && !(rival.report.verdict === 'redundant' && best.report.runaways?.length);
+    // Far out in a valley, one check may pass the parameters that another has seen running away.
+    const isFarOut = rival.report.verdict === 'redundant' || runawaysOf(run.context).length > 0;
+    const isSurer = passes(rival) && !(isFarOut && best.report.runaways?.length);
     if (isLowest(rival) && (isSurer || !isLowest(best))) [best, rival] = [rival, best];
     if (policy.isSettled(run, best, rival)) break;
   }

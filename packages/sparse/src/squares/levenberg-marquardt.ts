@@ -67,7 +67,7 @@ class Search {
     public value: number,
     private readonly geodesic: boolean,
   ) {
-    this.here = blankAt(x, clone(squares.bestResiduals));
+    this.here = blankAt(x, clone(squares.residualsAt(x)));
     this.model = new LinearModel(context, squares, this.here);
     this.trial = { x: zeros(context.n), residuals: zeros(squares.m) };
     this.bent = { x: zeros(context.n), residuals: zeros(squares.m) };

@@ -46,6 +46,7 @@ export class SumOfSquares implements Oracle {
   firstLength = NaN;
   /** The last linearisation made outside a batch. */
   latest: Linearization | undefined = undefined;
+  private isFirst = true;
   private spare: Float64Array = zeros(0);
   /** Stands for "nobody wants the residuals". */
   private readonly nowhere = zeros(0);
@@ -77,6 +78,11 @@ export class SumOfSquares implements Oracle {
   /** The residuals at the best point. They are empty until the first call. */
   get bestResiduals(): Float64Array {
     return this.recorder.best.vector ?? this.nowhere;
+  }
+
+  /** The residuals where a search begins: at the best point, or at the start, whose probes may have bettered it. */
+  residualsAt(x: Float64Array): Float64Array {
+    return this.latest && same(x, this.latest.x) ? this.latest.residuals : this.bestResiduals;
   }
 
   /** Asks for the residuals at `x`. The reply is the value. */
@@ -118,6 +124,7 @@ export class SumOfSquares implements Oracle {
     const { x, residuals } = at;
     // Members of a batch must leave no trace for one another.
     const remembers = !context.batchNumber;
+    if (remembers && this.takeFirst(context, at)) return;
     if (!this.exactGradient && context.differences.central)
       yield* refreshNoise(context, x, this.cost(residuals) / this.problem.fnscale);
     const noise = this.residualNoise(context, at);
@@ -151,6 +158,17 @@ export class SumOfSquares implements Oracle {
     else this.jacobians.fillUndefined(at);
     this.latest = latest;
     return at;
+  }
+
+  /** Fills in the Jacobian by which the sizes were judged, if they stood and the solver begins at its point. */
+  private takeFirst(context: Context, at: Linearization): boolean {
+    const { latest, isFirst } = this;
+    if (!latest) return false;
+    this.isFirst = false;
+    if (!isFirst || context.differences.lengths || !same(at.x, latest.x)) return false;
+    const { structure, values, lengths, errors } = latest;
+    Object.assign(at, { structure, values, lengths, errors });
+    return true;
   }
 
   private isNear(context: Context, old: Linearization, x: Float64Array, value: number): boolean {
