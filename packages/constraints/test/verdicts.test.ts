@@ -92,8 +92,9 @@ test.each(TRAPS)('spg is not trapped by %s under an idle projection', (_, { star
   expectNoFalseSuccess(spg(start, fn, { gr, project: (x) => x }), least);
 });
 
-test('an idle option does not hide a tail among 400 parameters', () => {
+test('no option hides a tail among 400 parameters', () => {
   const { start, fn, gr } = tail(400, 1);
   expect(interior(start, fn, { gr, ineq: (x) => [1e3 - x[1]] }).reason).toBe('plateau');
+  expect(interior(start, fn, { gr, eq: (x) => [x[1] - 1] }).reason).toBe('plateau');
   expect(spg(start, fn, { gr, project: (x) => x }).reason).toBe('plateau');
 });

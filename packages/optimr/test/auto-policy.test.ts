@@ -1,5 +1,6 @@
 // The rules by which the automatic method divides its calls. Each test fails without the rule that it names.
 import { expect, test } from 'vitest';
+import { hobbs } from '../../../tooling/problems/objectives.mjs';
 import { optimr } from '../src/index.js';
 
 const total = (list, term) => list.reduce((sum, item, i) => sum + term(item, i), 0);
@@ -22,11 +23,17 @@ test('a limited memory goes first among many parameters, and a dense metric take
   expect(methodsFor((i) => 10 ** (i / 3)).slice(0, 2)).toEqual(['L-BFGS-B', 'nvm']);
 });
 
+test('a search that only creeps along a valley to infinity gives way to a restart', () => {
+  const { value, counts } = optimr([1, 1, 1], hobbs.fn);
+  expect(value).toBeCloseTo(2.587277, 5);
+  expect(counts.fn).toBeLessThan(2000);
+});
+
 test('a plateau at a value that is all but 0 is not searched further', () => {
   // The value falls to 0 as y grows along xy = 1.
   const { reason, stages } = optimr([1, 1], ([x, y]) => x * x + (x * y - 1) ** 2);
   expect(reason).toBe('plateau');
-  expect(stages.filter(({ why }) => /around the start/.test(why))).toEqual([]);
+  expect(stages.filter(({ why }) => /no clear minimum/.test(why))).toEqual([]);
 });
 
 test('under constraints, the other method looks for a lower minimum only where there may be one', () => {

@@ -24,6 +24,8 @@ const EXACT_STEP = 1e-6;
 const DIFFERENCED_STEP = 1e-4;
 // A vector with a smaller fraction outside the space so far adds only error to it.
 const NEW_FRACTION = 1e-5;
+// Of the greatest curvature: what a tail may still have where a solver stops on it.
+const FAINT_CURVATURE = 1e-6;
 // Of a size or a scale: an interior-point method ends about this near to a limit that has no multiplier.
 const AT_CORNER = 1e-4;
 
@@ -115,7 +117,7 @@ export function* findDirections(
   });
   if (size > 1) lines.push(least.axis);
   const { starts, rows } = at.jacobian.structure;
-  const faint = NEW_FRACTION ** 2 * largest(reduced);
+  const faint = FAINT_CURVATURE * largest(reduced);
   const isLoose = (j: number): boolean =>
     products.every((product) => Math.abs(product[j]) <= faint) &&
     rows

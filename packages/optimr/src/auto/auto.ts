@@ -34,6 +34,8 @@ export interface AutoFields extends Partial<ConstraintFields> {
 // Of the default budget that remains: what one attempt may spend, and what one search with its follow-ups may.
 const ATTEMPT_FRACTION = 0.3;
 const SEARCH_FRACTION = 0.5;
+// Of the value: a follow-up that gains less is only creeping.
+const CREEPING = 1e-8;
 
 const UNCHECKED: Outcome = {
   status: 'limit',
@@ -85,6 +87,7 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
   for (let round = 0, setup = first; ; round++) {
     const extra = isUnbeaten(run, state) ? state.settleAt - budget.calls : Infinity;
     const calls = Math.min(ATTEMPT_FRACTION * remaining(), extra);
+    const before = run.context.best.value;
     const why = round === 0 ? whyFirst : 'the last point failed the check';
     let claim = yield* attempt(run, state, setup, why, calls);
     if (setup.ifStalled && claim.status === 'stalled') {
@@ -107,7 +110,9 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
     const report = yield* run.verify(round);
     const { value, violation } = run.context.best;
     state.log.end(run, report.verdict);
-    const isSpent = round === state.policy.mostFollowUps || budget.calls > giveUpAt;
+    // Far out in a valley, each follow-up would gain a few more digits of a limit that is never reached.
+    const isCreeping = !!report.runaways?.length && Math.abs(before - value) < CREEPING * Math.abs(value);
+    const isSpent = isCreeping || round === state.policy.mostFollowUps || budget.calls > giveUpAt;
     if (!callsForMore(report.verdict) || violation > 0 || isSpent) return { value, violation, claim, report };
     const wrongGradient = round === 1 && (yield* findWrongGradient(run.context));
     if (wrongGradient) run.halt(wrongGradient);
