@@ -4,6 +4,7 @@ import { accuracyTests } from './accuracy.js';
 import { argumentTests } from './arguments.js';
 import { boundsTests } from './bounds.js';
 import { callbackTests } from './callbacks.js';
+import { disguiseTests } from './disguises.js';
 import { driverTests } from './drivers.js';
 import { limitTests } from './limits.js';
 import { outcomeTests } from './outcomes.js';
@@ -23,6 +24,7 @@ export function conformance(solver, { automatic = false } = {}): void {
     describe('limits and progress', () => limitTests(subject));
     describe('accuracy', () => accuracyTests(subject));
     describe('outcomes', () => outcomeTests(subject));
+    describe('disguises', () => disguiseTests(subject));
     describe('results', () => resultTests(subject));
     describe('drivers', () => driverTests(subject));
   });

@@ -1,0 +1,75 @@
+import { describe, expect, test } from 'vitest';
+import { DISGUISES, disguised, list, sumOfSquares } from '../../../tooling/conformance/disguised.js';
+import {
+  expectAnswer,
+  expectSameFailure,
+  IDLE_OPTIONS,
+  IDLE_STARTS,
+} from '../../../tooling/conformance/disguises.js';
+import { curveFit, mle } from '../src/index.js';
+
+/** The roots of the diagonal of (JᵀJ)⁻¹ at the answer: the lengths of the rows of J⁻¹, by forward substitution. */
+function exactErrors({ bands, answer }) {
+  let row = [];
+  return bands(answer).map(([left, own]) => {
+    row = [...row.map((element) => (-left * element) / own), 1 / own];
+    return Math.sqrt(sumOfSquares(row));
+  });
+}
+
+// Each gives a fit whose information is JᵀJ.
+const FITS = {
+  mle: (problem, options) => mle(problem.start, (x) => -problem.fn(x) / 2, options),
+  'mle with a gradient': (problem, options) =>
+    mle(problem.start, (x) => -problem.fn(x) / 2, {
+      gr: (x) => problem.gr(x).map((slope) => -slope / 2),
+      ...options,
+    }),
+  // Each residual is read twice, equally far to either side of a baseline.
+  curveFit: ({ start, residuals, height, least }, options) =>
+    curveFit(start, (reading, x) => Math.sqrt(least) + residuals(x)[reading >> 1], {
+      x: list(2 * start.length, (reading) => reading),
+      y: list(2 * start.length, (reading) => Math.sqrt(least) + (reading % 2 ? 0.1 : -0.1) * height),
+      sigma: Math.SQRT2,
+      ...options,
+    }),
+};
+
+function expectFit(problem, fit) {
+  expectAnswer(problem, fit);
+  // Errors are read from the likelihood over a share of their own width. Where that is thousands of natural units,
+  // the likelihood is far from quadratic, and they are not those of the curvature at the answer.
+  if (problem.height < 1) return;
+  const ratios = exactErrors(problem).map((error, i) => fit.standardErrors[i] / error);
+  // An error bar is read to two digits.
+  expect(ratios, problem.label).toEqual(ratios.map(() => expect.closeTo(1, 2)));
+}
+
+describe.each(Object.entries(FITS))('%s', (_, fit) => {
+  test.each(DISGUISES)('finds the estimates and their errors under %s', (disguise) => {
+    for (const n of [2, 3, 4]) {
+      const problem = disguised(disguise, DISGUISES.indexOf(disguise) + n, n);
+      expectFit(problem, fit(problem));
+    }
+  });
+
+  describe.each(IDLE_OPTIONS.filter(([, isTaken]) => isTaken({ bounds: true, constraints: true })))(
+    'with idle %s',
+    (_, __, idle) => {
+      test.each(IDLE_STARTS)('finds the same under %s', (disguise) => {
+        const problem = disguised(disguise, 1, 3);
+        expectFit(problem, fit(problem, idle(3)));
+      });
+
+      test('finds no estimate on a tail', () => {
+        const residuals = ([x, y]) => [1 + Math.exp(x), y - 1];
+        const tail = {
+          ...{ start: [-1, 3], residuals, height: 1, least: 0 },
+          fn: (x) => sumOfSquares(residuals(x)),
+          gr: ([x, y]) => [2 * (1 + Math.exp(x)) * Math.exp(x), 2 * (y - 1)],
+        };
+        expectSameFailure(fit(tail), fit(tail, idle(2)));
+      });
+    },
+  );
+});
