@@ -10,12 +10,19 @@ import {
   type Routine,
   zeros,
 } from '@optx/core/toolkit';
+import type { Point } from './vanishing.js';
 
 /** A point and the equation's value there. */
 export interface Sample {
   x: number;
   f: number;
 }
+
+/** A sample as a point of a system. */
+export const pointOf = ({ x, f }: Sample): Point => ({
+  x: Float64Array.of(x),
+  residuals: Float64Array.of(f),
+});
 
 /** The user's function of one number. */
 export class Equation implements Oracle {

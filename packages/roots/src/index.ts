@@ -19,7 +19,7 @@ import {
 } from '@optx/core/toolkit';
 import { completeSquares, type SquaresResult } from '@optx/sparse/squares';
 import { type ScalarRootControl, scalarMethod } from './scalar.js';
-import { type RootOptions, rootMethod, verifyRoot } from './system.js';
+import { type RootOptions, rootMethod } from './system.js';
 import { notARoot } from './vanishing.js';
 
 export type { ScalarRootControl } from './scalar.js';
@@ -34,7 +34,7 @@ export interface RootResult<P = number[]> extends SquaresResult<P> {}
 /** The options of {@link findRootScalar}. Give at least one of `start`, `lower` and `upper`. */
 export interface ScalarRootOptions extends Omit<ScalarCall<ScalarRootControl>, 'hessian'> {}
 
-const system = /* @__PURE__ */ defineMethod(/* @__PURE__ */ rootMethod(), verifyRoot);
+const system = /* @__PURE__ */ defineMethod(/* @__PURE__ */ rootMethod());
 const scalar = /* @__PURE__ */ defineLeanMethod(scalarMethod);
 
 /** With every parameter fixed no solver runs, and core calls the start converged. It is so only if it is a root. */

@@ -2,15 +2,16 @@
 // it follows the lowest dip by golden sections, since the curve may cross there unseen, or only touch 0.
 import {
   type Context,
+  EPSILON,
   GOLDEN,
   type Method,
   nonNegative,
   type Outcome,
   type Routine,
 } from '@optx/core/toolkit';
-import { changesSign, narrow, resolutionAt } from './bracket.js';
-import { Equation, type Sample } from './equation.js';
-import { isRoot, notARoot, ROOT, underflows } from './vanishing.js';
+import { changesSign, isRoot, narrow, resolutionAt } from './bracket.js';
+import { Equation, pointOf, type Sample } from './equation.js';
+import { notARoot, ROOT, underflows } from './vanishing.js';
 
 /** The controls of `findRootScalar`, beside the shared ones. */
 export interface ScalarRootControl {
@@ -96,9 +97,7 @@ class Search {
   /** The root that `next` is, or that lies between it and a point that is none. */
   private *rootBetween(known: Sample, next: Sample): Routine<Sample | undefined> {
     if (next.f === 0)
-      return (yield* underflows(this.equation, Float64Array.of(known.x), Float64Array.of(next.x), 1))
-        ? undefined
-        : next;
+      return (yield* underflows(this.equation, pointOf(known), pointOf(next))) ? undefined : next;
     if (Math.abs(next.f) <= this.ftol) return next;
     if (!changesSign(known, next)) return undefined;
     const root = yield* narrow(this.context, this.equation, [known, next], this.ftol);
@@ -113,7 +112,9 @@ class Search {
     const k = sizes.indexOf(Math.min(...sizes));
     let lowest = samples[k];
     let [near, far] = [(samples[k - 1] ?? lowest).x, (samples[k + 1] ?? lowest).x];
-    while (Math.abs(far - near) > 8 * resolutionAt(context, lowest.x)) {
+    // Sections would take a thousand steps to close on 0, so they stop far below the start's size, and 0 is tried.
+    const dust = EPSILON ** 2 * context.size(context.start, 0);
+    while (Math.abs(far - near) > 8 * Math.max(resolutionAt(lowest.x), dust)) {
       if (Math.abs(near - lowest.x) > Math.abs(far - lowest.x)) [near, far] = [far, near];
       const next = yield* equation.sample(lowest.x + GOLDEN * (far - lowest.x));
       if (Math.abs(next.f) <= ftol || changesSign(lowest, next)) return yield* this.rootBetween(lowest, next);
@@ -121,8 +122,10 @@ class Search {
       else far = next.x;
       yield context.iteration();
     }
-    const candidate = { x: Float64Array.of(lowest.x), residuals: Float64Array.of(lowest.f), ftol };
-    return (yield* isRoot(context, equation, candidate)) ? lowest : undefined;
+    if (yield* isRoot(context, equation, lowest)) return lowest;
+    return Math.abs(lowest.x) > 8 * dust
+      ? undefined
+      : yield* this.rootBetween(this.start, yield* equation.sample(0));
   }
 }
 

@@ -3,27 +3,20 @@
 // section 11.2.
 import type { Options } from '@optx/core';
 import {
-  type Context,
   clone,
   findWrongGradient,
   type Method,
   nonNegative,
   type Outcome,
   positive,
-  type Report,
   type Routine,
   type Run,
-  randomStream,
+  same,
 } from '@optx/core/toolkit';
-import { shaken } from '@optx/sparse';
-import {
-  finishSquares,
-  type JacobianFields,
-  type JacobianOptions,
-  levenbergMarquardt,
-  SumOfSquares,
-} from '@optx/sparse/squares';
-import { isRoot, notARoot, ROOT } from './vanishing.js';
+import { finishSquares, type JacobianFields, type JacobianOptions, SumOfSquares } from '@optx/sparse/squares';
+import { BalancedSquares } from './balanced.js';
+import { RootSearch } from './search.js';
+import { notARoot, ROOT } from './vanishing.js';
 
 /** The controls of `findRoot`, beside the shared ones. */
 export interface RootControl {
@@ -38,67 +31,56 @@ export interface RootOptions<P = number[]>
   extends Omit<Options<P, RootControl>, 'gr' | 'hess' | 'hessian'>,
     JacobianOptions<P> {}
 
-// The Jacobian shows no way off a saddle or a maximum of the squares, so a few points this far away are tried.
-const ESCAPES = [1e-3, -1e-3, 0.1, -0.1, 1, -1];
-// A round that lowers the squares by less has found no way on.
-const LEAST_FALL = 1e-9;
-const MOST_ROUNDS = 8;
+/** The equations as the user weighs them, which is how the result reports them, and as the steps do. */
+interface System {
+  plain: SumOfSquares;
+  balanced: BalancedSquares;
+}
+
+const WHAT = 'equations(x)';
 
 const NO_ROOT = notARoot(
   'The equations are as small as they get near here, but do not vanish. Try another start; if they are computed to a few digits only, set control.ftol.',
 );
 
-/** Calls the best point a `'minimum'` if it is a root. */
-export function* verifyRoot(context: Context, _round: number, squares: SumOfSquares): Routine<Report> {
-  const { ftol } = context.problem.control as unknown as RootControl;
-  const candidate = { x: clone(context.best.x), residuals: clone(squares.bestResiduals), ftol };
-  return { verdict: (yield* isRoot(context, squares, candidate)) ? 'minimum' : 'unclear', kind: 'light' };
-}
-
-/** Whether a point nearby is lower. */
-function* escapes(context: Context): Routine<boolean> {
-  const { value } = context.best;
+/** Hands the Jacobian at the best point to the result, in the user's units. */
+function* shareJacobian({ context }: Run, { plain, balanced }: System, search: RootSearch): Routine {
   const x = clone(context.best.x);
-  const random = randomStream(context.problem.control.seed);
-  for (const share of ESCAPES) {
-    const ahead = shaken(context, x, Math.abs(share), random);
-    const point = share > 0 ? ahead : x.map((element, j) => 2 * element - ahead[j]);
-    if ((yield context.value(point)) < (1 - LEAST_FALL) * value) return true;
-  }
-  return false;
+  const residuals = clone(plain.bestResiduals);
+  balanced.moveBack(x, residuals);
+  yield* balanced.jacobianAtBest(search.context);
+  balanced.moveTo(x, residuals);
+  plain.latest = balanced.latest && { ...balanced.latest, x, residuals };
 }
 
-function* solveAndJudge(
-  method: Method<RootControl, JacobianFields, SumOfSquares>,
-  run: Run,
-  squares: SumOfSquares,
-): Routine<Outcome> {
-  const control = run.context.problem.control as unknown as RootControl;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    const before = run.context.best.value;
-    yield* run.solve(method, control, squares);
-    if ((yield* run.verify(round)).verdict === 'minimum') return ROOT;
-    const hasFallen = run.context.best.value < before / 2;
-    if (round > 0 && !hasFallen && !(yield* escapes(run.context))) break;
-  }
-  return (yield* findWrongGradient(run.context)) ?? NO_ROOT;
+function* solve(run: Run, system: System): Routine<Outcome> {
+  const { context } = run;
+  const control = context.problem.control as unknown as RootControl;
+  const search = new RootSearch(context, system.plain, system.balanced, control);
+  yield* search.runBalanced();
+  // Other weights have other local minima, and a run that finds no root is to end on one of the user's squares.
+  if (!search.root && (yield* search.runPlain()) && !search.root) yield* search.runBalanced();
+  const { root } = search;
+  // The rounding of a heavy equation can outweigh all that is left of a light one, so a root need not be the lowest point.
+  if (root && !same(root.x, context.best.x)) yield* run.moveBest(root.x);
+  run.revise({ hint: { verdict: root ? 'minimum' : 'unclear', kind: 'light' } });
+  const outcome = root ? ROOT : ((yield* findWrongGradient(context)) ?? NO_ROOT);
+  yield* shareJacobian(run, system, search);
+  return outcome;
 }
 
-export function rootMethod(): Method<RootControl, JacobianFields, SumOfSquares> {
-  const method: Method<RootControl, JacobianFields, SumOfSquares> = {
-    name: 'findRoot',
-    family: 'Newton',
-    uses: 'residuals',
-    bounds: true,
-    controls: { ftol: nonNegative(0), radius: positive(1) },
-    options: ['jacobian', 'sparsity'],
-    prepare: (problem, recorder) => new SumOfSquares(problem, recorder, 'equations(x)'),
-    oracle: (squares) => squares,
-    // Once a point has failed the test, the solver goes on until rounding stops it.
-    solve: (context, x, value, { radius }, squares) =>
-      levenbergMarquardt(context, x, value, { radius, geodesic: true, polish: !!context.hint }, squares),
-    strategy: (run, squares) => solveAndJudge(method, run, squares),
-    finish: finishSquares,
-  };
-  return method;
-}
+export const rootMethod = (): Method<RootControl, JacobianFields, System> => ({
+  name: 'findRoot',
+  family: 'Newton',
+  uses: 'residuals',
+  bounds: true,
+  controls: { ftol: nonNegative(0), radius: positive(1) },
+  options: ['jacobian', 'sparsity'],
+  prepare: (problem, recorder) => ({
+    plain: new SumOfSquares(problem, recorder, WHAT),
+    balanced: new BalancedSquares(problem, recorder, WHAT),
+  }),
+  oracle: ({ plain }) => plain,
+  strategy: solve,
+  finish: (context, result, { plain }) => finishSquares(context, result, plain),
+});

@@ -7,6 +7,7 @@ import {
   centralColumn,
   EPSILON,
   forwardColumn,
+  forwardStep,
   isList,
   Line,
   mustBe,
@@ -25,16 +26,32 @@ import { columnOf, denseValues, type Linearization, rowOf, startOf } from './lin
 
 // The relative error allowed for in the user's Jacobian.
 const EXACT_ERROR = 4 * EPSILON;
+// A forward step is to change the residuals by so many times their noise, within this share of the parameter's size.
+const CLEAR = 3e4;
+const LONGEST_FORWARD = 1e-4;
+// Core's usual forward step, as a share of the parameter.
+const FORWARD_SHARE = 1.5e-8;
 // With fewer parameters, finding the structure costs about as many calls as it saves.
 const SPARSE_FROM = 50;
 // With a larger share of entries, the dense kernels are faster.
 const MOST_SPARSE_SHARE = 0.15;
+const SAMPLED_ROWS = 31;
 
 /** Up to this many parameters, a result holds its Jacobian as rows, and the number of residuals is not limited. */
 export const MOST_FOR_ROWS = 1000;
 
 const paysToBeSparse = ({ height, width, rows }: Structure): boolean =>
   width >= SPARSE_FROM && rows.length <= MOST_SPARSE_SHARE * height * width;
+
+/** Whether a sample of the user's rows is too full for the sparse kernels. */
+function looksDense(rows: ArrayLike<unknown>): boolean {
+  let share = 0;
+  for (let k = 0; k < SAMPLED_ROWS; k++) {
+    const row = rows[Math.floor(((k + 0.5) * rows.length) / SAMPLED_ROWS)];
+    for (let j = 0; isList(row) && j < row.length; j++) if (row[j] !== 0) share += 1 / row.length;
+  }
+  return share > 2 * MOST_SPARSE_SHARE * SAMPLED_ROWS;
+}
 
 /** Gives `at` room for a dense Jacobian, which may be the room that it has. */
 function makeDense(at: Linearization): void {
@@ -45,6 +62,13 @@ function makeDense(at: Linearization): void {
   }
   if (at.structure || at.values.length !== m * n) at.values = zeros(m * n);
   at.structure = undefined;
+}
+
+/** The axis with a longer forward step, if the usual one is lost in a `blur` of the parameter and a short one is not. */
+function aboveNoise(axis: Line, blur: number): Line {
+  const stretch = (CLEAR * blur) / forwardStep(axis);
+  if (!(stretch > 1 && CLEAR * blur < LONGEST_FORWARD * axis.unit)) return axis;
+  return new Line(axis.context.with({ differenceStep: stretch * FORWARD_SHARE }), axis.x, axis.direction);
 }
 
 /** Makes the Jacobians of one solve. The first settles whether they are sparse. */
@@ -58,7 +82,7 @@ export class Jacobians {
   constructor(
     private readonly problem: Problem,
     private readonly recorder: Recorder,
-    private readonly source: VectorFunction,
+    private readonly source: VectorFunction & { weigh?(at: Linearization): void },
   ) {
     const { jacobian = null, sparsity = null } = problem.options;
     if (jacobian !== null && typeof jacobian !== 'function')
@@ -89,6 +113,7 @@ export class Jacobians {
         at.x,
         at.x,
       );
+      this.source.weigh?.(at);
       at.errors.fill(EXACT_ERROR);
       // A column of the user's that is not finite, as for a square root at 0, is differenced.
       const faulty = nonFiniteColumns(at);
@@ -138,7 +163,12 @@ export class Jacobians {
     const { x, residuals, errors } = at;
     const out = at.structure ? zeros(residuals.length) : columnOf(at, j);
     const column = { line: new Line(context, x, j), residuals, noise, out };
-    errors[j] = context.differences.central ? Infinity : yield* forwardColumn(this.source, column);
+    errors[j] = context.differences.central
+      ? Infinity
+      : yield* forwardColumn(this.source, {
+          ...column,
+          line: aboveNoise(column.line, noise / at.lengths[j]),
+        });
     if (errors[j] === Infinity) {
       const { error, step } = yield* centralColumn(this.source, column, this.centralSteps[j]);
       errors[j] = error;
@@ -149,8 +179,9 @@ export class Jacobians {
   }
 
   private read(given: unknown, at: Linearization): number {
-    const mayBeSparse = this.isSparse ?? at.x.length >= SPARSE_FROM;
-    if (isList(given) && !mayBeSparse) this.readRows(given, at);
+    if (this.isSparse === undefined && isList(given) && (at.x.length < SPARSE_FROM || looksDense(given)))
+      this.isSparse = false;
+    if (isList(given) && this.isSparse === false) this.readRows(given, at);
     else {
       const matrix = this.reader.read(given, at.residuals.length);
       Object.assign(at, matrix);

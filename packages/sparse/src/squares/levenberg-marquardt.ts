@@ -39,6 +39,8 @@ const POOR = 0.25;
 const GOOD = 0.75;
 // Under a loss, the least share of the reweighting curvature. It keeps the model convex.
 const LEAST_CAUTION = 1e-6;
+// The share of its size to which a parameter at 0 is resolved, over the machine's precision.
+const TRACE = 1e-3;
 // In iterations. The test costs two solves.
 const RANK_TEST_EVERY = 8;
 
@@ -126,20 +128,27 @@ function copyPoint(to: Point, from: Point): void {
   copy(to.residuals, from.residuals);
 }
 
-/** Minimises from `x`, which is the context's best point. */
+/** Whether the residuals are down to the rounding of the parameters. One that has gone to 0 keeps a trace of its size. */
+function isRounding(context: Context, at: Linearization): boolean {
+  const sizes = at.x.map((element, j) => Math.max(Math.abs(element), TRACE * context.size(at.x, j)));
+  return vanishes(at, EPSILON, sizes);
+}
+
+/** Minimises from `x`, which is the context's best point. `isDone` sees each Jacobian, and may end the descent. */
 export function* levenbergMarquardt(
   context: Context,
   x: Float64Array,
   startValue: number,
   control: LeastSquaresControl,
   squares: SumOfSquares,
+  isDone: (at: Linearization) => boolean = (at) => isRounding(context, at),
 ): Routine<Outcome> {
   const search = new Search(context, squares, x, startValue, control.geodesic);
   const { here, model, trial } = search;
   while (search.value > 0) {
     const { value } = search;
     yield* squares.linearize(context, here);
-    if (vanishes(here, EPSILON)) break;
+    if (isDone(here)) break;
     model.update(value, search.caution);
     if (context.iterations % RANK_TEST_EVERY === 0 && model.refine(false))
       model.update(value, search.caution);

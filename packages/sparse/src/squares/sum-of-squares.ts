@@ -47,7 +47,7 @@ export class SumOfSquares implements Oracle {
   /** The last linearisation made outside a batch. */
   latest: Linearization | undefined = undefined;
   private isFirst = true;
-  private spare: Float64Array = zeros(0);
+  protected spare: Float64Array = zeros(0);
   /** Stands for "nobody wants the residuals". */
   private readonly nowhere = zeros(0);
   private readonly jacobians: Jacobians;
@@ -84,6 +84,9 @@ export class SumOfSquares implements Oracle {
   residualsAt(x: Float64Array): Float64Array {
     return this.latest && same(x, this.latest.x) ? this.latest.residuals : this.bestResiduals;
   }
+
+  /** For a subclass whose residuals are the user's times weights: does the same to the rows of the user's Jacobian. */
+  weigh?(at: Linearization): void;
 
   /** Asks for the residuals at `x`. The reply is the value. */
   evaluate(x: Float64Array, out: Float64Array, difference = false): Request {
