@@ -67,7 +67,7 @@ describe.each([
 
   test.each([
     ['a hundred times too large', [100, 1], [101, 2], 0],
-    ['ten thousand times too small', [1e-4, 1], [3, 2], 0],
+    ['some ten thousand times too small', [3e-5, 1], [3, 2], 0],
     ['beside a parameter that starts far off', [1, 1], [100, 2], 0],
     ['at the answer', [3, 2], [3, 2], 0],
     ['at the answer, above a constant', [3, 2], [3, 2], 5],
@@ -139,5 +139,153 @@ describe.each([
     );
     // By differences, each of the 200 is probed. With a gradient, a few probes stand for them all.
     expect(points.length).toBeLessThan(given === 'values' ? 10 * n : n / 2);
+  });
+});
+
+/** Measures constant + term(x) + (y − 2)², given its gradient. */
+const measureTerm = (start, [term, slope], { constant = 0, ...options } = {}) =>
+  measure(start, ([x, y]) => constant + term(x) + (y - 2) ** 2, {
+    gr: ([x, y]) => [slope(x), 2 * (y - 2)],
+    ...options,
+  });
+
+const PARABOLA = [(x) => (x - 3) ** 2, (x) => 2 * (x - 3)];
+const weighted = (weight, parts) => parts.map((part) => (x) => weight * part(x));
+
+describe('the change that marks a length', () => {
+  test.each([
+    ['a parabola', PARABOLA],
+    ['a term that starts straight', [Math.tanh, (x) => 1 / Math.cosh(x) ** 2]],
+  ])('is found from a start of nothing but dust, on %s', (_, term) => {
+    expectOrders(measureTerm([1e-12, 1e-20], term).sizes, [1, 1]);
+  });
+
+  test('is measured again once differences can read a slope', () => {
+    expectOrders(measure([1e-30, 2], bowl([3, 2]).fn).sizes, [1, 1]);
+  });
+
+  test('stands clear of a stated noise', () => {
+    const [size] = measureTerm([1e-12, 1], PARABOLA, { control: { noise: 0.1 } }).sizes;
+    expect(PARABOLA[0](-size) - PARABOLA[0](0)).toBeGreaterThan(1000 * 0.1);
+  });
+});
+
+describe('an exact slope of 0', () => {
+  test('raises no doubt', () => {
+    expect(measureTerm([3, 1], PARABOLA).points).toHaveLength(1);
+  });
+
+  test('is not probed when another parameter is', () => {
+    const { points } = measureTerm([1e-12, 2], PARABOLA);
+    expect(points.filter(([, y]) => y !== 2)).toEqual([]);
+  });
+});
+
+describe('the search for a length', () => {
+  test('goes uphill, and so leaves the choice of a valley to the solver', () => {
+    const { points } = measureTerm([1e-12, 1], PARABOLA);
+    expect(Math.max(...points.map(([x]) => x))).toBeLessThan(1e-9);
+  });
+
+  test('does not stride over the whole range in which the change is of use', () => {
+    const quartic = [(x) => x ** 4 - x, (x) => 4 * x ** 3 - 1];
+    expectOrders(measureTerm([1e-30, 2], quartic, { constant: 1e6 }).sizes, [1, 1]);
+  });
+
+  test('ends at a bound, for a parameter that matters little within it', () => {
+    const box = { lower: [-0.01, -9], upper: [0.01, 9] };
+    expectOrders(measureTerm([1e-30, 1], weighted(1e-7, PARABOLA), box).sizes, [0.01, 1]);
+  });
+
+  test('ends at a wall of NaN', () => {
+    const walled = [(x) => (Math.abs(x) > 0.01 ? NaN : PARABOLA[0](x)), PARABOLA[1]];
+    expectOrders(measureTerm([1e-30, 1], walled, { constant: 1e6 }).sizes, [0.01, 1]);
+  });
+
+  test('takes no length from a change that may be rounding', () => {
+    const box = { lower: [-1, -9], upper: [1, 9] };
+    expect(measureTerm([1e-12, 1], [(x) => 1e-15 * x, () => 1e-15], box).sizes[0]).toBe(1e-12);
+  });
+
+  test('stops short of a length over which differences have no digits', () => {
+    const { fn, gr } = bowl([1e6 + 2, 1e10 + 1e-4]);
+    const [, size] = measure([1e6, 1e10], fn, { gr }).sizes;
+    expect(size).toBeLessThan(1e6);
+    // A forward difference steps about 1e-8 of the size.
+    expect(1e10 + 1e-8 * size).toBeGreaterThan(1e10);
+  });
+
+  test.each([
+    [
+      'grows only as a logarithm',
+      [30, 1e-20],
+      weighted(1e-7, [(x) => Math.log1p(x * x), (x) => (2 * x) / (1 + x * x)]),
+    ],
+    [
+      'levels out uphill',
+      [1, 1],
+      weighted(-1e-9, [(x) => x + Math.hypot(1, x), (x) => 1 + x / Math.hypot(1, x)]),
+    ],
+    [
+      'lies on the way back from a tail',
+      [30, 1],
+      [(x) => Math.exp(-x) + 1e-12 * x, (x) => 1e-12 - Math.exp(-x)],
+    ],
+  ])('keeps the guess where the effect %s', (_, start, term) => {
+    expect(measureTerm(start, term).sizes[0]).toBe(start[0]);
+  });
+
+  test.each([
+    ['beside its minimum', 3 + 1e-9, PARABOLA],
+    ['of a weak quartic', 1, weighted(1e-7, [(x) => x ** 4 - x, (x) => 4 * x ** 3 - 1])],
+  ])('ends at one probe where curvature explains a faint slope %s', (_, start, term) => {
+    const { sizes, points } = measureTerm([start, 1], term);
+    expect(sizes).toEqual([start, 1]);
+    // The start, a probe for the gain, and that one.
+    expect(points).toHaveLength(3);
+  });
+});
+
+describe('where dust lies beside other doubted parameters', () => {
+  // Even parameters have a faint effect that saturates, odd ones are dust, and the last is well scaled.
+  test.each([5, 201])('each kind gets its own size, among %i', (n) => {
+    const isFaint = (i) => i % 2 === 0 && i < n - 1;
+    const fn = (x) => sum(x, (element, i) => (isFaint(i) ? 1e-9 * Math.tanh(element) : (element - 3) ** 2));
+    const gr = (x) =>
+      x.map((element, i) => (isFaint(i) ? 1e-9 / Math.cosh(element) ** 2 : 2 * (element - 3)));
+    const { sizes } = measure(
+      list(n, (i) => (i % 2 ? 1e-17 : 1)),
+      fn,
+      { gr },
+    );
+    expectOrders(
+      sizes,
+      list(n, () => 1),
+    );
+  });
+
+  test('a few specks are each probed', () => {
+    const units = [1, 1e3, 1e6, 1];
+    const { fn, gr } = bowl(
+      units.map((unit) => 3 * unit),
+      units,
+    );
+    expectOrders(measure([1e-17, 1e-17, 1e-17, 1], fn, { gr }).sizes, units);
+  });
+
+  test('a speck that is not probed gets no more length than its own slope allows', () => {
+    const units = list(201, (i) => (i % 2 ? 1e-4 : 1));
+    const { fn, gr } = bowl(
+      units.map((unit) => 3 * unit),
+      units,
+    );
+    expectOrders(
+      measure(
+        list(201, (i) => (i < 200 ? 1e-17 : 1)),
+        fn,
+        { gr },
+      ).sizes,
+      units,
+    );
   });
 });
