@@ -31,14 +31,6 @@ const SOLVABLE = [
   ['one parameter', [0], ([x]) => (x - 2) ** 2, [2]],
 ] as const;
 
-// Cases that a method fails by itself, though it should not. Each is expected to fail, so a fix must remove its line.
-const KNOWN_FAULTS = {
-  tnewt: [
-    // It claims convergence once the small parameter has settled, when the large one has hardly moved.
-    'copes with mixed units',
-  ],
-};
-
 function solvesQuadratics(solve, offer): void {
   forAll(quadratics(0.5), (problem) =>
     expectClose(solve(problem.start, problem.fn, offer(problem)).par, problem.centre),
@@ -118,7 +110,6 @@ export function accuracyTests(subject: Subject): void {
     for (const [name, run] of accuracyCases(subject, true)) test(name, run);
   });
   describe('by itself', () => {
-    for (const [name, run] of accuracyCases(subject, false))
-      test(name, { fails: KNOWN_FAULTS[subject.name]?.includes(name) }, run);
+    for (const [name, run] of accuracyCases(subject, false)) test(name, run);
   });
 }

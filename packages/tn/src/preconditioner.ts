@@ -2,6 +2,8 @@
 // the outer steps, on a diagonal that the inner iterations keep up by the diagonal of the BFGS formula.
 // Departure: the diagonal is rescaled at each outer step as in Gilbert and Lemaréchal (1989), Math. Prog. 45,
 // 407. Without that, the entries that no inner step has touched keep the scale of the start.
+// Departure: the diagonal starts from the parameters' units. A difference of gradients along a direction that one
+// small parameter dominates shows nothing of the large ones.
 
 import { LimitedMemory } from '@optx/core/linalg';
 import { steepness } from '@optx/core/toolkit';
@@ -11,29 +13,28 @@ import type { State } from './state.js';
 const FIRST_STEP = 0.3;
 // The diagonal's update subtracts, so an entry can reach 0 or less; it may fall only this far at a time.
 const MOST_FALL = 0.01;
+// Lengths within this factor of the longest count as equal: they differ by the chance of the start as much as by units.
+const SIMILAR_LENGTHS = 1e3;
 
-/** What a preconditioner is made of. With neither part it is a multiple of the identity. */
+/** What a preconditioner is made of. With neither part it only evens out the parameters' units. */
 export interface PreconditionerParts {
   /** How many outer steps it remembers. */
   pairs: number;
-  /** Whether it learns a diagonal. */
+  /** Whether it learns its diagonal. */
   diagonal: boolean;
-}
-
-/** The diagonal as it is being learnt, and the inverse of the one in use. */
-interface Diagonal {
-  learnt: Float64Array;
-  inverse: Float64Array;
 }
 
 /** An approximation M of the Hessian that is cheap to invert. */
 export class Preconditioner {
   private readonly memory: LimitedMemory;
-  private readonly diagonal: Diagonal | undefined;
+  /** The inverse of the diagonal in use. */
+  private readonly inverse: Float64Array;
+  /** The diagonal as it is being learnt. */
+  private readonly learnt: Float64Array | undefined;
 
   /** The vectors that it takes of the workspace. */
   static vectors({ pairs, diagonal }: PreconditionerParts): number {
-    return 2 * pairs + (diagonal ? 2 : 0);
+    return 2 * pairs + (diagonal ? 2 : 1);
   }
 
   constructor(
@@ -42,38 +43,50 @@ export class Preconditioner {
   ) {
     const { space, kernels, context } = state;
     this.memory = new LimitedMemory(space, kernels, context.n, pairs);
-    this.diagonal = diagonal ? { learnt: space.take(context.n), inverse: space.take(context.n) } : undefined;
+    this.inverse = space.take(context.n);
+    this.learnt = diagonal ? space.take(context.n) : undefined;
   }
 
   /** Starts afresh, so that the step −M⁻¹g moves no parameter by more than a share of its size. */
   reset(): void {
-    const { diagonal, memory } = this;
-    const { context, x, gradient } = this.state;
+    const { inverse, learnt, memory } = this;
+    const { context, x, gradient, kernels, residual: scaled } = this.state;
     memory.forget();
-    memory.theta = steepness(context, x, gradient) / FIRST_STEP || 1;
-    diagonal?.learnt.fill(memory.theta);
-    diagonal?.inverse.fill(1 / memory.theta);
+    let longest = 0;
+    let response = 0;
+    for (let i = 0; i < x.length; i++) {
+      longest = Math.max(longest, context.size(x, i));
+      response = Math.max(response, context.size(x, i) * Math.abs(gradient[i]));
+    }
+    for (let i = 0; i < x.length; i++) {
+      // A parameter in small units is steep as well. One that only happens to lie near 0 is not.
+      const length = response / Math.abs(gradient[i]) || longest;
+      inverse[i] = Math.min((SIMILAR_LENGTHS * length) / longest, 1) ** 2;
+    }
+    kernels.multiplyEach(scaled, gradient, inverse);
+    kernels.scale(inverse, FIRST_STEP / (steepness(context, x, scaled) || FIRST_STEP), inverse);
+    for (let i = 0; learnt && i < x.length; i++) learnt[i] = 1 / inverse[i];
   }
 
   /** Sets out = −M⁻¹r for a residual r on the free parameters, and returns rᵀM⁻¹r. */
   descend(out: Float64Array, residual: Float64Array): number {
     const { kernels, free, context } = this.state;
-    const slope = this.memory.descend(out, residual, this.diagonal?.inverse);
+    const slope = this.memory.descend(out, residual, this.inverse);
     if (context.bounded) kernels.multiplyEach(out, out, free);
     return -slope;
   }
 
   /** The inverse curvature of one parameter on its own. */
   inverseCurvature(i: number): number {
-    return this.diagonal ? this.diagonal.inverse[i] : 1 / this.memory.theta;
+    return this.inverse[i];
   }
 
   /** Adds `weight`·v·vᵀ to the diagonal that the next outer iteration will use. */
   learn(weight: number, v: Float64Array): void {
     const { kernels, trial: squares } = this.state;
-    if (!this.diagonal) return;
+    if (!this.learnt) return;
     kernels.multiplyEach(squares, v, v);
-    kernels.axpy(this.diagonal.learnt, weight, squares);
+    kernels.axpy(this.learnt, weight, squares);
   }
 
   /** Takes in the outer step just made. Its pair holds only while the active set stands. */
@@ -86,14 +99,14 @@ export class Preconditioner {
       kernels.multiplyEach(conjugate, state.gradient, free);
       memory.remember(state.trial, state.x, residual, conjugate);
     }
-    if (this.diagonal) this.adopt(this.diagonal);
+    this.adopt();
   }
 
-  /** Puts the learnt diagonal D to use, scaled so that yᵀD⁻¹y = yᵀs for the newest pair. */
-  private adopt({ learnt, inverse }: Diagonal): void {
-    const { memory } = this;
+  /** Puts the diagonal D to use, scaled so that yᵀD⁻¹y = yᵀs for the newest pair. */
+  private adopt(): void {
+    const { inverse, learnt, memory } = this;
     const { kernels, residual: scaled } = this.state;
-    for (let i = 0; i < learnt.length; i++) {
+    for (let i = 0; learnt && i < learnt.length; i++) {
       if (!(learnt[i] * inverse[i] > MOST_FALL && learnt[i] < Infinity)) learnt[i] = MOST_FALL / inverse[i];
       inverse[i] = 1 / learnt[i];
     }
@@ -102,6 +115,6 @@ export class Preconditioner {
     kernels.multiplyEach(scaled, memory.row[newest], inverse);
     const factor = memory.curvature[newest] / kernels.dot(scaled, memory.row[newest]);
     kernels.scale(inverse, factor, inverse);
-    kernels.scale(learnt, 1 / factor, learnt);
+    if (learnt) kernels.scale(learnt, 1 / factor, learnt);
   }
 }
