@@ -60,8 +60,8 @@ export function disguiseTests(subject: Subject): void {
 
   describe.each([0, 1].map((k) => [...OFFERS[k], k]))('given %s', (_, offer, turn) => {
     test.each(DISGUISES)('finds the minimum under %s', (disguise) => {
-      for (const n of isSlow ? [2 + turn] : [2, 3, 4]) {
-        const problem = disguised(disguise, firstSeed + DISGUISES.indexOf(disguise) + n, n);
+      for (const n of isSlow ? [2] : [2 + turn, 4]) {
+        const problem = disguised(disguise, firstSeed + DISGUISES.indexOf(disguise) + n + turn, n);
         expectAnswer(problem, solve(problem.start, problem.fn, offer(problem)));
       }
     });

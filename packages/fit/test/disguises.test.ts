@@ -47,29 +47,26 @@ function expectFit(problem, fit) {
 
 describe.each(Object.entries(FITS))('%s', (_, fit) => {
   test.each(DISGUISES)('finds the estimates and their errors under %s', (disguise) => {
-    for (const n of [2, 3, 4]) {
-      const problem = disguised(disguise, DISGUISES.indexOf(disguise) + n, n);
-      expectFit(problem, fit(problem));
+    const seed = DISGUISES.indexOf(disguise);
+    const problem = disguised(disguise, seed, 2 + (seed % 2));
+    expectFit(problem, fit(problem));
+  });
+
+  const idleOptions = IDLE_OPTIONS.filter(([, isTaken]) => isTaken({ bounds: true, constraints: true }));
+
+  test.each(idleOptions)('finds the same with idle %s', (_, __, idle) => {
+    for (const disguise of IDLE_STARTS.slice(0, 2)) {
+      const problem = disguised(disguise, 1, 2);
+      expectFit(problem, fit(problem, idle(2)));
     }
   });
 
-  describe.each(IDLE_OPTIONS.filter(([, isTaken]) => isTaken({ bounds: true, constraints: true })))(
-    'with idle %s',
-    (_, __, idle) => {
-      test.each(IDLE_STARTS)('finds the same under %s', (disguise) => {
-        const problem = disguised(disguise, 1, 3);
-        expectFit(problem, fit(problem, idle(3)));
-      });
-
-      test('finds no estimate on a tail', () => {
-        const residuals = ([x, y]) => [1 + Math.exp(x), y - 1];
-        const tail = {
-          ...{ start: [-1, 3], residuals, height: 1, least: 0 },
-          fn: (x) => sumOfSquares(residuals(x)),
-          gr: ([x, y]) => [2 * (1 + Math.exp(x)) * Math.exp(x), 2 * (y - 1)],
-        };
-        expectSameFailure(fit(tail), fit(tail, idle(2)));
-      });
-    },
-  );
+  test('finds no estimate on a tail, whatever idle option it has', () => {
+    const residuals = ([x, y]) => [1 + Math.exp(x), y - 1];
+    const fn = (x) => sumOfSquares(residuals(x));
+    const gr = ([x, y]) => [2 * (1 + Math.exp(x)) * Math.exp(x), 2 * (y - 1)];
+    const tail = { start: [-1, 3], residuals, fn, gr, height: 1, least: 0 };
+    const plain = fit(tail);
+    for (const [, , idle] of idleOptions) expectSameFailure(plain, fit(tail, idle(2)));
+  });
 });

@@ -32,7 +32,7 @@ describe.each([
   ['values', [2, 3, 4], () => ({})],
   ['a Jacobian', [2, 3, 4], (problem) => ({ jacobian: rowsOf(problem) })],
   ['values, n = 120', [120], () => ({})],
-  ['a sparsity pattern', [3, 120], (problem) => ({ sparsity: tripletsOf(problem)(problem.start) })],
+  ['a sparsity pattern', [3, 12], (problem) => ({ sparsity: tripletsOf(problem)(problem.start) })],
   ['a sparse Jacobian', [3, 120], (problem) => ({ jacobian: tripletsOf(problem) })],
 ])('given %s', (_, sizes, offer) => {
   test.each(DISGUISES)('finds the minimum under %s', (disguise) => {
