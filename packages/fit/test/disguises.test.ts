@@ -31,6 +31,8 @@ const FITS = {
       x: list(2 * start.length, (reading) => reading),
       y: list(2 * start.length, (reading) => Math.sqrt(least) + (reading % 2 ? 0.1 : -0.1) * height),
       sigma: Math.SQRT2,
+      // The search for another start would hide a failure from this one.
+      search: false,
       ...options,
     }),
 };
