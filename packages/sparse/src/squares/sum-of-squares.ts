@@ -47,6 +47,7 @@ export class SumOfSquares implements Oracle {
   /** The last linearisation made outside a batch. */
   latest: Linearization | undefined = undefined;
   private isFirst = true;
+  /** Room for residuals that nobody wants. Its length is their number. */
   protected spare: Float64Array = zeros(0);
   /** Stands for "nobody wants the residuals". */
   private readonly nowhere = zeros(0);
