@@ -125,11 +125,6 @@ export class Constraints {
     return sizes;
   }
 
-  /** Has the next derivatives taken anew, once the sizes have changed. */
-  forgetDerivatives(): void {
-    this.last = undefined;
-  }
-
   /** A seeded point about this share of the sizes from `x`, towards the farther bounds. */
   near(context: Context, x: Float64Array, share: number): Float64Array {
     const sizes = this.sizes(context, x);
@@ -168,8 +163,9 @@ export class Constraints {
     return c;
   }
 
-  /** Adds the derivatives to a point, and judges feasibility by its Jacobian from now on. */
-  *linearize(context: Context, point: Point): Routine<Linearization> {
+  /** Adds the derivatives to a point, and judges feasibility by its Jacobian from now on. `isResized` has differences taken anew. */
+  *linearize(context: Context, point: Point, isResized = false): Routine<Linearization> {
+    if (isResized && !this.isExact(context)) this.last = undefined;
     const last = yield* this.jacobianAt(context, point);
     if (!last.gradient) {
       const gradient = zeros(context.n);

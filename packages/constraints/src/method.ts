@@ -3,7 +3,6 @@ import {
   type Context,
   clone,
   type Declaration,
-  measureSizes,
   type Oracle,
   type Outcome,
   type Problem,
@@ -15,7 +14,7 @@ import {
 import { Constraints } from './constraints.js';
 import type { Linearization } from './point.js';
 import { restoreFeasibility } from './restoration.js';
-import { responseOf } from './sizes.js';
+import { linearizeAtTrueSizes } from './sizes.js';
 
 /** What a method for constraints adds to a result. */
 export interface ConstraintFields {
@@ -44,13 +43,11 @@ const INFEASIBLE: Outcome = {
 function* firstPoint(context: Context, constraints: Constraints): Routine<Linearization> {
   const resumeFrom = context.hint?.resumeFrom;
   const point = resumeFrom ? yield* constraints.evaluate(context, clone(resumeFrom)) : constraints.best;
-  if (constraints.m > 0 && !constraints.typical) {
-    const at = yield* constraints.linearize(context, point);
-    yield* measureSizes(context, responseOf(context, constraints, at));
-    constraints.typical = constraints.sizes(context, context.start);
-    if (context.differences.lengths) constraints.forgetDerivatives();
-  }
-  return yield* constraints.linearize(context, point);
+  const at = yield* constraints.linearize(context, point);
+  if (constraints.m === 0 || constraints.typical) return at;
+  const sized = yield* linearizeAtTrueSizes(context, constraints, at);
+  constraints.typical = constraints.sizes(context, context.start);
+  return sized;
 }
 
 /** Runs `descend` from the best point. If that finds nothing feasible, looks for a feasible point from which to run it. */

@@ -34,7 +34,12 @@ export { forwardStep } from './derivatives/gradient.js';
 export { hessianTimes } from './derivatives/hessian.js';
 export { Line } from './derivatives/line.js';
 export { refreshNoise } from './derivatives/noise.js';
-export { type ConstraintResponse, measureSizes } from './derivatives/sizes.js';
+export {
+  type ConstraintResponse,
+  distrustTinyStart,
+  enlargeSizes,
+  measureSizes,
+} from './derivatives/sizes.js';
 export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
 export { objectiveOf } from './evaluate/objective.js';
 export { diagonalize } from './math/eigen.js';
@@ -60,6 +65,7 @@ export {
   defaultLimits,
   flag,
   fraction,
+  LARGEST_DENSE,
   nonNegative,
   numeric,
   oneOf,
@@ -124,6 +130,5 @@ export {
 export { readRows } from './tools/arguments.js';
 export { answer, type Tool, toolContext } from './tools/tool.js';
 export { growthOf, runawaysOf } from './verify/divergence.js';
-export { LARGEST_DENSE } from './verify/thresholds.js';
 export { verify } from './verify/verify.js';
 export { findWrongGradient } from './verify/wrong-gradient.js';

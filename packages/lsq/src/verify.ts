@@ -5,6 +5,7 @@ import {
   type Context,
   clone,
   EPSILON,
+  LARGEST_DENSE,
   Line,
   type Outcome,
   type Report,
@@ -22,8 +23,6 @@ import {
   vanishes,
 } from '@optx/sparse/squares';
 
-// Up to this size core examines every direction; above it, that would take n³ steps.
-const LARGEST_FULL_CHECK = 100;
 // After a fall to all but 0, residuals vanish if moves of the parameters by this share could account for them.
 const VANISHING = 1e-10;
 // A probe changes the residuals by this share of their length: far above the error of differences, and still local.
@@ -31,6 +30,8 @@ const PROBE = 0.01;
 // The share of that change that the Jacobian may miss.
 const MOST_MISS = 0.1;
 const MOST_PROBES = 8;
+// Of the residuals' length: a smaller change has a square that is lost in the tolerance.
+const IDLE = 1e-6;
 // A random vector has 1/√n of its length along a given direction, and less than this share of that once in twelve.
 const UNLUCKY = 0.1;
 
@@ -83,6 +84,7 @@ function* isRegularMinimum(
   at: Linearization,
   model: LinearModel,
 ): Routine<boolean> {
+  if (hasIdleColumn(context, at)) return false;
   const { value } = context.best;
   // Residuals are rounded as the terms that they sum, which may be far larger than they are.
   const terms = norm(at.lengths.map((length, j) => length * at.x[j]));
@@ -90,6 +92,12 @@ function* isRegularMinimum(
     (2 * EPSILON * terms * norm(at.residuals)) / Math.sqrt(squares.m) / context.problem.fnscale;
   const enough = 10 * Math.max(context.resolution(value, 0), context.noise(value), rounding);
   return model.promise + model.doubt * value <= enough && (yield* contracts(context, squares, at, model));
+}
+
+/** Whether a parameter hardly moves the residuals over its size, so that the Jacobian says nothing of it. */
+function hasIdleColumn(context: Context, { x, lengths, residuals }: Linearization): boolean {
+  const least = IDLE * norm(residuals);
+  return lengths.some((length, j) => length * context.size(x, j) < least);
 }
 
 /** Core's check, with a second opinion on a failure: a Hessian squares the condition number, and the Jacobian does not. */
@@ -109,7 +117,7 @@ function* verifySmall(context: Context, round: number, squares: SumOfSquares): R
 export function* verifySquares(context: Context, round: number, squares: SumOfSquares): Routine<Report> {
   const { check } = context.problem.control;
   const { value } = context.best;
-  const isSmall = context.n <= LARGEST_FULL_CHECK;
+  const isSmall = context.n <= LARGEST_DENSE;
   if (check === 'full') return yield* verify(context, round);
 
   const at = yield* squares.linearizeNear(context, context.best.x);

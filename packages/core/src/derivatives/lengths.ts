@@ -10,11 +10,12 @@ import { Line } from './line.js';
 const NEAR_ENOUGH = 10;
 // A change stays visible over more powers of ten than this stride spans.
 const STRIDE = 1e6;
-const MOST_STRIDES = 12;
+const MOST_STRIDES = 16;
 // Of a parameter's magnitude: a shorter length would leave differences too few digits.
 const SHORTEST = 1e-7;
-// So many parameters may be probed however cheap the solve has been.
-const LEAST_PROBES = 20;
+// With a gradient a whole solve may take a few dozen calls. Then so few parameters are all probed, and of more, a sample.
+const FEW = 30;
+const SAMPLE = 5;
 
 /** The point from which lengths are measured. */
 export interface Site {
@@ -26,6 +27,8 @@ export interface Site {
   wanted: number;
   /** How far to go, in the parameters' own units, while the value shows no change at all. */
   blindReach: number;
+  /** The error in each value, if it is more than the context knows. */
+  noise?: number;
   /** Under constraints: the value at a point, and the largest share of its scale by which a constraint has changed. */
   evaluate?(x: Float64Array): Routine<{ value: number; change: number }>;
 }
@@ -40,7 +43,8 @@ interface Probe {
 type Measure = (site: Site, axis: Line, sides: number[], estimate: number, margin: number) => Routine<number>;
 
 /** How many parameters a solve can afford to probe one by one. */
-export const affordableProbes = (context: Context): number => Math.max(LEAST_PROBES, context.calls);
+export const affordableProbes = (context: Context): number =>
+  Math.max(context.n <= FEW ? FEW : SAMPLE, context.exactGradient ? context.calls / 50 : context.calls);
 
 /** The longest step to one side that meets no bound. */
 export const roomOn = (line: Line, side: number): number => (side > 0 ? line.ahead : line.behind);
@@ -52,13 +56,17 @@ export function sidesOf(axis: Line, slope: number): number[] {
 }
 
 /** The change at `step`, as a multiple of the wanted one; 0 if it is lost in the noise. */
-function* changeAt({ context, value, wanted, evaluate }: Site, axis: Line, step: number): Routine<number> {
+function* changeAt(
+  { context, value, wanted, noise, evaluate }: Site,
+  axis: Line,
+  step: number,
+): Routine<number> {
   const point = axis.at(step);
   const there = evaluate
     ? yield* evaluate(clone(point))
     : { value: yield context.value(point, true), change: 0 };
   const change = Math.abs(there.value - value);
-  return Math.max(change > NEAR_ENOUGH * context.noise(value) ? change / wanted : 0, there.change);
+  return Math.max(change > NEAR_ENOUGH * (noise ?? context.noise(value)) ? change / wanted : 0, there.change);
 }
 
 /** The distance on one side at which the change is the wanted one, beyond a probe that fell `short`; NaN if it levels out before. */
@@ -67,7 +75,9 @@ function* search(site: Site, axis: Line, side: number, short: Probe, first: numb
   let below = short;
   let above = Infinity;
   for (let strides = 0, step = first; strides < MOST_STRIDES; strides++) {
-    step = Math.min(step, room, below.step && !below.change ? site.blindReach : Infinity);
+    // While nothing shows, a step far below 1 goes half the way there in its exponent.
+    if (below.step && !below.change) step = Math.min(Math.max(step, Math.sqrt(below.step)), site.blindReach);
+    step = Math.min(step, room);
     if (above < Infinity && !(step > below.step && step < above)) step = Math.sqrt(below.step * above);
     if (!(step > below.step)) break;
     const change = yield* changeAt(site, axis, side * step);
@@ -89,11 +99,13 @@ export const longer: Measure = function* (site, axis, sides, estimate, margin) {
     const change = yield* changeAt(site, axis, side * unit);
     // What the slope does not explain is curvature, which may reach the wanted change sooner.
     const first = Math.min(estimate, unit / Math.sqrt(Math.max(change - unit / estimate, 0)), STRIDE * unit);
+    // With no slope the other side may well be lower, which a check must see.
+    if (first < margin * unit && estimate > STRIDE * unit && site.context.leastSizes) continue;
     if (first < margin * unit) break;
     const length = yield* search(site, axis, side, { step: unit, change }, first);
     // Far out on a tail, rounding may grow with the parameter, but its real effect is on the way back.
     if (length > margin * unit && (yield* changeAt(site, axis, -side * unit)) < 1 / margin) return length;
-    if (change > 0 || length > 0) break;
+    if ((change > 0 || length > 0) && roomOn(axis, side) > margin * unit) break;
   }
   return NaN;
 };

@@ -132,8 +132,15 @@ export function* measureSizes(context: Context, constraints?: ConstraintResponse
   }
 }
 
+/** Guesses the size 1, as for a start of 0, for each parameter that starts far below it. */
+export function distrustTinyStart(context: Context): void {
+  for (const i of adoptStatedLengths(context))
+    if (USUAL_SPREAD * context.size(context.start, i) < Math.min(1, context.upper[i] - context.lower[i]))
+      setLength(context, i, 1);
+}
+
 /** Probes the `idle` parameters further, however far, until they change the value by `wanted`. Says whether any size grew. */
-export function enlargeSizes(at: Omit<Site, 'blindReach'>, idle: number[]): Routine<boolean> {
+export function enlargeSizes(at: Omit<Site, 'blindReach' | 'evaluate'>, idle: number[]): Routine<boolean> {
   const estimates = at.gradient.map((slope) => at.wanted / Math.abs(slope));
   return resize({ ...at, blindReach: 1e24 }, idle, estimates, longer, SLIGHT);
 }

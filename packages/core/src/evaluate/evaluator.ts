@@ -16,9 +16,6 @@ export const UNBOUNDED: Outcome = {
   message: 'The value improves without end. Check the sign of fn, or add bounds.',
 };
 
-const hasEscaped = (x: Float64Array, start: Float64Array): boolean =>
-  x.some((element, i) => Math.abs(element) > 1e15 * Math.max(Math.abs(start[i]), 1));
-
 // Without a gradient, each iteration costs about n more calls.
 const DIFFERENCE_ALLOWANCE = 0.12;
 // A solver that keeps asking for points that are not numbers would otherwise never meet a limit.
@@ -250,8 +247,8 @@ export class Evaluator extends Incumbent implements Recorder {
 
   /** Looks at a new best point for the two ends that need no solver: the target, and a fall without end. */
   private noteEnd(): void {
-    const { control, fnscale, scaled } = this.problem;
-    const { x, value } = this.best;
+    const { control, fnscale } = this.problem;
+    const { value } = this.best;
     if (control.target !== undefined && value <= control.target / fnscale) {
       this.haltAfterBatch({
         status: 'converged',
@@ -259,10 +256,7 @@ export class Evaluator extends Incumbent implements Recorder {
         message: 'The value reached control.target.',
       });
     }
-    const fall = (this.startValue - value) / Math.abs(this.startValue);
-    if (!(fall > 1e10)) return;
-    // The second test catches a value that would overflow before its parameters have gone far.
-    if (hasEscaped(x, scaled.start) || value < -1e100 * Math.max(Math.abs(this.startValue), 1))
-      this.haltAfterBatch(UNBOUNDED);
+    // Such a value would overflow before the look along its slope.
+    if (value < -1e100 * Math.max(Math.abs(this.startValue), 1)) this.haltAfterBatch(UNBOUNDED);
   }
 }

@@ -176,3 +176,6 @@ export function defaultLimits(n: number): { maxit: number; maxfeval: number } {
   const growth = Math.round(Math.sqrt(n + 1));
   return { maxit: 500 * growth, maxfeval: 5000 * growth };
 }
+
+/** Up to this many parameters the whole Hessian is always affordable: time in n³, and from values n²/2 calls. */
+export const LARGEST_DENSE = 100;

@@ -64,7 +64,7 @@ export class Runner implements Run {
 
   *verify(round: number): Routine<Report> {
     const report = yield* (this.method.verifier as Verifier)(this.context, round, this.state);
-    if (!callsForMore(report.verdict)) this.trail.judge(this.context, report);
+    yield* this.trail.judge(this.context, report, !callsForMore(report.verdict));
     const { height, kinkHeight } = this.context;
     this.revise({
       hint: report,

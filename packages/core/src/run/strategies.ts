@@ -21,9 +21,11 @@ export function conclude(run: Pick<Run, 'context' | 'revise'>, report: Report, c
   const names = (report.runaways ?? []).slice(0, MOST_NAMED).map((i) => problem.nameOf(i));
   const runaways = names.length ? ` Running away: ${names.join(', ')}.` : '';
   if (verdict === 'plateau') {
+    const { lower, upper } = run.context;
+    const isOpen = lower.some((bound, i) => upper[i] - bound === Infinity);
     const message = report.isAtEdge
       ? 'The value improves until fn overflows; there may be no finite optimum. Check the signs in fn, or add bounds.'
-      : 'The value is level here, on a plateau; there may be no finite optimum. Try another start.';
+      : `The value is level here, on a plateau${isOpen ? '; there may be no finite optimum' : ''}. Try another start.`;
     return { status: 'stalled', reason: 'plateau', message: message + runaways, checked: true };
   }
   if (callsForMore(verdict)) {

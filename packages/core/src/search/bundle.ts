@@ -32,6 +32,8 @@ export class Bundle {
   private readonly planes: Plane[] = [];
   /** The length of the first gradient, in sizes. */
   private steepness = NaN;
+  /** The trials since the last gain. */
+  private nullSteps = 0;
   private readonly random: () => number;
 
   constructor(private readonly context: Context) {
@@ -65,7 +67,9 @@ export class Bundle {
         : undefined;
     // A trial that gained nothing and taught nothing would only be repeated.
     const taught = plane && this.heightAt(plane, trial) > value - 0.9 * this.depth;
-    if (!taught && trialValue >= value) this.depth /= 2;
+    this.nullSteps = trialValue < value ? 0 : this.nullSteps + 1;
+    // So would a long run of them, since the planes that taught something are forgotten in turn.
+    if (this.nullSteps > (taught ? PLANES_PER_PARAMETER * (context.n + 1) : 0)) this.depth /= 2;
   }
 
   private heightAt({ x, value, gradient }: Plane, point: Float64Array): number {

@@ -2,6 +2,7 @@
 
 import type { Context } from '../contract/context.js';
 import type { Outcome, Routine } from '../contract/requests.js';
+import { LARGEST_DENSE } from '../problem/controls.js';
 
 /** A stretch of a solve under one preconditioner. */
 export interface Stretch {
@@ -21,8 +22,6 @@ export interface StretchOutcome extends Outcome {
   final?: boolean;
 }
 
-// Measuring takes n gradients and a dense matrix, which only a small problem can afford.
-const LARGEST_MEASURED = 100;
 // A well-scaled problem is solved within about 100 + 20n iterations. Each later stretch is twice as long.
 const FIRST_ITERATIONS = 100;
 const ITERATIONS_EACH = 20;
@@ -47,7 +46,8 @@ export function* inStretches(
   run: (stretch: Stretch) => Routine<StretchOutcome>,
 ): Routine<Outcome> {
   const { n } = context;
-  const measures = n <= LARGEST_MEASURED;
+  // Measuring takes n gradients and a dense matrix.
+  const measures = n <= LARGEST_DENSE;
   let confirmations = measures && context.confirms ? MOST_CONFIRMATIONS : 0;
   let claim: Outcome | undefined;
   for (let length = measures ? FIRST_ITERATIONS + ITERATIONS_EACH * n : Infinity; ; length *= 2) {

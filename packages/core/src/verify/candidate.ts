@@ -46,6 +46,8 @@ export interface LocalModel {
   height: number;
   /** How much each parameter changes the value over its size. */
   responses: Float64Array;
+  /** If the model is not complete, the few parameters that make up a direction of which it is unsure. */
+  doubted?: number[];
   /** The directions to walk. */
   walks: Walk[];
   /** Whether the walks are all the principal axes. */

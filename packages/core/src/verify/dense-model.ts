@@ -6,7 +6,7 @@ import { differenceAim } from '../derivatives/bend.js';
 import { Line } from '../derivatives/line.js';
 import { addScaled, dot, EPSILON, zeroNonFinite, zeros } from '../math/vectors.js';
 import { type LocalModel, roomDownhill, type Walk } from './candidate.js';
-import { FIRM_CURVATURE, LOCAL } from './thresholds.js';
+import { FIRM_CURVATURE, LOCAL, UNMOVED } from './thresholds.js';
 
 function* moveTo(
   context: Context,
@@ -25,7 +25,7 @@ function heightOf(context: Context, x: Float64Array, gradient: Float64Array, hes
   const heights: number[] = [];
   for (let i = 0; i < x.length; i++) {
     const moved = Math.abs(x[i] - context.start[i]);
-    if (moved > 1e-6 * context.size(x, i))
+    if (moved > UNMOVED * context.size(x, i))
       heights.push(moved * (Math.abs(gradient[i]) + moved * Math.abs(hessian[i * x.length + i])));
   }
   return heights.sort((a, b) => a - b)[(heights.length - 1) >> 1] ?? 0;

@@ -2,8 +2,9 @@
 import type { Context } from '../contract/context.js';
 import type { Routine } from '../contract/requests.js';
 import { Line } from '../derivatives/line.js';
+import { unevenShare } from '../math/random.js';
 import { addScaled, clone, zeros } from '../math/vectors.js';
-import { DISTANT, ENDLESS, GROWN, RUNAWAY } from './thresholds.js';
+import { CLEAR_RISE, DISTANT, ENDLESS, GROWN, RUNAWAY } from './thresholds.js';
 
 // Beyond DISTANT sizes, and towards a pole, each stride is this many times the last.
 const STRIDE = 1000;
@@ -12,6 +13,8 @@ const UNSLOWED = 0.9;
 // A parameter this small a share of its size may be at a pole, if the fall lasts for so many strides.
 const VANISHED = 1e-8;
 const POLE_STRIDES = 15;
+// Of each parameter: some hundreds of roundings.
+const POLE_DISTANCE = 1e-13;
 
 // A search of fewer iterations has followed no slope or valley far.
 const FIRST_LOOK = 8;
@@ -40,9 +43,9 @@ export function greatestGrowth(context: Context, x: Float64Array): number {
   return most;
 }
 
-/** The parameters that have run away at the best point. */
-export const runawaysOf = (context: Context): number[] =>
-  [...context.best.x.keys()].filter((i) => growthOf(context, context.best.x, i) > RUNAWAY);
+/** The parameters that have run away at the best point, or grown by another factor. */
+export const runawaysOf = (context: Context, growth = RUNAWAY): number[] =>
+  [...context.best.x.keys()].filter((i) => growthOf(context, context.best.x, i) > growth);
 
 /** The parameters that have grown more than `factor`, among those that the line mainly moves. */
 export function grownAlong({ context, x, direction, unit }: Line, factor: number): number[] {
@@ -68,6 +71,28 @@ export function* followSlope(line: Line, firstStep: number, firstValue: number):
       return true;
     value = next;
     lastFall = fall;
+  }
+  return false;
+}
+
+/**
+ * Whether the best point lies within rounding of a pole, as log(x - 1) has one at 1. It cannot be followed further,
+ * but on the way out each stride costs about as much as the next, where beside a minimum it costs far less.
+ */
+export function* isAtPole(context: Context): Routine<boolean> {
+  const x = clone(context.best.x);
+  const line = new Line(
+    context,
+    x,
+    x.map((at, i) => at * (1 + unevenShare(i))),
+  );
+  for (const first of [POLE_DISTANCE, -POLE_DISTANCE]) {
+    let [value, lastRise] = [yield context.value(line.at(first), true), Infinity];
+    for (let strides = 1; lastRise > CLEAR_RISE * context.resolution(value, 0); strides++) {
+      if (strides > POLE_STRIDES / 2) return true;
+      const rise = (yield context.value(line.at(first * 10 ** strides), true)) - value;
+      [value, lastRise] = [value + rise, rise < 1.5 * lastRise && rise < Infinity ? rise : 0];
+    }
   }
   return false;
 }

@@ -8,23 +8,14 @@ import { hessianTimes } from '../derivatives/hessian.js';
 import { Line } from '../derivatives/line.js';
 import { randomStream, unevenShare } from '../math/random.js';
 import { addScaled, clone, dot, zeroNonFinite, zeros } from '../math/vectors.js';
+import { LARGEST_DENSE } from '../problem/controls.js';
 import type { Candidate, LocalModel, Walk } from './candidate.js';
-import { type Curved, NewtonSystem } from './newton-system.js';
+import { ConjugateGradients, type Curved } from './conjugate-gradients.js';
 import { equilibrate } from './preconditioner.js';
-import {
-  AIMED_RISE,
-  KRYLOV_SHARE,
-  LARGEST_DENSE,
-  LEAST_PRODUCTS,
-  LOCAL,
-  SLOW_MARGIN,
-  UNRESOLVED_SHARE,
-  WEAK_CURVATURE,
-} from './thresholds.js';
+import { KRYLOV_SHARE, LEAST_PRODUCTS, SLOW_MARGIN, UNRESOLVED_SHARE, WEAK_CURVATURE } from './thresholds.js';
 
 // The gain of at least so many products tells what is left to gain.
 const RECENT_PRODUCTS = 5;
-const MOST_LOOSE_AXES = 4;
 // As many as a long solve takes.
 const MOST_FRESH_PRODUCTS = 1000;
 
@@ -42,13 +33,13 @@ interface Spectrum {
   isResolved: boolean;
 }
 
-function* exploreSpectrum(system: NewtonSystem, draw: () => number, most: number): Routine<Spectrum> {
+function* exploreSpectrum(system: ConjugateGradients, draw: () => number, most: number): Routine<Spectrum> {
   const { weights } = system;
   const residual = zeros(weights.length);
   for (let i = 0; i < weights.length; i++) {
     // No element is near 0, so that no axis is passed over.
-    const share = draw() - 0.5;
-    if (weights[i]) residual[i] = (share + (share < 0 ? -0.75 : 0.75)) / Math.sqrt(weights[i]);
+    const share = 3 * draw() - 1.5;
+    if (weights[i]) residual[i] = (share + (share < 0 ? -0.25 : 0.25)) / Math.sqrt(weights[i]);
   }
   let random: Curved | undefined;
   const weakest = { direction: zeros(weights.length), curvature: 0 };
@@ -67,7 +58,7 @@ function* exploreSpectrum(system: NewtonSystem, draw: () => number, most: number
 
 /** The rise when a typical parameter moves by its size. */
 function heightOf(
-  { candidate: { context, x }, inward, gradient }: NewtonSystem,
+  { candidate: { context, x }, inward, gradient }: ConjugateGradients,
   { direction, curvature }: Curved,
 ): number {
   let moves = 0;
@@ -77,7 +68,7 @@ function heightOf(
 
 /** Refines the Newton step until nothing that matters is left, and says whether it got so far. */
 function refineStep(
-  system: NewtonSystem,
+  system: ConjugateGradients,
   { least, isResolved }: Spectrum,
   tolerance: number,
   share: number,
@@ -94,20 +85,10 @@ function refineStep(
   });
 }
 
-/** The axes along which the value hardly changes, or far less than along the others, the loosest first. Only scaling by curvature hides them. */
-function looseAxes(
-  { candidate: { context, x }, weights, isScaled }: NewtonSystem,
-  tolerance: number,
-): Curved[] {
-  const free = isScaled ? [...x.keys()].filter((i) => weights[i]) : [];
-  const curvature = (i: number): number => context.size(x, i) ** 2 / weights[i];
-  const typical = Math.exp(free.reduce((sum, i) => sum + Math.log(curvature(i)), 0) / free.length);
-  const faint = Math.max((AIMED_RISE * tolerance) / LOCAL ** 2, WEAK_CURVATURE * typical);
-  return free
-    .filter((i) => curvature(i) < faint)
-    .sort((i, j) => curvature(i) - curvature(j))
-    .slice(0, MOST_LOOSE_AXES)
-    .map((i) => ({ direction: zeros(x.length).fill(1, i, i + 1), curvature: 1 / weights[i] }));
+/** The parameters that a direction mainly moves. */
+function mainParameters({ context, x }: Candidate, direction: Float64Array): number[] {
+  const { unit } = new Line(context, x, direction);
+  return [...x.keys()].filter((i) => 10 * Math.abs(direction[i]) * unit > context.size(x, i));
 }
 
 /** How much each parameter changes the value over its size: by the Hessian's diagonal, or else by one product. */
@@ -147,7 +128,7 @@ export function* krylovModel(
   const fresh = isUnexplored ? Math.min(n, exactGradient ? MOST_FRESH_PRODUCTS : LARGEST_DENSE) : 0;
   const share = Math.min(mostProducts, Math.max(KRYLOV_SHARE * spent, fewest, fresh));
   const isDefined = !zeroNonFinite(gradient);
-  const system = new NewtonSystem(candidate, gradient);
+  const system = new ConjugateGradients(candidate, gradient);
   const draw = randomStream(context.problem.control.seed);
   // A cheap solve shows a well-conditioned problem, which needs no better weights.
   if (exactGradient && spent > 3 * LEAST_PRODUCTS)
@@ -164,7 +145,8 @@ export function* krylovModel(
   const isFirm = !(least < WEAK_CURVATURE * system.rayleighQuotient(random));
   const isConclusive = isDefined && isResolved && isSolved && system.areHeld && isFirm;
 
-  const directions = [weakest, random, ...looseAxes(system, tolerance)];
+  const doubted = isConclusive ? [] : mainParameters(candidate, (notConvex ?? weakest).direction);
+  const directions = [weakest, random];
   if (notConvex) directions.push(notConvex);
   if (inward.length) directions.push({ direction: inward, curvature: 0 });
   const modelAt = (
@@ -190,6 +172,7 @@ export function* krylovModel(
       .filter(({ line }) => line.unit < Infinity),
     isComplete: false,
     isConclusive,
+    doubted,
     // What an unfinished solve has left may be as much as it gained.
     moveTo: (next) =>
       already(
@@ -198,8 +181,5 @@ export function* krylovModel(
           : undefined,
       ),
   });
-  if (isConclusive) return modelAt(x, gradient, promised, directions);
-  // Sizes mislead where a parameter merely happened to start near 0, so one walk ignores them.
-  const steepest = gradient.map((slope, i) => (inward[i] * slope > 0 ? 0 : -slope));
-  return modelAt(x, gradient, promised, [...directions, { direction: steepest, curvature: 0 }]);
+  return modelAt(x, gradient, promised, directions);
 }

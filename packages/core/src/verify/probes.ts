@@ -25,9 +25,6 @@ import {
   MODEL_MARGIN,
 } from './thresholds.js';
 
-// A slope is visible over more powers of ten than this stride spans. FARTHEST is in the parameters' own units.
-const FAR_STRIDE = 1e6;
-const FARTHEST = 1e24;
 const MOST_SHORTENINGS = 4;
 const MOST_STEPS = 60;
 
@@ -37,22 +34,6 @@ export const isAsModelled = (actual: number, modelled: number): boolean =>
 
 function* followDown(candidate: Candidate, line: Line, step: number, value: number): Routine {
   if (yield* followSlope(line, step, value)) candidate.isUnbounded = true;
-}
-
-/** Where the value has not changed at all, the start may have been wrong by many powers of ten. */
-function* lookFarOut(candidate: Candidate, line: Line, firstStep: number): Routine {
-  const { context, x, value } = candidate;
-  const moved = (step: number): number =>
-    line.at(step).reduce((most, at, i) => Math.max(most, Math.abs(at - x[i])), 0);
-  for (let step = firstStep * FAR_STRIDE; moved(step) < FARTHEST; step *= FAR_STRIDE) {
-    const rise = (yield context.value(line.at(step))) - value;
-    if (rise < -candidate.tolerance) yield* followDown(candidate, line, step, value + rise);
-    if (
-      !(Math.abs(rise) <= candidate.tolerance) ||
-      Math.abs(step) > (step > 0 ? line.endAhead : line.endBehind)
-    )
-      return;
-  }
 }
 
 function* walkSide(
@@ -69,11 +50,9 @@ function* walkSide(
   const shortest = 64 * line.grain;
   let length = Math.min(first, longest);
   let shortenings = MOST_SHORTENINGS;
-  let unchanged = false;
   for (let steps = 0; length > 0 && steps < MOST_STEPS; steps++) {
     const step = sign * length;
     const rise = (yield context.value(line.at(step))) - value;
-    unchanged = rise === 0;
     if (rise < -tolerance) {
       yield* followDown(candidate, line, step, value + rise);
       return { end: 'lower', step, rise, expected: false };
@@ -89,7 +68,6 @@ function* walkSide(
       shortenings = 0;
     } else break;
   }
-  if (unchanged && length < reach) yield* lookFarOut(candidate, line, sign * length);
   const isLevel = length >= LOCAL * line.unit;
   return { end: isLevel ? 'level' : 'bound', step: sign * length, rise: 0, expected: !isLevel };
 }
@@ -149,7 +127,7 @@ export function* walkModel(candidate: Candidate, { walks, isComplete }: LocalMod
   const isFirm = (path: Walk): boolean => {
     const { ahead, behind, unit } = path.line;
     const reach = 10 * modelledStep(candidate, path);
-    return path.curvature > FIRM_CURVATURE && reach < Math.min(ahead, behind, LOCAL * unit);
+    return path.curvature > FIRM_CURVATURE && reach < Math.min(ahead, behind, (LOCAL * unit) / 10);
   };
   const firm = isComplete && !candidate.isSuspect ? walks.filter(isFirm) : [];
   if (firm.length < 2) {

@@ -3,7 +3,10 @@
 import type { Report } from '../contract/context.js';
 import type { Routine, Verdict } from '../contract/requests.js';
 import { doubtHessian } from '../derivatives/cache.js';
-import { clone } from '../math/vectors.js';
+import { Line } from '../derivatives/line.js';
+import { unevenShare } from '../math/random.js';
+import { addScaled, clone, zeros } from '../math/vectors.js';
+import { LARGEST_DENSE } from '../problem/controls.js';
 import {
   type Candidate,
   foundLower,
@@ -20,28 +23,42 @@ import { genericLine, measureKink, measurePower, searchAcrossKinks } from './kin
 import {
   CONTRADICTION,
   EXCESSIVE_RISE,
-  FIRM_CURVATURE,
   GROWN,
   KINK_POWER,
-  LARGEST_DENSE,
   LOCAL,
   VALLEY_POWER,
   WEAK_CURVATURE,
 } from './thresholds.js';
-import { examineValley, isLevelInwards, lookBeyond } from './valley.js';
+import { examineValley, isLevelInwards } from './valley.js';
 
 const MOST_VALLEYS = 3;
 const MOST_ONSETS = 6;
 // From the best to the worst.
 const RANKS: readonly Verdict[] = ['minimum', 'shallow', 'redundant', 'unclear', 'plateau', 'lower'];
 
-const worse = (a: Verdict, b: Verdict): Verdict => (RANKS.indexOf(a) > RANKS.indexOf(b) ? a : b);
+export const worse = (a: Verdict, b: Verdict): Verdict => (RANKS.indexOf(a) > RANKS.indexOf(b) ? a : b);
 const sideThat = ({ sides }: Walk, end: Side['end']): Side | undefined =>
   sides.find((side) => side.end === end);
 
 /** Whether a side stayed level for a good way, and then rose. */
 const risesLate = ({ line }: Walk, side: Side): boolean =>
   isSurprise(side) && Math.abs(side.step) >= LOCAL * line.unit;
+
+/** Whether the value falls between several level lines, as -xyz does at 0. One is turned round, for a product of either sign. */
+function* fallsBetween(candidate: Candidate, levels: Walk[]): Routine<boolean> {
+  const { context, x } = candidate;
+  for (const first of [1, -1]) {
+    const direction = zeros(x.length);
+    levels.forEach((path, k) => {
+      const rate =
+        Math.sign(sideThat(path, 'level')?.step ?? 0) * (k ? 1 + unevenShare(k) : first) * path.line.unit;
+      addScaled(direction, direction, rate, path.line.direction as Float64Array);
+    });
+    const line = new Line(context, x, direction);
+    for (const step of [LOCAL, 1]) yield context.value(line.at(step * line.unit));
+  }
+  return foundLower(candidate);
+}
 
 /** The verdict on the walks that stayed level. Level both ways, a parameter is redundant; else it may be running off. */
 function* examineLevels(candidate: Candidate, walks: Walk[], report: Report): Routine<Verdict> {
@@ -62,6 +79,7 @@ function* examineLevels(candidate: Candidate, walks: Walk[], report: Report): Ro
     return 'plateau';
   }
   if (levels.length === 0) return 'minimum';
+  if (levels.length > 1 && (yield* fallsBetween(candidate, levels))) return 'lower';
   if (levels.length < walks.length || walks.some((path) => sideThat(path, 'rise'))) return 'redundant';
   // Every axis can be level where level lines cross, as they do for (xy)² at 0.
   const line = genericLine(candidate.context, candidate.x, 0);
@@ -94,7 +112,7 @@ export function* examineShape(
 ): Routine<Verdict> {
   const { context, x, value, tolerance, isSuspect } = candidate;
   let verdict = yield* examineLevels(candidate, walks, report);
-  if (verdict === 'plateau') return verdict;
+  if (verdict === 'plateau' || verdict === 'lower') return verdict;
   const powers = yield* measureSurprises(candidate, walks);
 
   // Differences across a kink can make a parabola of it, so from values it is looked for in any case.
@@ -122,26 +140,20 @@ export function* examineShape(
     return 'unclear';
   }
 
-  const rising = walks.filter(risesBothWays).sort((a, b) => observedCurvature(a) - observedCurvature(b));
-  const valleys = rising.filter((path, rank) => {
-    const power = powers.get(path);
-    const curvature = isComplete ? observedCurvature(path) : Infinity;
-    if (isSuspect && rank === 0 && rising.length > 1 && isComplete) return true;
-    if (power === undefined) return false;
-    return (
-      power > VALLEY_POWER || !isComplete || curvature < (isSuspect ? 100 * FIRM_CURVATURE : WEAK_CURVATURE)
-    );
-  });
+  const rising = isComplete ? walks.filter(risesBothWays) : [];
+  rising.sort((a, b) => observedCurvature(a) - observedCurvature(b));
+  const isBent = (path: Walk): boolean => (powers.get(path) ?? 2) > VALLEY_POWER;
+  const valleys = rising.filter(
+    (path, rank) =>
+      (isSuspect && rank === 0 && rising.length > 1) ||
+      isBent(path) ||
+      (powers.has(path) && observedCurvature(path) < WEAK_CURVATURE),
+  );
   const walls = rising.filter((path) => !valleys.includes(path));
   for (const valley of valleys.slice(0, MOST_VALLEYS)) {
-    if (isComplete)
-      verdict = worse(
-        verdict,
-        yield* examineValley(candidate, valley, walls, (powers.get(valley) ?? 2) > VALLEY_POWER),
-      );
-    else for (const side of valley.sides) yield* lookBeyond(candidate, valley, side);
+    verdict = worse(verdict, yield* examineValley(candidate, valley, walls, isBent(valley)));
     if (verdict === 'plateau') report.runaways = grownAlong(valley.line, GROWN);
-    if (verdict === 'plateau' || foundLower(candidate)) break;
+    if (verdict === 'plateau' || verdict === 'lower') break;
   }
   return foundLower(candidate) ? 'lower' : verdict;
 }

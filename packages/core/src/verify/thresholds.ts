@@ -1,14 +1,14 @@
-// Every threshold on which a verdict rests, with its reason. The numbers that only steer a search stay with it.
+// The thresholds that several steps of the check share, each with its reason. A step keeps those that are its own.
 // "Tolerances" are multiples of the least fall that fails the check; "sizes" are those of the parameters.
 
-/** Up to this many parameters the whole Hessian is always affordable: time in n³, and from values n²/2 calls. */
-export const LARGEST_DENSE = 100;
+/** Among many parameters, so many of those that raise a doubt get the full check by themselves. */
+export const FEW_PARAMETERS = 12;
 /** Of the calls that the solve has made, the share that each Krylov search may add. */
 export const KRYLOV_SHARE = 0.12;
 /** The Hessian products that a Krylov search may make however cheap the solve was: enough for a dozen clusters of curvatures. */
 export const LEAST_PRODUCTS = 30;
 /** A random vector has about 1/√n of its length along any direction. With this share of that left, none was missed. */
-export const UNRESOLVED_SHARE = 0.1;
+export const UNRESOLVED_SHARE = 0.03;
 
 /** In tolerances: a rise that rounding cannot explain. */
 export const CLEAR_RISE = 10;
@@ -16,6 +16,8 @@ export const CLEAR_RISE = 10;
 export const AIMED_RISE = 100;
 /** In tolerances: a larger rise could hide a dip on the way to it. */
 export const EXCESSIVE_RISE = 1e4;
+/** In tolerances: a parameter that changes the value by less over its size gives no clear rise nearby. */
+export const IDLE = 1e6;
 /** In tolerances: what a slow method may leave ungained, as the last digits are not worth its calls. */
 export const SLOW_MARGIN = 1000;
 /** A change within this factor of the model's is as modelled. Errors of differences stay well inside it. */
@@ -23,6 +25,8 @@ export const MODEL_MARGIN = 1.5;
 /** A fall of this share of the value is not noise, so the noise need not be measured to believe it. */
 export const PLAIN_FALL = 1e-3;
 
+/** In sizes: a parameter that has moved less is where it began. */
+export const UNMOVED = 1e-6;
 /** In sizes: within this distance a function is expected to follow its quadratic model. */
 export const LOCAL = 0.01;
 /** In sizes: so far out, rounding or a slight error in the direction can make a level line rise. */
@@ -55,5 +59,5 @@ export const FAR_GROWN = 100;
 export const RUNAWAY = 1000;
 /** Of the value: what growing gains far out in a valley to infinity. Data that fix a parameter at all make it gain more. */
 export const FRUITLESS = 1e-5;
-/** In sizes: a fall that has not slowed by here has no end, and derivatives by so large a parameter underflow. */
+/** In sizes: a fall that has not slowed by here has no end. */
 export const ENDLESS = 1e60;

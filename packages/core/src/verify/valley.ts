@@ -11,8 +11,8 @@ import {
   type Side,
   type Walk,
 } from './candidate.js';
-import { grownAlong, growthOf } from './divergence.js';
-import { CLEAR_RISE, EXCESSIVE_RISE, FIRM_CURVATURE, LOCAL, RUNAWAY } from './thresholds.js';
+import { grownAlong } from './divergence.js';
+import { CLEAR_RISE, EXCESSIVE_RISE, LOCAL, RUNAWAY } from './thresholds.js';
 
 const MOST_STRIDES = 24;
 const MOST_DESCENTS = 5;
@@ -106,15 +106,6 @@ function* followFloor(
   return { reach, rises: false };
 }
 
-/** Walks on from a side's rise in long strides, for as long as the value does not climb as it does out of a minimum. */
-export function* lookBeyond(candidate: Candidate, { line }: Walk, side: Side): Routine {
-  const { context, value, tolerance } = candidate;
-  for (let step = 16 * side.step; Math.abs(step) < line.unit && !foundLower(candidate); step *= 16) {
-    const rise = (yield context.value(line.at(step))) - value;
-    if (rise > Math.max(EXCESSIVE_RISE * tolerance, Math.abs(context.startValue - value))) return;
-  }
-}
-
 const wallsOf = (walks: Walk[]): Wall[] =>
   walks.map((path) => ({
     direction: path.line.direction as Float64Array,
@@ -157,22 +148,15 @@ export function* examineValley(
   const ends: { reach: number; rises: boolean }[] = [];
   for (const side of valley.sides) {
     ends.push(yield* followFloor(candidate, valley, side, wallsOf(others)));
-    yield* lookBeyond(candidate, valley, side);
     if (foundLower(candidate)) return 'lower';
   }
-  const { context, x, direction, unit } = valley.line;
+  const { unit } = valley.line;
   const width = Math.max(...ends.map(({ reach }, k) => reach + Math.abs(valley.sides[k].step) / unit));
   const isSurprising = valley.sides.some(isSurprise);
   const isWide =
     ends.some(({ reach }) => reach > LOCAL) || (isSurprising && width > (isBent ? LOCAL ** 2 : LOCAL));
   const isEnclosed = ends.every(({ rises }) => rises);
   if ((isWide || !isEnclosed) && !(yield* isLevelInwards(candidate, valley, others))) return 'plateau';
-  // Parameters that shrink together towards 0/0 lose their digits, and then the floor is level right across 0.
-  const hasCollapsed = (at: number, i: number): boolean =>
-    growthOf(context, x, i) < 1 / RUNAWAY &&
-    Math.abs(at) < width * unit * Math.abs((direction as Float64Array)[i]);
-  if (candidate.cancels && observedCurvature(valley) < FIRM_CURVATURE && x.some(hasCollapsed))
-    return 'plateau';
   if (isEnclosed) return isSurprising ? 'shallow' : 'minimum';
   return ends.every(({ reach }) => reach > 0) ? 'redundant' : 'unclear';
 }

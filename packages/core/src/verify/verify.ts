@@ -1,14 +1,15 @@
 // The check of an answer. Derivatives only choose directions; values decide. docs/convergence.md
 // gives the reasons, the cost and the blind spots.
+import { restrictedContext } from '../context/restricted.js';
 import type { Context, Report } from '../contract/context.js';
 import type { Routine, Verdict } from '../contract/requests.js';
 import { doubtHessian } from '../derivatives/cache.js';
 import { Line } from '../derivatives/line.js';
 import { measureNoise, reviseNoise } from '../derivatives/noise.js';
-import { enlargeSizes } from '../derivatives/sizes.js';
 import { UNBOUNDED } from '../evaluate/evaluator.js';
 import { LARGEST_FLOOR } from '../evaluate/scales.js';
-import { clamp, clone, EPSILON } from '../math/vectors.js';
+import { clamp, clone } from '../math/vectors.js';
+import { LARGEST_DENSE } from '../problem/controls.js';
 import {
   type Candidate,
   foundLower,
@@ -18,30 +19,20 @@ import {
   wentAsModelled,
 } from './candidate.js';
 import { denseModel } from './dense-model.js';
-import { firstSize, followPole, greatestGrowth, runawaysOf } from './divergence.js';
+import { firstSize, followPole, greatestGrowth, isAtPole, runawaysOf } from './divergence.js';
+import { correctSizes, doubtedIn } from './doubts.js';
 import { isAtEdge, searchEdge } from './edge.js';
 import { measureKink } from './kink.js';
 import { krylovModel } from './krylov-model.js';
 import { tryNewtonStep, walkModel } from './probes.js';
-import { examineShape } from './shape.js';
-import {
-  AIMED_RISE,
-  CANCELLATION,
-  ENDLESS,
-  EXCESSIVE_RISE,
-  FAR_GROWN,
-  LARGEST_DENSE,
-  LEAST_PRODUCTS,
-  LOCAL,
-  PLAIN_FALL,
-  RUNAWAY,
-  SLOW_MARGIN,
-} from './thresholds.js';
+import { examineShape, worse } from './shape.js';
+import { CANCELLATION, FAR_GROWN, LEAST_PRODUCTS, PLAIN_FALL, RUNAWAY, SLOW_MARGIN } from './thresholds.js';
 
 const MOST_POLISHES = 3;
 
 /** One check in progress. */
 class Check implements Candidate {
+  context: Context;
   x: Float64Array;
   value: number;
   tolerance = NaN;
@@ -53,10 +44,13 @@ class Check implements Candidate {
   private model!: LocalModel;
 
   constructor(
-    public context: Context,
+    context: Context,
     private readonly round: number,
-    private readonly followsEdges: boolean,
+    private readonly followsEdges = true,
+    /** In a check of a few parameters, the tolerance of the whole. */
+    private readonly leastTolerance = 0,
   ) {
+    this.context = context.with({ leastSizes: context.start.map((_, i) => firstSize(context, i)) });
     const { best, n, problem } = context;
     // The point whose derivatives are in hand will do, if only their own differences have bettered it.
     const last = context.differences.lastDerivatives;
@@ -84,6 +78,7 @@ class Check implements Candidate {
       10 * context.noise(value),
       margin * context.resolution(value, height),
       isNearZero ? level : 0,
+      this.leastTolerance,
     );
   }
 
@@ -109,11 +104,7 @@ class Check implements Candidate {
 
   /** Models the function, and sets the scales by it. */
   *buildModel(): Routine<LocalModel> {
-    let model = yield* this.chooseModel();
-    if (yield* this.findsHiddenRounding(model)) {
-      doubtHessian(this.context, false);
-      if (!this.context.exactGradient) model = yield* this.chooseModel();
-    }
+    const model = yield* this.chooseModel();
     const { context, value } = this;
     // At a singular minimum of 0 the model has no height, and every fall on the way there would count.
     const isVanishing = Math.abs(value) < context.tolerance * (context.startValue - value);
@@ -124,24 +115,6 @@ class Check implements Candidate {
     this.tolerance = this.toleranceAt(height);
     Object.assign(this.report, { height, at: { x: this.x, gradient: model.gradient } });
     return model;
-  }
-
-  /**
-   * A value far below the height is the small difference of large terms. Their rounding can look like a smooth
-   * function over a short line, with minima of its own. Measures it over a longer one, and says whether it was hidden.
-   */
-  private *findsHiddenRounding({ height, walks, isComplete }: LocalModel): Routine<boolean> {
-    const { context, value } = this;
-    const rounding = EPSILON * Math.sqrt(height * Math.abs(value));
-    const isPlain = rounding < Math.max(CANCELLATION * Math.abs(value), context.noise(value));
-    if (!isComplete || isPlain || context.with({ height }).isAllButZero(value)) return false;
-    const { line, curvature } = walks.reduce((a, b) => (b.curvature > a.curvature ? b : a));
-    const length = Math.sqrt((EXCESSIVE_RISE * rounding) / curvature);
-    // One jump in the rounding may have inflated the curvature, and so shortened the line.
-    return (
-      (yield* reviseNoise(line, line.within(length), value)) ||
-      (yield* reviseNoise(line, line.within(30 * length), value))
-    );
   }
 
   /** The median rise, among a few parameters, on a tenth of the way back to the start. */
@@ -197,41 +170,57 @@ class Check implements Candidate {
     return hasChanged && !foundLower(this) ? yield* this.probe(model) : walks;
   }
 
+  /** Makes the full check of the few parameters that an incomplete model leaves in doubt, with the others held. */
+  private *examineDoubted(): Routine<Verdict> {
+    const { context, x, value, model } = this;
+    const subset = model.isComplete ? [] : doubtedIn(this, model);
+    if (subset.length === 0) return 'minimum';
+    const { verdict, runaways, outcome } = yield* verifyWith(
+      new Check(restrictedContext(context, x, value, subset), this.round, true, this.tolerance),
+    );
+    this.report.runaways = runaways?.map((k) => subset[k]);
+    this.isUnbounded ||= !!outcome;
+    return verdict;
+  }
+
+  /** The verdict if a pole, an edge of the domain or a plain fall explains the surprise; else nothing. */
+  private *explainSurprise(): Routine<Verdict | undefined> {
+    const { context } = this;
+    this.isUnbounded ||= yield* followPole(context);
+    const onEdge =
+      this.followsEdges && !this.isUnbounded && (yield* isAtEdge(this))
+        ? yield* searchEdge(this, (edge) => verifyWith(new Check(edge, 0, false)))
+        : undefined;
+    this.isUnbounded ||= yield* isAtPole(context);
+    if (onEdge) Object.assign(this.report, { isAtEdge: true, at: undefined });
+    const isPlain =
+      this.value - context.best.value > Math.max(this.tolerance, PLAIN_FALL * Math.abs(this.value));
+    return onEdge ?? (this.isUnbounded || isPlain ? 'lower' : undefined);
+  }
+
   *judge(): Routine<Verdict> {
     const { context, x } = this;
-    if (greatestGrowth(context, x) > ENDLESS && x.some((element) => Math.abs(element) > ENDLESS))
-      return 'plateau';
     context.refineGradient();
     // Rounding depends on the point as much as on the value, so an earlier measurement will not do.
     if (!context.exactGradient) yield* measureNoise(context, x, this.value);
     let model = yield* this.buildModel();
-    const least = (AIMED_RISE / LOCAL ** 2) * this.tolerance;
-    const idle = [...x.keys()].filter((i) => model.responses[i] < least);
-    const site = { context, x, value: this.value, gradient: model.gradient, wanted: 1000 * least };
-    if (yield* enlargeSizes(site, idle)) {
-      if (foundLower(this)) return 'lower';
-      context.refineGradient();
-      model = yield* this.buildModel();
-    }
+    if ((yield* correctSizes(this, model)) && !foundLower(this)) model = yield* this.buildModel();
     let walks = yield* this.probe(model);
-
     // Values that follow the model so closely hold no noise to speak of, so only a surprise calls for measuring it.
-    if (foundLower(this) || !walks.every(wentAsModelled)) {
-      this.isUnbounded ||= yield* followPole(this.context);
-      if (this.followsEdges && !this.isUnbounded && (yield* isAtEdge(this))) {
-        const verdict = yield* searchEdge(this, (edge) => verifyWith(new Check(edge, 0, false)));
-        if (verdict) return Object.assign(this.report, { verdict, isAtEdge: true, at: undefined }).verdict;
-      }
-      const fall = this.value - context.best.value;
-      if (this.isUnbounded || fall > Math.max(this.tolerance, PLAIN_FALL * Math.abs(this.value)))
-        return 'lower';
+    const isAsModelled = !foundLower(this) && walks.every(wentAsModelled);
+    if (!isAsModelled) {
+      const explained = yield* this.explainSurprise();
+      if (explained) return explained;
       walks = yield* this.allowForNoise(walks);
-    } else if (context.exactGradient && !this.isSuspect) return 'minimum';
+    }
     if (foundLower(this)) return 'lower';
-    const verdict = yield* examineShape(this, this.model, walks, this.report);
-    // Check after check has found a lower point further out, and only the wider tolerance makes the valley look level.
-    const isOnlyEased = this.round > 1 && (verdict === 'shallow' || verdict === 'redundant');
-    return isOnlyEased && greatestGrowth(context, x) > FAR_GROWN ? 'plateau' : verdict;
+    const isRegular = isAsModelled && context.exactGradient && !this.isSuspect;
+    let verdict = isRegular ? 'minimum' : yield* examineShape(this, this.model, walks, this.report);
+    if (verdict !== 'lower' && verdict !== 'plateau') verdict = worse(verdict, yield* this.examineDoubted());
+    // Far out, a valley may look level only because failed checks or heavy rounding have widened the tolerance.
+    const isEased =
+      verdict === 'shallow' ? this.round > 1 : verdict === 'redundant' && (this.round > 1 || this.cancels);
+    return isEased && greatestGrowth(context, x) > FAR_GROWN ? 'plateau' : verdict;
   }
 }
 
@@ -255,6 +244,4 @@ function* verifyWith(check: Check): Routine<Report> {
 
 /** Tests whether the best point is a minimum. `round` counts the checks of this run that have failed. */
 export const verify = (context: Context, round: number): Routine<Report> =>
-  verifyWith(
-    new Check(context.with({ leastSizes: context.start.map((_, i) => firstSize(context, i)) }), round, true),
-  );
+  verifyWith(new Check(context, round));

@@ -116,12 +116,9 @@ function* adjustMultipliers(
     all.slice(0, m).reduce((sum, r) => sum + (loss?.cost(r) ?? r * r), 0);
 
   let ending: Partial<Solved> = here;
-  let isRedundant = true;
   for (let round = 0, increases = 0, before = Infinity; ending.converged; round++) {
     calibrate(penalties, here, m, flatten(layout, here.par), FIRST_WEIGHT * WEIGHT_GROWTH ** increases);
     const solved = yield* solve(here.par, augmented, shared, { target: undefined, polish: true });
-    // A later round takes its sizes from the last answer, and a parameter that is all but 0 there seems to do nothing.
-    isRedundant &&= solved.warnings.some(({ code }) => code === 'redundant-parameter');
     const isCut = solved.status === 'limit' || solved.status === 'stopped';
     const there = isCut ? solved : yield* measure(solved.par);
     ending = there.converged ? solved : there;
@@ -163,7 +160,7 @@ function* adjustMultipliers(
   return {
     ...final,
     ...{ converged, convergence, status, reason, message, check },
-    warnings: warnings.filter(({ code }) => isRedundant || code !== 'redundant-parameter'),
+    warnings,
     ...costs(),
     violation: misses.reduce((most, miss) => Math.max(most, miss), 0),
     multipliers: {

@@ -147,7 +147,9 @@ function* searchUntilSettled(run: Run, state: AutoState): Routine<Outcome> {
     if (rival.violation > 0 && best.claim.status === 'infeasible') continue;
     const isLowest = (result: SearchResult): boolean => isAsGood(run, state, result, budget.overallBest);
     // Far out in a valley, one check may pass the parameters that another has seen running away.
-    const isFarOut = rival.report.verdict === 'redundant' || runawaysOf(run.context).length > 0;
+    const isFarOut =
+      rival.report.verdict === 'redundant' ||
+      (run.context.isAllButZero(rival.value) && runawaysOf(run.context).length > 0);
     const isSurer = passes(rival) && !(isFarOut && best.report.runaways?.length);
     if (isLowest(rival) && (isSurer || !isLowest(best))) [best, rival] = [rival, best];
     if (policy.isSettled(run, best, rival)) break;

@@ -6,6 +6,7 @@ import {
   clamp,
   diagonalize,
   dot,
+  enlargeSizes,
   type Outcome,
   type Routine,
   type Run,
@@ -24,6 +25,8 @@ const MOST_STRETCH = 1.6;
 // a wider region would add little.
 const LEAST_RISE = 3;
 const AMPLE_RISE = 50;
+// In standard deviations: a change whose size one draw tells well.
+const CLEAR_EFFECT = 300;
 // In standard deviations: the expected distance from the least value at which the search ends.
 const NEAR_ENOUGH = 0.02;
 // Of the variance of the draws: a surface that leaves more unexplained is not fit to steer by.
@@ -117,11 +120,18 @@ function advance(region: Region, surface: Surface, draws: Draws): number {
   return surface.freedom > n && overall >= 1 ? excess : Infinity;
 }
 
+/** Probes each parameter until its effect stands clear of the noise, and says whether that took far more than its size. */
+function hasIdleSize(context: Context, { noise }: Draws): Routine<boolean> {
+  const { x, value } = context.best;
+  const at = { context, x: x.slice(), value, gradient: zeros(x.length), noise, wanted: CLEAR_EFFECT * noise };
+  return enlargeSizes(at, [...x.keys()]);
+}
+
 /** Minimises the mean of a noisy function. The best point of the run is always the centre, with its latest draw. */
 export function* searchNoisy(run: Run, draws: Draws): Routine<Outcome> {
   const { context, budget } = run;
   const { n, problem } = context;
-  const region = new Region(context, context.start.slice());
+  let region = new Region(context, context.start.slice());
   const random = randomStream(problem.control.seed);
   const coefficients = coefficientCount(n);
   for (let settled = 0, spent = 0; settled < 2; ) {
@@ -144,6 +154,10 @@ export function* searchNoisy(run: Run, draws: Draws): Routine<Outcome> {
     if (first === Infinity || failures > count / 4)
       for (let k = 0; k < n; k++) region.stretch(k, 1 / MOST_STRETCH ** 2);
     settled = excess < NEAR_ENOUGH * draws.noise ? settled + 1 : 0;
+    if (settled === 2 && (yield* hasIdleSize(context, draws))) {
+      region = new Region(context, region.centre);
+      settled = 0;
+    }
     yield context.iteration();
   }
   return WITHIN_NOISE;

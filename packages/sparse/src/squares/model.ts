@@ -14,6 +14,7 @@ const MOST_CORRECTION = 0.25;
 // A move of a parameter's own size counts as at least this share of the residuals' length, so that one which
 // hardly matters here is not thrown far away.
 const LEAST_INFLUENCE = 0.1;
+const OUTGROWN = 100;
 // Singular values take under a millisecond up to the first size, and are always used. Up to the second they take
 // about a tenth of a second, and are used where the rank is in doubt. Up to the third they take seconds, and are used
 // where the normal equations would lose a direction that the data see.
@@ -28,6 +29,8 @@ export class LinearModel {
   /** The most that a move of one parameter alone promises. */
   axisPromise = 0;
   private readonly weighted: Weighted;
+  /** The size of each parameter when its scale was first set. */
+  private readonly sizes: Float64Array;
   private subproblem: Subproblem;
   /** The parameters that a bound holds, and the subproblem of the others. */
   private readonly held: boolean[] = [];
@@ -48,6 +51,7 @@ export class LinearModel {
         ? new SingularSubproblem(context, this.weighted)
         : new NormalSubproblem(context, this.weighted, squares.normalMatrices);
     this.step = zeros(n);
+    this.sizes = zeros(n);
   }
 
   /** Takes in a new Jacobian. Under a loss, each residual keeps at least the share `caution` of its reweighting curvature. */
@@ -64,7 +68,10 @@ export class LinearModel {
     this.subproblem.load();
     this.axisPromise = 0;
     for (let j = 0; j < context.n; j++) {
-      scale[j] = Math.max(scale[j], lengths[j], (LEAST_INFLUENCE * Math.sqrt(value)) / context.size(at.x, j));
+      const size = context.size(at.x, j);
+      // Scales only rise, as in the paper, unless the one that a small start set would now hold the parameter back.
+      if (size > OUTGROWN * this.sizes[j]) [scale[j], this.sizes[j]] = [0, size];
+      scale[j] = Math.max(scale[j], lengths[j], (LEAST_INFLUENCE * Math.sqrt(value)) / size);
       held[j] = isBlocked(context, at.x, j, -slopes[j]);
       if (!held[j] && lengths[j] > 0)
         this.axisPromise = Math.max(this.axisPromise, (slopes[j] / lengths[j]) ** 2);

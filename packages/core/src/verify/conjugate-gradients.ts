@@ -15,7 +15,7 @@ export interface Curved {
 }
 
 /** The Newton equations over the parameters that are clear of their bounds, as far as they have been solved. */
-export class NewtonSystem {
+export class ConjugateGradients {
   readonly step: Float64Array;
   /** The model's gradient at the end of `step`. */
   readonly slopes: Float64Array;
