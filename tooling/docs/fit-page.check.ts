@@ -11,9 +11,6 @@ const tableOf = (header: string, xs: number[], curve: (x: number) => number, sca
 const TIMES = Array.from({ length: 25 }, (_, i) => i);
 const DECAY = tableOf('t\tsignal', TIMES, (t) => 5 * Math.exp(-0.3 * t) + 1, 0.002);
 
-// biome-ignore lint/suspicious/noUndeclaredEnvVars: turbo does not run this check.
-const longTask = test.skipIf(process.env.OPTX_QUICK);
-
 describe.skipIf(!findChromium())('the fit page', () => {
   const { page, status, control, press, rows, visit, isWithinScreen } = browse();
   const says = (text: string) => expect.poll(status).toMatch(text);
@@ -83,7 +80,7 @@ describe.skipIf(!findChromium())('the fit page', () => {
     expect(await page().locator('[aria-label="The residuals"] circle').count()).toBe(12);
   });
 
-  longTask('draws doses on a log axis, with every label inside the plot on a phone', async () => {
+  test('draws doses on a log axis, with every label inside the plot on a phone', async () => {
     await start(PHONE);
     const doses = [1e-9, 3e-9, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4];
     await paste(tableOf('dose\tresponse', doses, (dose) => 1e6 / (1 + 3e-7 / dose), 9000));
@@ -102,43 +99,40 @@ describe.skipIf(!findChromium())('the fit page', () => {
     expect(cut).toEqual([]);
   });
 
-  longTask(
-    'keeps the data and the columns through an edit, a reload, a refused file, Clear and a link',
-    async () => {
-      await start();
-      const data = 'run\tlevel\tdose\n1\t5\t1\n2\t9\t3\n3\t7\t2\n4\t15\t6';
-      await paste(data);
-      await expect.poll(() => control('x column').innerText()).toMatch('dose');
-      await control('Model').selectOption('Straight line');
-      await control('x column').selectOption('dose');
-      await control('Data').press('ControlOrMeta+End');
-      await page().keyboard.insertText('\n5\t11\t4');
-      await says('Fitted 5 rows');
-      const line = await estimates();
-      expect([...line].sort()).toEqual([2, 3]);
+  test('keeps the data and the columns through an edit, a reload, a refused file, Clear and a link', async () => {
+    await start();
+    const data = 'run\tlevel\tdose\n1\t5\t1\n2\t9\t3\n3\t7\t2\n4\t15\t6';
+    await paste(data);
+    await expect.poll(() => control('x column').innerText()).toMatch('dose');
+    await control('Model').selectOption('Straight line');
+    await control('x column').selectOption('dose');
+    await control('Data').press('ControlOrMeta+End');
+    await page().keyboard.insertText('\n5\t11\t4');
+    await says('Fitted 5 rows');
+    const line = await estimates();
+    expect([...line].sort()).toEqual([2, 3]);
 
-      await page().reload();
-      await expectEstimates(line);
-      await upload(Buffer.alloc(20_000_001, '1,2\n'));
-      await says('over the limit of 20 MB');
-      await upload(Buffer.from('x,y\n'));
-      await says('data.csv was not opened');
-      expect(await control('Data').inputValue()).toMatch(data);
-      await press('Clear');
-      await expectEstimates([]);
-      await press('Undo');
-      await expectEstimates(line);
+    await page().reload();
+    await expectEstimates(line);
+    await upload(Buffer.alloc(20_000_001, '1,2\n'));
+    await says('over the limit of 20 MB');
+    await upload(Buffer.from('x,y\n'));
+    await says('data.csv was not opened');
+    expect(await control('Data').inputValue()).toMatch(data);
+    await press('Clear');
+    await expectEstimates([]);
+    await press('Undo');
+    await expectEstimates(line);
 
-      await press('Copy a link');
-      await expect.poll(() => control('Link').inputValue()).toMatch('#');
-      const link = await control('Link').inputValue();
-      await visit('index');
-      await page().goto(link);
-      await expectEstimates(line);
-      await press('Sample');
-      await says('Fitted 12 rows');
-    },
-  );
+    await press('Copy a link');
+    await expect.poll(() => control('Link').inputValue()).toMatch('#');
+    const link = await control('Link').inputValue();
+    await visit('index');
+    await page().goto(link);
+    await expectEstimates(line);
+    await press('Sample');
+    await says('Fitted 12 rows');
+  });
 
   test('refuses a row of sums, and reads the corrected file, untidy and in UTF-16', async () => {
     await start();
@@ -174,7 +168,7 @@ describe.skipIf(!findChromium())('the fit page', () => {
     expect(await estimates()).toEqual([]);
   });
 
-  longTask('shows the progress of a long fit, and stops it', async () => {
+  test('shows the progress of a long fit, and stops it', async () => {
     await start();
     await upload(Buffer.from(Array.from({ length: 300_000 }, (_, i) => `${i},${(i * i) % 1009}`).join('\n')));
     await says('300,000 rows');
