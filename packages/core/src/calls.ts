@@ -2,13 +2,15 @@
 
 import { createTask } from './compat/definition.js';
 import { runnerOf } from './compat/run.js';
-import { type Definition, type HasDefinition, PROTOCOL } from './contract/method.js';
+import { type Definition, type HasDefinition, type Method, PROTOCOL } from './contract/method.js';
 import type { ControlReader } from './problem/controls.js';
 import { runAsync } from './run/async.js';
 import { checkpointOf } from './run/checkpoint.js';
+import { createRunner } from './run/create.js';
 import { declarationOf } from './run/define.js';
 import { type Iteration, runStepwise } from './run/iterate.js';
-import { createRunner, type Runner } from './run/runner.js';
+import type { Runner } from './run/runner.js';
+import { fullSupervisor } from './run/supervisors.js';
 import type {
   Async,
   AsyncObjectiveFunction,
@@ -27,7 +29,17 @@ export function startRun(
   options: unknown,
   controls?: ControlReader,
 ): Runner {
-  if (definition.protocol === PROTOCOL) return createRunner(definition, par, fn, options, controls);
+  if (definition.protocol === PROTOCOL) {
+    // A solver from an earlier copy of core names no supervisor.
+    const method = { supervisor: fullSupervisor, ...(definition.method as Method) };
+    return createRunner(
+      definition.method?.supervisor ? definition : { ...definition, method },
+      par,
+      fn,
+      options,
+      controls,
+    );
+  }
   const start = (...call: [unknown, unknown, unknown]): Runner =>
     runnerOf(createTask(definition, ...call, controls));
   return (

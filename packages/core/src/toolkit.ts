@@ -20,6 +20,7 @@ export {
   type Method,
   type Run,
   SOLVER,
+  type Supervisor,
   type Verifier,
 } from './contract/method.js';
 export type { Batch, Call, Callback, Outcome, Request, Routine, Verdict } from './contract/requests.js';
@@ -89,11 +90,12 @@ export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
 export { RELEASE } from './release.js';
 export { concurrencyOf, runAsync } from './run/async.js';
 export { checkpointOf } from './run/checkpoint.js';
+export { createRunner, createValueRunner } from './run/create.js';
 export { declarationOf, defineLeanMethod, defineMethod } from './run/define.js';
 export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
-export { createRunner, type Runner } from './run/runner.js';
+export type { Runner } from './run/runner.js';
 export {
   GOLDEN,
   type ScalarCall,

@@ -5,7 +5,7 @@
 import type { Async, AsyncCallback, Awaitable, CallContext, Kind, Par, Result } from '@optx/core';
 import {
   createRunner,
-  defineLeanMethod,
+  createValueRunner,
   defineMethod,
   type Runner,
   runAsync,
@@ -35,7 +35,6 @@ export interface RootResult<P = number[]> extends SquaresResult<P> {}
 export interface ScalarRootOptions extends Omit<ScalarCall<ScalarRootControl>, 'hessian'> {}
 
 const system = /* @__PURE__ */ defineMethod(/* @__PURE__ */ rootMethod());
-const scalar = /* @__PURE__ */ defineLeanMethod(scalarMethod);
 
 /** With every parameter fixed no solver runs, and core calls the start converged. It is so only if it is a root. */
 function judgeFixed({ context }: Runner, result: Result<unknown>): Result<unknown> {
@@ -69,7 +68,7 @@ export async function findRootAsync<P extends Par<P>>(
 /** Solves `fn(x) = 0` for one number, on an interval or from a start. The result's `value` is `fn(par)`. */
 export function findRootScalar(fn: (x: number) => number, options: ScalarRootOptions): Result<number> {
   const [start, wrapped] = wrapScalar(fn, options);
-  const runner = createRunner(scalar[SOLVER], start, scalarObjective(fn), wrapped);
+  const runner = createValueRunner(scalarMethod, start, scalarObjective(fn), wrapped);
   return unwrapScalar(judgeFixed(runner, runSync(runner)) as Result<Wrapped>);
 }
 
@@ -79,6 +78,6 @@ export async function findRootScalarAsync(
   options: Async<ScalarRootOptions>,
 ): Promise<Result<number>> {
   const [start, wrapped] = wrapScalar(fn, options as ScalarRootOptions);
-  const runner = createRunner(scalar[SOLVER], start, scalarObjective(fn), wrapped);
+  const runner = createValueRunner(scalarMethod, start, scalarObjective(fn), wrapped);
   return unwrapScalar(judgeFixed(runner, await runAsync(runner)) as Result<Wrapped>);
 }

@@ -156,6 +156,7 @@ export const scalarMethod: Method<ScalarRootControl, unknown, Equation> = {
   prepare: (problem, recorder) => new Equation(problem, recorder),
   oracle: (equation) => equation,
   solve,
+  strategy: (run, equation) => run.solve(scalarMethod, run.context.problem.control as never, equation),
   finish({ problem, n }, _result, equation) {
     const { x, f } = equation.root ?? equation.best;
     return { par: { par: problem.toUser(new Float64Array(n).fill(x))[0] }, value: f };

@@ -2,10 +2,12 @@
 import type { Report } from '../contract/context.js';
 import type { Method } from '../contract/method.js';
 import type { Outcome, Routine, Verdict } from '../contract/requests.js';
+import { differenceHessian } from '../derivatives/hessian.js';
 import { runAsync } from '../run/async.js';
 import { buildResult as resultOf } from '../run/result.js';
 import { Runner } from '../run/runner.js';
 import { conclude, solveAndVerify, solveOnce } from '../run/strategies.js';
+import { fullSupervisor } from '../run/supervisors.js';
 import { runSync } from '../run/sync.js';
 import type { Result } from '../types.js';
 import { verify } from '../verify/verify.js';
@@ -28,6 +30,7 @@ function methodOf<C>(task: Task, definition: SolverDefinition<C>): Method<C> {
     verifier: check ? (_, round) => ownCheck(task, check.call(definition, task, round)) : verify,
     // A method that runs checks of its own also shares out the limits itself.
     strategy: (run) => (family === 'automatic' ? solveOnce : solveAndVerify)(method, run, undefined),
+    supervisor: fullSupervisor,
     fallback: undefined,
     finish: finish && ((_, result) => finish.call(definition, task, result)),
   };
@@ -35,7 +38,7 @@ function methodOf<C>(task: Task, definition: SolverDefinition<C>): Method<C> {
 }
 
 const runnerWith = (task: Task, method: Method): Runner =>
-  new Runner(method, undefined, task.ledger, contextOf(task), task);
+  new Runner(method, undefined, task.ledger, contextOf(task), task, differenceHessian);
 
 /** The solve of a task. */
 export const runnerOf = (task: Task): Runner => runnerWith(task, methodOf(task, task.problem.definition));

@@ -6,7 +6,7 @@ import type { Method } from '../contract/method.js';
 import type { Call, Callback, Outcome, Request, Routine, Verdict } from '../contract/requests.js';
 import { forgetDifferences, useCentralDifferences } from '../derivatives/cache.js';
 import { differenceGradient } from '../derivatives/gradient.js';
-import { derivativesAt } from '../derivatives/hessian.js';
+import { derivativesAt, differenceHessian } from '../derivatives/hessian.js';
 import { objectiveOf } from '../evaluate/objective.js';
 import type { Workspace } from '../linalg/workspace.js';
 import { zeros } from '../math/vectors.js';
@@ -94,7 +94,7 @@ export function taskFor(method: Method, problem: Problem): Task {
 
 /** A solve of this task by a method of protocol 2. */
 export const runnerOn = (task: Task, method: Method): Runner =>
-  new Runner(method, stateOf(task, method), task.ledger, contextOf(task), task);
+  new Runner(method, stateOf(task, method), task.ledger, contextOf(task), task, differenceHessian);
 
 function runOn(
   this: Task,

@@ -4,7 +4,7 @@ import type { Routine } from '../contract/requests.js';
 import { emptyCache } from '../derivatives/cache.js';
 import { Incumbent } from '../evaluate/incumbent.js';
 import { clone } from '../math/vectors.js';
-import { View } from './view.js';
+import { DifferencingView } from './differencing.js';
 
 /** A function whose values come from requests to another context. */
 export interface DerivedFunction {
@@ -39,7 +39,7 @@ export function derivedContext(outer: Context, derived: DerivedFunction): Contex
   incumbent.startValue = derived.startValue;
   incumbent.offer(derived.known.x, derived.known.value, 0, 0);
   const { gradient } = derived;
-  return new View(
+  return new DifferencingView(
     {
       accounts: outer,
       incumbent,

@@ -1,9 +1,8 @@
 // Joins the parts of one solve into the view that solvers and verifiers get. It owns nothing but a scratch vector.
 import type { Best, Context, ContextSettings, DifferenceCache, Oracle, Report } from '../contract/context.js';
 import type { Request, Routine } from '../contract/requests.js';
-import { emptyCache, useCentralDifferences } from '../derivatives/cache.js';
-import { differenceGradient } from '../derivatives/gradient.js';
-import { derivativesAt } from '../derivatives/hessian.js';
+import { emptyCache } from '../derivatives/cache.js';
+import { OptxError } from '../errors.js';
 import type { Evaluator } from '../evaluate/evaluator.js';
 import { LocalScales } from '../evaluate/scales.js';
 import type { Workspace } from '../linalg/workspace.js';
@@ -34,7 +33,11 @@ export function* valueThenGradient(context: Context, x: Float64Array, out: Float
   return value;
 }
 
-/** A context over these parts. Its members are documented in {@link Context}. */
+function lacksDerivatives(): never {
+  throw new OptxError('unsupported', 'Derivatives need createRunner.');
+}
+
+/** A context over these parts, which gives values only. Its members are documented in {@link Context}. */
 export class View extends LocalScales implements Context {
   readonly n: number;
   readonly lower: Float64Array;
@@ -106,8 +109,8 @@ export class View extends LocalScales implements Context {
     return this.oracle.value(this, x, difference);
   }
 
-  gradient(x: Float64Array, value: number, out: Float64Array, curvature?: Float64Array): Request {
-    return this.oracle.gradient?.(this, x, value, out) ?? differenceGradient(this, x, value, out, curvature);
+  gradient(_x: Float64Array, _value: number, _out: Float64Array): Request {
+    return lacksDerivatives();
   }
 
   valueAndGradient(x: Float64Array, out: Float64Array): Request {
@@ -115,13 +118,11 @@ export class View extends LocalScales implements Context {
   }
 
   refineGradient(): boolean {
-    // A named approximation as `gr` keeps its own steps.
-    const isNamed = !!this.oracle.gradient && typeof this.problem.options.gr === 'object';
-    return !this.exactGradient && !isNamed && useCentralDifferences(this);
+    return false;
   }
 
-  derivatives(x: Float64Array, value: number, gradient: Float64Array, hessian: Float64Array): Routine {
-    return derivativesAt(this, x, value, gradient, hessian);
+  derivatives(_x: Float64Array, _value: number, _gradient: Float64Array, _hessian: Float64Array): Routine {
+    return lacksDerivatives();
   }
 
   batch(count: number, callsEach: number, member: (index: number) => Request): Request {
@@ -141,12 +142,13 @@ export class View extends LocalScales implements Context {
   }
 
   with(changes: Changes): Context {
-    return new View(this.parts, { ...this.settings, ...changes });
+    return new (this.constructor as typeof View)(this.parts, { ...this.settings, ...changes });
   }
 }
 
-/** The first context of a solve. */
-export function createContext(
+/** The first context of a solve, as a view of this kind. */
+export function firstContext(
+  Kind: typeof View,
   evaluator: Evaluator,
   oracle: Oracle,
   differenceStep?: number,
@@ -154,7 +156,7 @@ export function createContext(
 ): Context {
   const { problem } = evaluator;
   const differences = emptyCache(problem);
-  return new View(
+  return new Kind(
     { accounts: evaluator, incumbent: evaluator, oracle, differences, tolerance, scratch: undefined },
     {
       // A direct search is chosen where derivatives are not to be trusted, so its check does without them too.

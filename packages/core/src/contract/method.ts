@@ -3,7 +3,7 @@ import type { Declaration } from '../problem/declaration.js';
 import type { Problem } from '../problem/problem.js';
 import type { Counts, OwnOption, Result } from '../types.js';
 import type { Best, Context, Oracle, Recorder, Report } from './context.js';
-import type { Outcome, Routine, Verdict } from './requests.js';
+import type { Outcome, Request, Routine, Verdict } from './requests.js';
 
 /** Raised whenever a solver written for one core could misbehave under another. */
 export const PROTOCOL = 2;
@@ -20,6 +20,16 @@ export type Verifier<S = unknown> = (context: Context, round: number, state: S) 
 /** Runs solvers and verifiers, divides the budget among them, and says how the solve ended. */
 export type Strategy<S = unknown> = (run: Run, state: S) => Routine<Outcome>;
 
+/** The steps that a solve takes around its solvers and checks, whatever its strategy. */
+export interface Supervisor {
+  /** Before each run of a solver. */
+  beforeSolve?(context: Context, method: Pick<Declaration, 'uses'>): Request;
+  /** Between iterations. It may give a routine that says whether the value falls without end. */
+  afterIteration?(context: Context): Routine<boolean> | undefined;
+  /** After each check, whose report it may change. */
+  afterCheck?(context: Context, report: Report): Request;
+}
+
 /** A method: its declarations and its mathematics. `C` is its controls, `E` its extra result fields, `S` its state. */
 export interface Method<C = unknown, E = unknown, S = unknown> extends Declaration<C> {
   /** Makes what the method keeps for a whole solve, before `fn` is called. It may throw for invalid options. */
@@ -34,6 +44,8 @@ export interface Method<C = unknown, E = unknown, S = unknown> extends Declarati
   solve?(context: Context, x: Float64Array, value: number, control: C, state: S): Routine<Outcome>;
   /** The verifier, which `defineMethod` supplies. */
   verifier?(context: Context, round: number, state: S): Routine<Report>;
+  /** Makes the supervisor of one search. `defineMethod` and `defineLeanMethod` supply it. */
+  supervisor?(): Supervisor;
   /** Replaces the usual strategy. A method that only runs others has this and no `solve`. */
   strategy?(run: Run, state: S): Routine<Outcome>;
   /** For a method that runs local searches: the same method, with `local` and its oracle and verifier making them. */

@@ -1,7 +1,6 @@
 // The course of one solve, the same under every driver: the start, the strategy, and the result.
 import type { Strategy } from '../contract/method.js';
 import type { Outcome, Routine } from '../contract/requests.js';
-import { differenceHessian } from '../derivatives/hessian.js';
 import { clone, same, zeros } from '../math/vectors.js';
 import type { Result } from '../types.js';
 import { buildResult, hessianToUser } from './result.js';
@@ -44,14 +43,14 @@ function* finalGradient(runner: Runner, { status }: Outcome): Routine<Float64Arr
   return gradient;
 }
 
-function* finalHessian({ context, problem, evaluator }: Runner): Routine<number[][]> {
+function* finalHessian({ context, problem, evaluator, measureHessian }: Runner): Routine<number[][]> {
   const { n } = context;
   const hessian = zeros(n * n);
   const x = clone(context.best.x);
   const { value } = context.best;
   evaluator.maxfeval = Infinity;
   if (n > 0 && context.oracle.exactHessian) yield context.derivatives(x, value, zeros(n), hessian);
-  else if (n > 0) yield differenceHessian(context, x, value, zeros(n), hessian, true);
+  else if (n > 0) yield measureHessian?.(context, x, value, zeros(n), hessian, true) ?? 0;
   return hessianToUser(problem, hessian);
 }
 
@@ -72,6 +71,7 @@ export function* course(runner: Runner): Routine<Result<unknown>> {
   Object.assign(result, fields?.next ? yield* afterEnd(runner, fields) : fields);
   const hessian =
     problem.options.hessian &&
+    runner.measureHessian &&
     evaluator.best.value < Infinity &&
     (yield* afterEnd(runner, finalHessian(runner)));
   if (hessian) result.hessian = hessian;

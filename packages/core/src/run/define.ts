@@ -11,8 +11,9 @@ import { mustBe, OptxError } from '../errors.js';
 import { ControlReader, oneOf } from '../problem/controls.js';
 import type { ObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
 import { verify } from '../verify/verify.js';
-import { createRunner } from './runner.js';
+import { createRunner } from './create.js';
 import { solveAndVerify, solveOnce } from './strategies.js';
+import { fullSupervisor, leanSupervisor } from './supervisors.js';
 import { runSync } from './sync.js';
 
 /** A method that can be called, or handed to `solveAsync`, `iterate` and `optimr`. */
@@ -55,11 +56,12 @@ export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = un
 ): Solver<C, E, K> =>
   solverOf({
     verifier,
+    supervisor: fullSupervisor,
     strategy: (run, state) => solveAndVerify(method, run, state),
     ...method,
   });
 
-/** Makes a solver that has no check, so that its bundle is smaller. */
+/** Makes a solver that has no check and takes its sizes from the start, so that its bundle is smaller. */
 export const defineLeanMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
   method: Method<C, E, S>,
 ): Solver<C, E, K> =>
@@ -69,6 +71,7 @@ export const defineLeanMethod = <C, E = unknown, K extends OwnOption = never, S 
       ...method.controls,
       check: { ...oneOf('none', ['none']), expected: '"none" in a /lean import' },
     },
+    supervisor: leanSupervisor,
     strategy: (run, state) => solveOnce(method, run, state),
   });
 

@@ -1,26 +1,18 @@
 // One solve in progress: what a strategy works with, and what the drivers run.
 
-import { createContext } from '../context/view.js';
 import type { Context, Report } from '../contract/context.js';
-import type { Allowance, Definition, Method, Run, Verifier } from '../contract/method.js';
+import type { Allowance, Method, Run, Supervisor, Verifier } from '../contract/method.js';
 import type { Outcome, Routine } from '../contract/requests.js';
 import { forgetDifferences } from '../derivatives/cache.js';
-import { measureSizes } from '../derivatives/sizes.js';
-import { Evaluator, UNBOUNDED } from '../evaluate/evaluator.js';
-import { objectiveOf } from '../evaluate/objective.js';
+import { type Evaluator, UNBOUNDED } from '../evaluate/evaluator.js';
 import { clone } from '../math/vectors.js';
-import { ControlReader } from '../problem/controls.js';
-import { Problem } from '../problem/problem.js';
-import { isTimeToLook, watchForEndlessSlope } from '../verify/divergence.js';
-import { Trail } from '../verify/trail.js';
-import { checkpointOf } from './checkpoint.js';
-import { callsForMore } from './strategies.js';
+import type { Problem } from '../problem/problem.js';
 
 /** A solve that has been made and may be run. Its members for strategies are documented in {@link Run}. */
 export class Runner implements Run {
   /** The validated arguments. */
   readonly problem: Problem;
-  private trail = new Trail();
+  private supervisor: Supervisor | undefined;
 
   constructor(
     /** What runs. */
@@ -33,7 +25,17 @@ export class Runner implements Run {
     public context: Context,
     /** Holds the running solver's workspace. */
     readonly memory: Pick<Evaluator, 'simd' | 'releaseWorkspace'> = evaluator,
+    /** Differences the Hessian that the result may hold. */
+    readonly measureHessian?: (
+      context: Context,
+      x: Float64Array,
+      value: number,
+      gradient: Float64Array,
+      hessian: Float64Array,
+      precise: boolean,
+    ) => Routine,
   ) {
+    this.supervisor = method.supervisor?.();
     this.problem = context.problem;
   }
 
@@ -51,8 +53,7 @@ export class Runner implements Run {
     // A probe of the sizes that chances on a lower value does not redirect the search.
     const x = clone(context.best.x);
     const { value } = context.best;
-    // A direct search makes its own first moves, and needs the sizes only once the check has sent it back.
-    if ((method.uses ?? 'values') !== 'values' || context.hint) yield* measureSizes(context);
+    yield this.supervisor?.beforeSolve?.(context, method) ?? 0;
     const outer = evaluator.allowance;
     evaluator.allowance = { iterations: evaluator.iterations + iterations, calls: evaluator.calls + calls };
     // Yielded, not delegated to, so that the driver can drop the solver when its allowance is spent.
@@ -64,7 +65,7 @@ export class Runner implements Run {
 
   *verify(round: number): Routine<Report> {
     const report = yield* (this.method.verifier as Verifier)(this.context, round, this.state);
-    yield* this.trail.judge(this.context, report, !callsForMore(report.verdict));
+    yield this.supervisor?.afterCheck?.(this.context, report) ?? 0;
     const { height, kinkHeight } = this.context;
     this.revise({
       hint: report,
@@ -77,8 +78,7 @@ export class Runner implements Run {
 
   /** What to do between two iterations, if anything. */
   observe(): Routine | undefined {
-    this.trail.note(this.context);
-    const look = isTimeToLook(this.evaluator.iterations - 1) && watchForEndlessSlope(this.context);
+    const look = this.supervisor?.afterIteration?.(this.context);
     return look ? this.haltIfEndless(look) : undefined;
   }
 
@@ -93,7 +93,7 @@ export class Runner implements Run {
   startAfresh(): void {
     this.evaluator.setBestAside();
     forgetDifferences(this.context);
-    this.trail = new Trail();
+    this.supervisor = this.method.supervisor?.();
     this.revise({ hint: undefined, height: Infinity, kinkHeight: 0 });
   }
 
@@ -112,32 +112,4 @@ export class Runner implements Run {
   halt(outcome: Outcome): void {
     this.evaluator.halt(outcome);
   }
-}
-
-/** Validates a call's arguments, and makes its solve. The definition must have a `method`. */
-export function createRunner(
-  definition: Definition,
-  par: unknown,
-  fn: unknown,
-  options: unknown,
-  controls: ControlReader = new ControlReader(definition),
-): Runner {
-  const checkpoint = checkpointOf(options);
-  if (checkpoint)
-    return checkpoint.solve({ name: definition.name, par, fn, options }, (...call) =>
-      createRunner(definition, ...call, controls),
-    );
-  const method = definition.method as Method;
-  const problem = new Problem(definition, controls, par, fn, options);
-  const evaluator = new Evaluator(problem);
-  const state = method.prepare?.(problem, evaluator);
-  const oracle = method.oracle?.(state) ?? objectiveOf(problem, evaluator);
-  const { control } = problem;
-  const context = createContext(
-    evaluator,
-    oracle,
-    method.differenceStep?.(control),
-    method.tolerance?.(control),
-  );
-  return new Runner(method, state, evaluator, context);
 }

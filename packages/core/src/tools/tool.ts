@@ -1,6 +1,6 @@
 // Lets a tool use a solver's view of a call's arguments, outside any solve.
 
-import { createContext } from '../context/view.js';
+import { createContext } from '../context/differencing.js';
 import type { Context } from '../contract/context.js';
 import type { Request, Routine } from '../contract/requests.js';
 import { Arguments } from '../evaluate/callbacks.js';
