@@ -2,8 +2,20 @@ import { basename } from 'node:path';
 import { defineConfig } from 'tsup';
 import { entriesOf } from './entries.mjs';
 
+// A bundler drops an unused file whole, but within a file it keeps an import of acorn, and a class with a computed
+// key. Each of these modules is built as a further entry, which gives it a file of its own.
+const KEPT_APART: Record<string, Record<string, string>> = {
+  models: { 'formula-parser': 'src/formula/parse.ts' },
+  optimizer: { objective: 'src/objective.ts' },
+};
+
+const name = basename(process.cwd());
+
 export default defineConfig({
-  entry: Object.fromEntries(entriesOf(basename(process.cwd())).map(({ stem, source }) => [stem, source])),
+  entry: {
+    ...Object.fromEntries(entriesOf(name).map(({ stem, source }) => [stem, source])),
+    ...KEPT_APART[name],
+  },
   format: ['esm', 'cjs'],
   target: 'es2022',
   // Subpaths share one copy of their common code, in CommonJS too.

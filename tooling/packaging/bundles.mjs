@@ -1,19 +1,15 @@
 // What a user's bundler makes of the built packages: its size, and which solvers are in it.
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { entriesOf, packageNames, ROOT, sourceAliases } from '../entries.mjs';
+import { entriesOf, packageNames, ROOT } from '../entries.mjs';
 import { refuse } from './scratch.mjs';
 
-const BUDGETS = new URL('budgets.json', import.meta.url);
-// What --update leaves between a size and its ceiling, so that a small fix needs no new budget.
-const HEADROOM = 1.05;
-// dist joins modules, so names minify differently, and esbuild keeps a few unused constants such as `2 * N`.
-const NOISE = { share: 1.01, kilobytes: 0.12 };
+// Node's modules and the queue's libraries are never part of a page.
+const EXTERNAL = ['node:*', 'bullmq', 'ioredis'];
 
-const builtAliases = () =>
+export const builtAliases = () =>
   Object.fromEntries(
     packageNames().flatMap((name) =>
       entriesOf(name).map(({ specifier, stem }) => [
@@ -29,6 +25,7 @@ async function bundle(contents, { alias = builtAliases(), minify = false } = {})
     stdin,
     alias,
     minify,
+    external: EXTERNAL,
     bundle: true,
     write: false,
     format: 'esm',
@@ -40,8 +37,9 @@ async function bundle(contents, { alias = builtAliases(), minify = false } = {})
 
 const importing = (name, specifier) => `export { ${name} } from '${specifier}';`;
 
-const kilobytesOf = async (contents, alias) =>
-  gzipSync(await bundle(contents, { alias, minify: true }), { level: 9 }).length / 1000;
+/** The size of a bundle that imports one name, minified and gzipped. */
+export const kilobytesOf = async (name, specifier, alias) =>
+  gzipSync(await bundle(importing(name, specifier), { alias, minify: true }), { level: 9 }).length / 1000;
 
 /** [{ specifier, names }] for each distinct checked solver of the solver packages; an alias is a further name. */
 async function findSolvers() {
@@ -58,41 +56,6 @@ async function findSolvers() {
     specifier,
     names: names.sort((a, b) => a.length - b.length),
   }));
-}
-
-export async function checkSizes({ update }) {
-  const budgets = JSON.parse(readFileSync(BUDGETS, 'utf8'));
-  const faults = [];
-  const lines = [];
-  for (const { specifier, names } of await findSolvers()) {
-    if (names.some((name) => budgets[name])) continue;
-    if (update) budgets[names[0]] = { from: specifier };
-    else faults.push(`${names[0]} has no budget: run "pnpm packaging sizes --update".`);
-  }
-  for (const [name, budget] of Object.entries(budgets)) {
-    const exported = importing(name.replace('lean ', ''), budget.from);
-    const size = await kilobytesOf(exported);
-    const fromSource = await kilobytesOf(exported, sourceAliases());
-    const shown = `${size.toFixed(1)} kB`;
-    if (update) budget.ceiling = Math.ceil(size * HEADROOM * 10) / 10;
-    if (!(size <= budget.ceiling))
-      faults.push(`${name} is ${shown}, over its ceiling of ${budget.ceiling} kB.`);
-    if (size > fromSource * NOISE.share + NOISE.kilobytes)
-      faults.push(
-        `${name} is ${shown} from dist, but ${fromSource.toFixed(1)} kB from source: an unused statement lacks @__PURE__.`,
-      );
-    const verdict =
-      budget.target && `${size > budget.target ? 'MISSES' : 'meets'} its target of ${budget.target} kB`;
-    lines.push(`${name.padEnd(15)}${shown.padStart(8)}  ${verdict ?? ''}`.trimEnd());
-  }
-  if (update) {
-    const rows = Object.entries(budgets).map(
-      ([name, budget]) => `  "${name}": ${JSON.stringify(budget, null, 1).replace(/\s+/g, ' ')}`,
-    );
-    writeFileSync(BUDGETS, `{\n${rows.join(',\n')}\n}\n`);
-  }
-  if (faults.length > 0) refuse([...lines, ...faults]);
-  return lines;
 }
 
 export async function checkShaking() {

@@ -2,13 +2,15 @@
 import { parseArgs } from 'node:util';
 import { checkApi } from './api.mjs';
 import { checkBrowser } from './browser.mjs';
-import { checkShaking, checkSizes } from './bundles.mjs';
+import { checkShaking } from './bundles.mjs';
 import { checkImports } from './imports.mjs';
 import { checkGitInstall, checkTarballInstalls } from './installs.mjs';
 import { checkLayers } from './layers.mjs';
 import { checkManifests } from './manifests.mjs';
+import { checkPageInstalls } from './pages.mjs';
 import { checkReleases } from './release.mjs';
 import { Scratch } from './scratch.mjs';
+import { checkSizes } from './sizes.mjs';
 import { checkVersions } from './versions.mjs';
 
 // Each takes { scratch, update }, throws if it fails, and may return lines to print.
@@ -22,6 +24,7 @@ const CHECKS = {
   manifests: checkManifests,
   release: checkReleases,
   tarballs: checkTarballInstalls,
+  pages: checkPageInstalls,
   browser: checkBrowser,
   git: checkGitInstall,
 };
