@@ -105,47 +105,48 @@ importers:
 
   packages/autodiff:
     dependencies:
-      '@optx/core':
-        specifier: workspace:^
-        version: link:../core
       acorn:
         specifier: 8.19.2
         version: 8.19.2
       astring:
         specifier: 1.9.0
         version: 1.9.0
+    devDependencies:
+      '@optx/core':
+        specifier: workspace:^1.0.0
+        version: link:../core
 
   packages/brent:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/cg:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/checkpoint:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/checks:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/constraints:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/core: {}
@@ -153,67 +154,67 @@ importers:
   packages/fit:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/lsq':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../lsq
       '@optx/optimr':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../optimr
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/global:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/hj:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/interior:
     dependencies:
       '@optx/constraints':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../constraints
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/lbfgs:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/lsq:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/models:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/fit':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../fit
       '@optx/lsq':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../lsq
       acorn:
         specifier: 8.19.2
@@ -222,101 +223,101 @@ importers:
   packages/newton:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/optimizer:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/optimr':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../optimr
 
   packages/optimr:
     dependencies:
       '@optx/cg':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../cg
       '@optx/checks':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../checks
       '@optx/constraints':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../constraints
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/global':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../global
       '@optx/hj':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../hj
       '@optx/interior':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../interior
       '@optx/lbfgs':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../lbfgs
       '@optx/newton':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../newton
       '@optx/polytope':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../polytope
       '@optx/port':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../port
       '@optx/powell':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../powell
       '@optx/spg':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../spg
       '@optx/sqp':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sqp
       '@optx/tn':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../tn
       '@optx/vm':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../vm
     devDependencies:
       '@optx/autodiff':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../autodiff
 
   packages/parallel:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/polytope:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/port:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/powell:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/queue:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       bullmq:
         specifier: ^6.9.0
@@ -328,46 +329,46 @@ importers:
   packages/roots:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/sparse:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/spg:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/sqp:
     dependencies:
       '@optx/constraints':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../constraints
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
       '@optx/sparse':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../sparse
 
   packages/tn:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
   packages/vm:
     dependencies:
       '@optx/core':
-        specifier: workspace:^
+        specifier: workspace:^1.0.0
         version: link:../core
 
 packages:

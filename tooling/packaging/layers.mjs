@@ -73,7 +73,8 @@ function findCircle(imports) {
 
 function faultsOf(name) {
   const source = join(ROOT, 'packages', name, 'src');
-  const declared = Object.keys(manifestOf(name).dependencies ?? {});
+  const { dependencies, peerDependencies } = manifestOf(name);
+  const declared = Object.keys({ ...dependencies, ...peerDependencies });
   const entries = sourceAliases();
   const used = new Set();
   const faults = declared

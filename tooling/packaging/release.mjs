@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
 import { entriesOf, linkPackages, packageNames, ROOT, sourceAliases } from '../entries.mjs';
-import { RELEASES } from './releases.mjs';
+import { extract, RELEASES } from './releases.mjs';
 import { outsideEnvironment, refuse, run, tool } from './scratch.mjs';
 
 // Among a release's programs: the module that imports its solvers from their source, in ./released.
@@ -13,15 +13,6 @@ const MODULES = [RELEASED_SOLVERS, 'support'];
 
 // A failure in one part should not push those of the others out of the report.
 const MOST_LINES_EACH = 30;
-
-async function extract({ version, commit }, folder) {
-  await run('git', ['cat-file', '-e', `${commit}^{commit}`], ROOT).catch(() => {
-    throw new Error(`This clone lacks ${commit}, the commit of ${version}. Run "git fetch --unshallow".`);
-  });
-  const archive = join(folder, 'files.tar');
-  await run('git', ['archive', '--output', archive, commit], ROOT);
-  await run('tar', ['-xf', archive], folder);
-}
 
 /** The names that a report of API Extractor marks as exported. */
 function reportedNames(report) {
@@ -77,8 +68,9 @@ async function bundleSolvers(project, files) {
 }
 
 /** Lays out the names and the release's programs as a project, and gives the sources to run. */
-async function writeProject({ version }, project, files) {
-  const own = join(ROOT, 'tooling/packaging/releases', version);
+async function writeProject({ name }, project, files) {
+  const own = join(ROOT, 'tooling/packaging/releases', name);
+  cpSync(join(ROOT, 'tooling/packaging/releases/support.ts'), join(project, 'support.ts'));
   if (existsSync(own)) cpSync(own, project, { recursive: true });
   const names = await importingEveryName(files);
   for (const file of ['names.mts', 'names.cts']) writeFileSync(join(project, file), names);
@@ -112,25 +104,25 @@ const faultsOf = (part, work) =>
 async function faultsOfPrograms(release, project, files) {
   const programs = await writeProject(release, project, files);
   // tsc emits in spite of type errors, so one run reports both kinds of fault.
-  const faults = await faultsOf(`${release.version}, types`, run(tool('tsc'), ['-p', '.'], project));
+  const faults = await faultsOf(`${release.name}, types`, run(tool('tsc'), ['-p', '.'], project));
   for (const file of programs) {
     const running = run(process.execPath, [file.replace(/ts$/, 'js')], project, outsideEnvironment());
-    faults.push(...(await faultsOf(`${release.version}, ${file}`, running)));
+    faults.push(...(await faultsOf(`${release.name}, ${file}`, running)));
   }
   return faults;
 }
 
-function faultsOfManual({ version }, files) {
+function faultsOfManual({ name }, files) {
   const args = ['run', '--config', 'tooling/docs/vitest.config.ts', '--reporter', 'dot', 'examples.check'];
   const env = { ...process.env, OPTX_RELEASED_FILES: files };
-  return faultsOf(`${version}, manual`, run(tool('vitest'), args, ROOT, env));
+  return faultsOf(`${name}, manual`, run(tool('vitest'), args, ROOT, env));
 }
 
 export async function checkReleases({ scratch }) {
   const faults = [];
   for (const release of RELEASES) {
-    const project = scratch.folder(`release-${release.version}`);
-    const files = scratch.folder(`release-${release.version}/released`);
+    const project = scratch.folder(`release-${release.name}`);
+    const files = scratch.folder(`release-${release.name}/released`);
     await extract(release, files);
     const parts = await Promise.all([
       faultsOfPrograms(release, project, files),

@@ -28,9 +28,18 @@ function missingOptions(options: Options, role: string, setting: Setting): strin
   return first === 'gr' && !options.hess && wantsHessian(setting, options) ? [first, 'hess'] : [first];
 }
 
-function callbackFor(option: string, derivatives: SolveDerivatives, n: number): (par: unknown) => unknown {
+/** A solver written on the first release's kit has no `method`, and reads a Jacobian only as dense rows. */
+const readsOnlyRows = ({ definition }: Setting): boolean => !('method' in definition);
+
+function callbackFor(
+  option: string,
+  derivatives: SolveDerivatives,
+  setting: Setting,
+): (par: unknown) => unknown {
+  const n = setting.layout.size;
   if (option === 'gr') return (par) => derivatives.gradient(par);
   if (option === 'hess') return (par) => toRows(derivatives.hessian(par), n, n);
+  if (readsOnlyRows(setting)) return (par) => derivatives.rows(par);
   return (par) => derivatives.matrix(par);
 }
 
@@ -48,7 +57,7 @@ function carry(source: Source, prepare: (setting: Setting) => { subject: Subject
       if (!derivatives.begin()) return options;
       const filled = missing.map((option) => [
         option,
-        Object.assign(callbackFor(option, derivatives, setting.layout.size), { derivatives }),
+        Object.assign(callbackFor(option, derivatives, setting), { derivatives }),
       ]);
       return { ...options, ...Object.fromEntries(filled) };
     },

@@ -6,7 +6,7 @@ import { Differentiator } from './differentiator.js';
 import { BY_HAND, Refusal } from './refusal.js';
 import type { RowByRow } from './rows.js';
 import type { Tape } from './tape/tape.js';
-import type { Derivative, Entries } from './tape/triplets.js';
+import { type Derivative, type Entries, toRows } from './tape/triplets.js';
 import type { Subject } from './trace/record.js';
 
 /** The error that a refusal becomes. */
@@ -80,6 +80,12 @@ export class SolveDerivatives implements Derivatives {
   matrix(par: unknown): Matrix {
     const { factors } = this.use;
     return (factors && this.byRow?.jacobian(this.flat(par), factors)) ?? this.jacobian(par);
+  }
+
+  /** The Jacobian as dense rows. The entries cannot give their number, since the last rows may be empty. */
+  rows(par: unknown): number[][] {
+    const x = this.flat(par);
+    return toRows(this.jacobian(par), this.differentiator.values(x).length, x.length);
   }
 
   hessian(par: unknown, given?: ArrayLike<number>): Entries {
