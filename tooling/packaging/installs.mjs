@@ -1,10 +1,10 @@
 // Installs the packages outside the checkout, and there compiles and runs the programs of consumer/.
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { ROOT, sourceAliases } from '../entries.mjs';
+import { sourceAliases } from '../entries.mjs';
 import { gitName } from './imports.mjs';
-import { outsideEnvironment, run, tool } from './scratch.mjs';
+import { followGitInstall } from './pages.mjs';
+import { install, outsideEnvironment, run, tool } from './scratch.mjs';
 
 const COMPILER_OPTIONS = {
   module: 'NodeNext',
@@ -61,14 +61,9 @@ export async function checkTarballInstalls({ scratch }) {
 }
 
 export async function checkGitInstall({ scratch }) {
-  // npm takes the last commit, whatever the working tree holds. The queue's libraries are optional peers,
-  // so the ioredis that an app already has must not stand in the way.
-  const project = await scratch.project('git', [
-    `git+${pathToFileURL(ROOT)}`,
-    'bullmq@6',
-    'ioredis@5',
-    NODE_TYPES,
-  ]);
+  const project = await followGitInstall(scratch);
+  // The queue's libraries are optional peers, so an app may have an older ioredis than the one we test with.
+  await install(project, ['bullmq@6', 'ioredis@5', NODE_TYPES]);
   const renamed = (source) => source.replace(/(?<=')@optx\/[^' ]+/g, gitName);
   await exercise(project, {
     job: renamed(consumer('main-job')),

@@ -6,7 +6,7 @@ import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { manifestOf, packageNames, ROOT } from '../entries.mjs';
 
-const TIMEOUT_MILLISECONDS = 300_000;
+const TIMEOUT_MILLISECONDS = 600_000;
 
 /** The path of one of the workspace's tools. */
 export const tool = (name) => join(ROOT, 'node_modules/.bin', name);
@@ -36,6 +36,15 @@ export function outsideEnvironment() {
   return { ...Object.fromEntries(kept), PATH: folders.join(delimiter) };
 }
 
+/** Has npm install these in a project outside the workspace. */
+export const install = (project, specifiers) =>
+  run(
+    'npm',
+    ['install', '--no-audit', '--no-fund', '--prefer-offline', ...specifiers],
+    project,
+    outsideEnvironment(),
+  );
+
 export class Scratch {
   root = mkdtempSync(join(tmpdir(), 'optx-packaging-'));
   #packed;
@@ -63,8 +72,7 @@ export class Scratch {
   async project(name, specifiers) {
     const folder = this.folder(name);
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, private: true }));
-    const flags = ['--no-audit', '--no-fund', '--prefer-offline'];
-    await run('npm', ['install', ...flags, ...specifiers], folder, outsideEnvironment());
+    await install(folder, specifiers);
     return folder;
   }
 
