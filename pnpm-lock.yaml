@@ -165,6 +165,9 @@ importers:
       '@optx/sparse':
         specifier: workspace:^1.0.0
         version: link:../sparse
+      '@optx/vm':
+        specifier: workspace:^1.0.0
+        version: link:../vm
 
   packages/global:
     dependencies:

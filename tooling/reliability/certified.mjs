@@ -24,21 +24,25 @@ function modelOf(problem) {
 }
 
 if (!NIST_FILE) throw new Error("Set OPTX_NIST to the path of NIST's data; see tooling/problems/README.md.");
-const { curveFit } = await load('@optx/fit');
 const problems = loadProblems({ sets: ['nist'] });
-let passes = 0;
-for (const problem of problems) {
-  const { name, x0, residuals, certified } = problem;
-  const result = curveFit(x0, modelOf(problem), { x: [...residuals.keys()], y: residuals.map(() => 0) });
-  const [par, sd] = [digits(result.par, certified.par), digits(result.standardErrors, certified.sd)];
-  const passed =
-    result.converged &&
-    par >= PARAMETER_DIGITS &&
-    (sd >= DEVIATION_DIGITS || name.includes(WITHOUT_DEVIATIONS));
-  passes += passed;
+for (const entry of ['@optx/fit', '@optx/fit/bare']) {
+  const { curveFit } = await load(entry);
+  let passes = 0;
+  for (const problem of problems) {
+    const { name, x0, residuals, certified } = problem;
+    const result = curveFit(x0, modelOf(problem), { x: [...residuals.keys()], y: residuals.map(() => 0) });
+    const [par, sd] = [digits(result.par, certified.par), digits(result.standardErrors, certified.sd)];
+    const passed =
+      result.converged &&
+      par >= PARAMETER_DIGITS &&
+      (sd >= DEVIATION_DIGITS || name.includes(WITHOUT_DEVIATIONS));
+    passes += passed;
+    console.log(
+      `${name.padEnd(24)} parameters ${par.toFixed(1).padStart(4)}  deviations ${sd.toFixed(1).padStart(4)}  ${result.status}${passed ? '' : '  MISSED'}`,
+    );
+  }
   console.log(
-    `${name.padEnd(24)} parameters ${par.toFixed(1).padStart(4)}  deviations ${sd.toFixed(1).padStart(4)}  ${result.status}${passed ? '' : '  MISSED'}`,
+    `${entry}: ${passes} of ${problems.length} runs reach ${PARAMETER_DIGITS} and ${DEVIATION_DIGITS} digits.`,
   );
+  if (passes < LEAST_PASSES) process.exitCode = 1;
 }
-console.log(`${passes} of ${problems.length} runs reach ${PARAMETER_DIGITS} and ${DEVIATION_DIGITS} digits.`);
-process.exitCode = passes >= LEAST_PASSES ? 0 : 1;

@@ -1,6 +1,6 @@
 // Fits a model, and keeps of the fit what the page shows.
-import { confint, type Estimate, predict } from '@optx/fit';
-import { type CurveModel, type FitModelOptions, fitModel, type ModelFit } from '@optx/models';
+import { confint, type Estimate, predict } from '@optx/fit/bare';
+import { type CurveModel, type FitModelOptions, fitModel, type ModelFit } from '@optx/models/bare';
 import { doubtsAbout, failureOf, warningsOf } from './diagnosis.js';
 import { type Observations, optionsOf } from './observations.js';
 import type { Settings } from './settings.js';

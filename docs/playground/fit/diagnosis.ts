@@ -1,5 +1,5 @@
 // What a fit says about the model, in words that name only what the page offers.
-import type { ModelFit } from '@optx/models';
+import type { ModelFit } from '@optx/models/bare';
 import type { Observations } from './observations.js';
 
 // In standard deviations of a statistic: about one sound fit in 200 goes beyond this on the side that is tested.

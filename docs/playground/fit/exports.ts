@@ -45,8 +45,8 @@ export function programOf({ choice, data, options, labels }: Outcome): string {
     ([key, value]) => `  ${key}: ${JSON.stringify(value)},`,
   );
   return [
-    "import { formatFit } from '@optx/fit';",
-    `import { ${['fitModel', ...imports].sort().join(', ')} } from '@optx/models';`,
+    "import { formatFit } from '@optx/fit/bare';",
+    `import { ${['fitModel', ...imports].sort().join(', ')} } from '@optx/models/bare';`,
     '',
     `const fit = fitModel(${expression}, {`,
     ...entries,

@@ -1,5 +1,5 @@
 // The curves on offer, and the model that a choice of them makes.
-import * as models from '@optx/models';
+import * as models from '@optx/models/bare';
 import type { Settings } from './settings.js';
 
 /** A curve of `@optx/models`. */

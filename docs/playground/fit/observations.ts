@@ -1,5 +1,5 @@
 // The numbers to fit, and the options of `fitModel` that the settings make of them.
-import type { FitModelOptions } from '@optx/models';
+import type { FitModelOptions } from '@optx/models/bare';
 import { readSeries } from '../csv/series.js';
 import { type Column, quote, type Sheet } from '../csv/sheet.js';
 import type { ColumnChoice, ParameterSettings, Settings } from './settings.js';

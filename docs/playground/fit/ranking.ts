@@ -1,5 +1,5 @@
 // Compares the built-in models on the data, by Akaike's criterion.
-import { fitModel } from '@optx/models';
+import { fitModel } from '@optx/models/bare';
 import { CANDIDATES, modelOf } from './models.js';
 import { type Observations, thinned } from './observations.js';
 

@@ -4,10 +4,11 @@ import { readLoss } from '@optx/lsq';
 import type { Budget, Settings } from './budget.js';
 import { bindingAt } from './constraints.js';
 import type { Uncertainty } from './covariance.js';
-import type { Curve, Solved } from './curve.js';
+import type { Curve } from './curve.js';
 import { curveUncertainty } from './curve-errors.js';
 import type { Parameters } from './parameters.js';
 import type { Values } from './slopes.js';
+import type { Solved } from './solvers.js';
 import type { Steps } from './steps.js';
 
 /** The outcome of a run. */

@@ -5,11 +5,11 @@ import { dot, EPSILON, zeros } from '@optx/core/toolkit';
 import type { Loss } from '@optx/lsq';
 import type { Poll } from './budget.js';
 import { type Axis, axesOf, combine, invert, type Uncertainty } from './covariance.js';
-import type { Solved } from './curve.js';
 import { invertByCholesky } from './inverse.js';
 import { embed, interiorOf, type Parameters } from './parameters.js';
 import { sandwich } from './sandwich.js';
 import { axisOf, type Slopes, slopesAlong, type Values } from './slopes.js';
+import type { Solved } from './solvers.js';
 import type { Steps } from './steps.js';
 import { tangentFrame } from './surface.js';
 

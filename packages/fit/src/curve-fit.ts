@@ -1,14 +1,5 @@
 // Fitting a curve to data by least squares.
-import {
-  type Async,
-  type AsyncCallback,
-  type HasDefinition,
-  type Kind,
-  OptxError,
-  type Par,
-  type Result,
-  type Rows,
-} from '@optx/core';
+import { type HasDefinition, type Kind, OptxError, type Result, type Rows } from '@optx/core';
 import { dot, mustBe } from '@optx/core/toolkit';
 import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
@@ -25,9 +16,10 @@ import type { Callback } from './model-calls.js';
 import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
 import { freeOf, readParameters } from './parameters.js';
 import { robustScatter, scaleWarnings } from './robust.js';
+import type { CurveSolvers, SquaresMethod } from './solvers.js';
 import { forRefit, movesOf, withSource } from './source.js';
-import { run, runAsync, type Steps } from './steps.js';
-import type { CurveFit, Model, Predictor, VectorModel } from './types.js';
+import type { Steps } from './steps.js';
+import type { CurveFit } from './types.js';
 
 /** The data and options of {@link curveFit}. */
 export interface CurveFitOptions<P = number[], X = number>
@@ -46,7 +38,7 @@ export interface CurveFitOptions<P = number[], X = number>
   /** Whether to search for a better start. Default: only if no `method` is named, and the first run fails or fits badly. */
   search?: boolean;
   /** One of `optimr`'s methods, by name or as a solver, to minimise the sum. Default: `'leastSquares'`, or `'auto'` under constraints. */
-  method?: string | HasDefinition;
+  method?: string | HasDefinition | SquaresMethod;
   /** Relative inverse variances. A row of weight 0 is left out. */
   weights?: ArrayLike<number | null | undefined>;
   /** What to do with a row that holds null, undefined or NaN. Default: `'throw'`. */
@@ -94,8 +86,8 @@ function* missesOf({ curve, budget }: Attempts, { solved, residuals }: Finished)
   return residuals.map((_, i) => y[i] - (heights?.[i] ?? NaN));
 }
 
-function* fitCurve(
-  isAsync: boolean,
+function* fitOnce(
+  solvers: CurveSolvers,
   par: unknown,
   model: unknown,
   given: unknown,
@@ -112,6 +104,7 @@ function* fitCurve(
   const { x, y, sigma, xSigma, weights, missing, jacobian, vectorized, search, ...shared } = options;
   if (typeof (jacobian ?? model) !== 'function')
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
+  const { isAsync } = solvers;
   const parameters = readParameters(par, shared);
   refuseTooManyParameters(parameters);
   const budget = new Budget(shared, isAsync);
@@ -124,7 +117,7 @@ function* fitCurve(
     isAsync,
     vectorized: !!readChoice(vectorized, 'vectorized', [true, false]),
   };
-  const curve = new Curve(functions, data);
+  const curve = new Curve(functions, data, solvers);
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
   const attempts = new Attempts(curve, parameters, budget);
   const first = { ...shared, method: shared.method ?? undefined, control };
@@ -193,50 +186,13 @@ function* fitCurve(
   );
 }
 
-const fitWithCheckpoint = (
-  isAsync: boolean,
+/** The steps of `curveFit` and its async twin, on an entry's solvers. */
+export const fitCurve = (
+  solvers: CurveSolvers,
   par: unknown,
   fn: unknown,
   options: unknown,
 ): Steps<CurveFit<unknown, unknown>> =>
   checkpointed({ name: 'curveFit', par, fn, options, ofRows: ['fn', 'jacobian'] }, (model, given) =>
-    fitCurve(isAsync, par, model, given),
+    fitOnce(solvers, par, model, given),
   );
-
-/** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
-export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
-  par: P,
-  model: VectorModel<P, NoInfer<Kind<X>>>,
-  options: VectorFitOptions<NoInfer<P>, X>,
-): CurveFit<P, Kind<X>>;
-/** Fits `model(x, p)` to the data `x` and `y` by least squares. If the start `par` is poor, it searches for a better one. */
-export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
-  par: P,
-  model: Model<P, NoInfer<Kind<X>>>,
-  options: CurveFitOptions<NoInfer<P>, X>,
-): CurveFit<P, Kind<X>>;
-export function curveFit(par: unknown, model: unknown, options: unknown): CurveFit<unknown, unknown> {
-  return run(fitWithCheckpoint(false, par, model, options));
-}
-
-/** The async twin of {@link curveFit}, for a model that gives all its heights in one call. */
-export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
-  par: P,
-  model: AsyncCallback<VectorModel<P, NoInfer<Kind<X>>>>,
-  options: Async<Omit<VectorFitOptions<NoInfer<P>, NoInfer<X>>, 'method'>> &
-    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
-): Promise<CurveFit<P, Kind<X>>>;
-/** The async twin of {@link curveFit}. The model is called for all rows at once, and may return promises. */
-export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
-  par: P,
-  model: AsyncCallback<Model<P, NoInfer<Kind<X>>>>,
-  options: Async<Omit<CurveFitOptions<NoInfer<P>, NoInfer<X>>, 'method'>> &
-    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
-): Promise<CurveFit<P, Kind<X>>>;
-export function curveFitAsync(
-  par: unknown,
-  model: unknown,
-  options: unknown,
-): Promise<CurveFit<unknown, unknown>> {
-  return runAsync(fitWithCheckpoint(true, par, model, options));
-}

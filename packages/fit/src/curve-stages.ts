@@ -55,10 +55,13 @@ export function* runStages(
     : { ...given };
   // Errors in x hide which parameters are linear, so the search goes without them.
   const ordinary = curve.data.xSigma
-    ? new Attempts(new Curve(curve.functions, { ...curve.data, xSigma: undefined }), parameters, budget)
+    ? new Attempts(
+        new Curve(curve.functions, { ...curve.data, xSigma: undefined }, curve.solvers),
+        parameters,
+        budget,
+      )
     : attempts;
   const searches = search ?? given.method === undefined;
-  if (isConstrained(given)) settings.method ??= 'auto';
   let best = yield* ordinary.run(start, settings);
   if (searches && isConstrained(given)) best = yield* persistWithin(ordinary, best, settings, !!search);
   else if (searches) best = yield* persist(ordinary, best, settings, !!search);

@@ -1,19 +1,14 @@
 // A model and its data, as the functions that solvers take.
-import type { Awaitable, Result } from '@optx/core';
+import type { Awaitable } from '@optx/core';
 import { carriedBy, carrying, type Layout, SharedLimits, zeros } from '@optx/core/toolkit';
-import { type LeastSquaresResult, leastSquares, leastSquaresAsync, readLoss } from '@optx/lsq';
-import { optimr, optimrAsync } from '@optx/optimr';
+import { readLoss } from '@optx/lsq';
 import type { Settings } from './budget.js';
+import { isConstrained } from './constraints.js';
 import { type Data, weigh } from './data.js';
 import { type Callback, type CallingConvention, ModelCalls } from './model-calls.js';
 import { distancesToCurve } from './orthogonal.js';
+import type { CurveSolvers, Solve, Solved, SquaresMethod } from './solvers.js';
 import { run, runAsync, type Steps } from './steps.js';
-
-/** The outcome of a run on a curve. Only Levenberg-Marquardt's has the residuals and their Jacobian. */
-export type Solved = Result<unknown> & Partial<LeastSquaresResult<unknown>>;
-
-/** The name of the method that works on the residuals. */
-export const LEAST_SQUARES = 'leastSquares';
 
 /** The user's functions. */
 export interface Functions extends CallingConvention {
@@ -30,6 +25,7 @@ export class Curve {
   constructor(
     readonly functions: Functions,
     readonly data: Data,
+    readonly solvers: CurveSolvers,
   ) {
     this.calls = new ModelCalls(functions.model, functions, 'model');
     // With errors in x, the residuals' derivatives are not the model's at the given x.
@@ -75,15 +71,21 @@ export class Curve {
     return rows;
   }
 
-  /** Minimises any residuals by the Levenberg-Marquardt method, and awaits them if the model is async. */
-  minimizeSquares(start: unknown, residuals: Callback, settings: Settings): Awaitable<Solved> {
-    const solve = this.functions.isAsync ? leastSquaresAsync : leastSquares;
-    return solve(start as never, residuals as never, settings as never);
+  /** The solver of the residuals that the options choose, unless they choose one of the sum. */
+  private squaresSolver(method: unknown, settings: Settings): Solve | undefined {
+    const { leastSquares, isAsync, automatic } = this.solvers;
+    if (method === undefined) return isConstrained(settings) ? undefined : leastSquares;
+    // Only the entry that has the automatic method knows names.
+    if (automatic && method === 'leastSquares') return leastSquares;
+    return (method as Partial<SquaresMethod>)[isAsync ? 'leastSquaresAsync' : 'leastSquares'] as
+      | Solve
+      | undefined;
   }
 
-  /** Makes one run, by Levenberg-Marquardt's method or by one of `optimr`'s on the sum. */
-  solve(start: unknown, { method = LEAST_SQUARES, ...settings }: Settings): Awaitable<Solved> {
-    if (method !== LEAST_SQUARES) return this.solveSum(start, { ...settings, method });
+  /** Makes one run, by Levenberg-Marquardt's method or by a general one on the sum. */
+  solve(start: unknown, { method, ...settings }: Settings): Awaitable<Solved> {
+    const leastSquares = this.squaresSolver(method, settings);
+    if (!leastSquares) return this.solveSum(start, { ...settings, method: method ?? this.solvers.automatic });
     const { data, functions, slopeCalls } = this;
     const residuals: Callback = (p, context) => this.perform(this.residuals(p, context));
     if (!data.correlation && !data.xSigma && !functions.vectorized)
@@ -92,7 +94,7 @@ export class Curve {
     if (slopeCalls)
       settings.jacobian = (p: unknown, context: unknown) =>
         this.perform(this.jacobian(slopeCalls, p, context, limits));
-    return this.minimizeSquares(start, residuals, settings);
+    return leastSquares(start, residuals, settings);
   }
 
   private solveSum(start: unknown, { loss: name, lossScale, ...settings }: Settings): Awaitable<Solved> {
@@ -102,10 +104,7 @@ export class Curve {
     }
     const sum: Callback = (p, context) => this.perform(sumOf(this.residuals(p, context)));
     const { polish, radius, geodesic, ...control } = (settings.control ?? {}) as Settings;
-    const solve = (this.functions.isAsync ? optimrAsync : optimr) as (
-      ...args: unknown[]
-    ) => Awaitable<Solved>;
-    return solve(start, sum, { ...settings, control });
+    return this.solvers.minimize(start, sum, { ...settings, control });
   }
 }
 

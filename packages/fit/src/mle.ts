@@ -1,8 +1,7 @@
-// Maximum likelihood, on the automatic method.
-import type { Async, Awaitable, CallContext, HasDefinition, Kind, Options, Par, Result } from '@optx/core';
+// Maximum likelihood.
+import type { Awaitable, HasDefinition, Kind, Options, Result } from '@optx/core';
 import { carriedBy, carrying, flatten, mustBe, pack } from '@optx/core/toolkit';
 import type { Constraints } from '@optx/lsq';
-import { optimr, optimrAsync } from '@optx/optimr';
 import { Budget, type Settings } from './budget.js';
 import { checkpointed } from './checkpointed.js';
 import { bindingAt, CONSTRAINT_OPTIONS, lagrangianOf, withSums } from './constraints.js';
@@ -14,8 +13,9 @@ import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
 import { readParameters } from './parameters.js';
 import { sandwich } from './sandwich.js';
 import { slopesInInterior } from './slopes.js';
+import type { Solvers } from './solvers.js';
 import { forRefit, movesOf, withSource } from './source.js';
-import { run, runAsync, type Steps } from './steps.js';
+import type { Steps } from './steps.js';
 import { Terms } from './terms.js';
 import type { Fit } from './types.js';
 
@@ -50,7 +50,12 @@ const hasExactHessian = (
   counts.hess > 0 &&
   !warnings.some(({ code }) => code === 'no-autodiff');
 
-function* maximize(isAsync: boolean, par: unknown, logLik: Callback, given: unknown): Steps<Fit<unknown>> {
+function* maximize(
+  { isAsync, minimize }: Solvers,
+  par: unknown,
+  logLik: Callback,
+  given: unknown,
+): Steps<Fit<unknown>> {
   if (typeof logLik !== 'function') mustBe('invalid-argument', 'logLik', 'a function', logLik);
   const own = ['gr', 'hess', 'domain', 'nobs', 'method', 'covariance'];
   const { domain, nobs, covariance, ...shared } = readOptions(given, [
@@ -79,10 +84,7 @@ function* maximize(isAsync: boolean, par: unknown, logLik: Callback, given: unkn
   const total: Callback = (p, context) => call(p, context, terms.total);
   // The derivatives of a list are those of its sum.
   carrying(total, carriedBy(logLik));
-  const solve = (start: unknown, options: Settings) =>
-    (isAsync ? optimrAsync : optimr)(start as never, total as never, options as never) as Awaitable<
-      Result<unknown>
-    >;
+  const solve = (start: unknown, options: Settings) => minimize(start, total, options);
   const budget = new Budget(settings, isAsync);
   const box = { lower: pack(layout, lower), upper: pack(layout, upper) };
   const solved = yield* budget.run((within) => solve(par, within), { ...settings, ...box, hessian: true });
@@ -133,30 +135,13 @@ function* maximize(isAsync: boolean, par: unknown, logLik: Callback, given: unkn
   });
 }
 
-const fitWithCheckpoint = (
-  isAsync: boolean,
+/** The steps of `mle` and its async twin, on an entry's solvers. */
+export const fitLikelihood = (
+  solvers: Solvers,
   par: unknown,
   fn: unknown,
   options: unknown,
 ): Steps<Fit<unknown>> =>
   checkpointed({ name: 'mle', par, fn, options }, (logLik, given) =>
-    maximize(isAsync, par, logLik as Callback, given),
+    maximize(solvers, par, logLik as Callback, given),
   );
-
-/** Maximises `logLik` from `par`. The standard errors come from the observed information. */
-export function mle<P extends Par<P>>(
-  par: P,
-  logLik: LogLikelihood<P>,
-  options?: MleOptions<NoInfer<P>>,
-): Fit<P> {
-  return run(fitWithCheckpoint(false, par, logLik, options)) as Fit<P>;
-}
-
-/** The async twin of {@link mle}: callbacks may return promises. */
-export function mleAsync<P extends Par<P>>(
-  par: P,
-  logLik: (p: Kind<P>, context: CallContext) => Awaitable<number | ArrayLike<number>>,
-  options?: Async<Omit<MleOptions<NoInfer<P>>, 'method'>> & Pick<MleOptions, 'method'>,
-): Promise<Fit<P>> {
-  return runAsync(fitWithCheckpoint(true, par, logLik, options)) as Promise<Fit<P>>;
-}

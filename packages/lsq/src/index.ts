@@ -4,6 +4,7 @@
  */
 import type { Async, AsyncCallback, ConstraintOption, OwnOptions, Par } from '@optx/core';
 import { defineMethod } from '@optx/core/toolkit';
+import { SumOfSquares } from '@optx/sparse/squares';
 import { drive, driveAsync, hasConstraints, underConstraints } from './constrained/multipliers.js';
 import {
   type LeastSquaresOptions,
@@ -28,7 +29,7 @@ export type {
 /** The options that state constraints, as `optimr` takes them. */
 export type Constraints<P = number[]> = Pick<OwnOptions<P>, ConstraintOption>;
 
-const solver = /* @__PURE__ */ defineMethod(/* @__PURE__ */ leastSquaresMethod(), verifySquares);
+const solver = /* @__PURE__ */ defineMethod(/* @__PURE__ */ leastSquaresMethod(SumOfSquares), verifySquares);
 
 /** Minimises the sum of the squared `residuals` from `par`, by the Levenberg-Marquardt method. */
 export function leastSquares<P extends Par<P>>(

@@ -4,6 +4,7 @@
  */
 import type { Async, AsyncCallback, Par } from '@optx/core';
 import { defineLeanMethod } from '@optx/core/toolkit';
+import { SumOfSquares } from '@optx/sparse/squares';
 import {
   type LeastSquaresOptions,
   type LeastSquaresResult,
@@ -25,7 +26,7 @@ export type {
   SearchFields,
 } from './index.js';
 
-const solver = /* @__PURE__ */ defineLeanMethod(/* @__PURE__ */ leastSquaresMethod());
+const solver = /* @__PURE__ */ defineLeanMethod(/* @__PURE__ */ leastSquaresMethod(SumOfSquares));
 
 /** `leastSquares`, unchecked. */
 export function leastSquares<P extends Par<P>>(

@@ -15,6 +15,7 @@ import {
 } from '@optx/core/toolkit';
 import {
   completeSquares,
+  type DenseSumOfSquares,
   finishSquares,
   type JacobianFields,
   type JacobianOptions,
@@ -22,7 +23,6 @@ import {
   type LossName,
   levenbergMarquardt,
   type SquaresResult,
-  SumOfSquares,
 } from '@optx/sparse/squares';
 
 import type { ConstrainedFields } from './constrained/multipliers.js';
@@ -51,14 +51,17 @@ export interface SearchFields<P = number[]> {
   minima?: Minimum<P>[];
 }
 
-export const leastSquaresMethod = (): Method<LeastSquaresControl, JacobianFields, SumOfSquares> => ({
+/** The method, on a dense sum of squares or on one that may be sparse. */
+export const leastSquaresMethod = (
+  Sum: typeof DenseSumOfSquares,
+): Method<LeastSquaresControl, JacobianFields, DenseSumOfSquares> => ({
   name: 'leastSquares',
   family: 'Newton',
   uses: 'residuals',
   bounds: true,
   controls: { radius: positive(1), geodesic: flag(true), polish: flag(false) },
   options: ['jacobian', 'sparsity', 'loss', 'lossScale'],
-  prepare: (problem, recorder) => new SumOfSquares(problem, recorder),
+  prepare: (problem, recorder) => new Sum(problem, recorder),
   oracle: (squares) => squares,
   solve: levenbergMarquardt,
   finish: finishSquares,

@@ -15,10 +15,10 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import {
+  type DenseSumOfSquares,
   type Linearization,
   LinearModel,
   localSizes,
-  type SumOfSquares,
   times,
   vanishes,
 } from '@optx/sparse/squares';
@@ -48,7 +48,7 @@ const ILL_SCALED: Outcome = {
  */
 function* contracts(
   context: Context,
-  squares: SumOfSquares,
+  squares: DenseSumOfSquares,
   at: Linearization,
   model: LinearModel,
 ): Routine<boolean> {
@@ -80,7 +80,7 @@ function* contracts(
 /** Whether the Jacobian shows the point to be an isolated minimum. */
 function* isRegularMinimum(
   context: Context,
-  squares: SumOfSquares,
+  squares: DenseSumOfSquares,
   at: Linearization,
   model: LinearModel,
 ): Routine<boolean> {
@@ -101,7 +101,7 @@ function hasIdleColumn(context: Context, { x, lengths, residuals }: Linearizatio
 }
 
 /** Core's check, with a second opinion on a failure: a Hessian squares the condition number, and the Jacobian does not. */
-function* verifySmall(context: Context, round: number, squares: SumOfSquares): Routine<Report> {
+function* verifySmall(context: Context, round: number, squares: DenseSumOfSquares): Routine<Report> {
   const report = yield* verify(context, round);
   if (report.outcome || report.verdict === 'minimum' || report.verdict === 'redundant') return report;
   const at = yield* squares.linearizeNear(context, context.best.x);
@@ -114,7 +114,7 @@ function* verifySmall(context: Context, round: number, squares: SumOfSquares): R
 }
 
 /** Tests whether the best point is a minimum of the sum of squares. */
-export function* verifySquares(context: Context, round: number, squares: SumOfSquares): Routine<Report> {
+export function* verifySquares(context: Context, round: number, squares: DenseSumOfSquares): Routine<Report> {
   const { check } = context.problem.control;
   const { value } = context.best;
   const isSmall = context.n <= LARGEST_DENSE;

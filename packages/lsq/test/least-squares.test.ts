@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { dampedStep, dampingFor, modesOf } from '../../sparse/src/squares/modes.js';
+import * as dense from '../src/dense.js';
 import { leastSquares, leastSquaresAsync } from '../src/index.js';
 
 // Both residuals vanish at (1, 1).
@@ -297,4 +298,14 @@ describe('arguments', () => {
     };
     expect(() => leastSquares(new Float64Array(10_000), coupled)).toThrow(/dense.*L-BFGS-B/);
   });
+});
+
+test('the dense entry checks its answer, and refuses what it leaves out', () => {
+  const residuals = ([x]) => [x - 1, x - 3];
+  const solve = (options) => dense.leastSquares([0], residuals, options);
+  expect(solve({})).toMatchObject({ par: [expect.closeTo(2, 6)], converged: true, check: 'full' });
+  const pattern = { rows: [0, 1], columns: [0, 0] };
+  expect(() => solve({ sparsity: pattern })).toThrow(/sparsity/);
+  expect(() => solve({ jacobian: () => ({ ...pattern, values: [1, 1] }) })).toThrow(/2 rows/);
+  expect(() => solve({ eq: ([x]) => x })).toThrow(/eq/);
 });

@@ -11,7 +11,7 @@ import {
   SharedLimits,
   unpack,
 } from '@optx/core/toolkit';
-import { type CurveFit, type CurveFitOptions, curveFit } from '@optx/fit';
+import type { CurveFit, CurveFitOptions } from '@optx/fit';
 import { type CurveModel, termsOf } from './model.js';
 import { readRows } from './points.js';
 import type { Row } from './sample.js';
@@ -41,6 +41,14 @@ export interface ModelFit<N extends string = string> extends CurveFit<Record<N, 
 const TIE = 1e-6;
 
 type Options = Record<string, unknown>;
+type Named = Record<string, number>;
+
+/** The `curveFit` of an entry. */
+export type CurveFitter = (
+  start: Named,
+  curve: (x: number, p: Named) => number,
+  options: CurveFitOptions<Named>,
+) => CurveFit<Named>;
 
 function readHints(terms: Terms, start: unknown, options: Options, limits: SharedLimits): Hints {
   const hints = noHints(terms);
@@ -69,6 +77,7 @@ function readHints(terms: Terms, start: unknown, options: Options, limits: Share
 }
 
 function fitFrom(
+  curveFit: CurveFitter,
   terms: Terms,
   rows: Row[],
   origin: number,
@@ -97,8 +106,9 @@ function fitFrom(
   return Object.assign(fit, { origin, formula: terms.text(origin) }) as ModelFit;
 }
 
-/** Fits a model to the data `x` and `y`. It needs no start, and takes the options of `curveFit`. */
-export function fitModel<N extends string>(
+/** `fitModel`, on an entry's `curveFit`. */
+export function fitModelBy<N extends string>(
+  curveFit: CurveFitter,
   model: CurveModel<N>,
   options: FitModelOptions<NoInfer<N>>,
 ): ModelFit<N> {
@@ -113,7 +123,7 @@ export function fitModel<N extends string>(
   // There may be two fits, and no function of the user's to record, so their one journal holds only best points.
   const call = { name: 'fitModel', par: [terms.text(0), start, origin], fn: undefined, options: shared };
   const settings = checkpointOf(shared)?.share(call).options ?? shared;
-  const from = (at: number) => fitFrom(terms, rows, at, hints, settings, limits) as ModelFit<N>;
+  const from = (at: number) => fitFrom(curveFit, terms, rows, at, hints, settings, limits) as ModelFit<N>;
   if ((origin ?? null) !== null) return from(origin as number);
   const suggested = originFor(terms, rows);
   const shifted = from(suggested);

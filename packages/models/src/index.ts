@@ -2,12 +2,17 @@
  * Curves that find their own starting values, their sums, and formulas from text.
  * @module
  */
-export { biexponential, exponential, powerLaw } from './decays.js';
-export { type FitModelOptions, fitModel, type ModelFit } from './fit-model.js';
-export { type FormulaOptions, formula } from './formula/formula.js';
-export type { CurveModel, ModelStart, Points } from './model.js';
-export { gaussian, lorentzian, pseudoVoigt } from './peaks.js';
-export { constant, line, polynomial } from './polynomials.js';
-export { gompertz, hill, logistic, michaelisMenten } from './sigmoids.js';
-export { sumOf } from './sum.js';
-export { dampedSine, sine } from './waves.js';
+import { curveFit } from '@optx/fit';
+import { type CurveFitter, type FitModelOptions, fitModelBy, type ModelFit } from './fit-model.js';
+import type { CurveModel } from './model.js';
+
+export * from './catalog.js';
+export type { FitModelOptions };
+
+/** Fits a model to the data `x` and `y`. It needs no start, and takes the options of `curveFit`. */
+export function fitModel<N extends string>(
+  model: CurveModel<N>,
+  options: FitModelOptions<NoInfer<N>>,
+): ModelFit<N> {
+  return fitModelBy(curveFit as CurveFitter, model, options);
+}

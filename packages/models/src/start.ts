@@ -2,7 +2,7 @@
 // solved for, and the best are refined by variable projection (Golub and Pereyra, 1973). Then each term is taken
 // out and placed again, since the first may have settled on what belongs to a later one; and unlike peaks trade places.
 import { addScaled, clamp, dot, fitLinear, zeros } from '@optx/core/toolkit';
-import { leastSquares } from '@optx/lsq';
+import { leastSquares } from '@optx/lsq/dense';
 import { type Row, type Sample, sampleOf, withoutOutliers } from './sample.js';
 import type { Term } from './term.js';
 import type { Terms } from './terms.js';

@@ -2,6 +2,7 @@ import { randomStream } from '@optx/core/toolkit';
 import { predict } from '@optx/fit';
 import { describe, expect, test } from 'vitest';
 import { simulator } from '../../../tooling/problems/curves.mjs';
+import * as bare from '../src/bare.js';
 import * as models from '../src/index.js';
 
 const { exponential, fitModel, formula, gaussian, hill, line, polynomial, sine, sumOf } = models;
@@ -9,9 +10,15 @@ const { names, simulate, isAsGood } = simulator(models, randomStream);
 const range = (n, at) => Array.from({ length: n }, (_, i) => at(i));
 const near = (found, wanted, digits = 6) => expect(found / wanted).toBeCloseTo(1, digits);
 
+test('the bare entry has the same names, and takes no method by name', () => {
+  expect(Object.keys(bare).sort()).toEqual(Object.keys(models).sort());
+  expect(() => bare.fitModel(line, { x: [1, 2, 3], y: [2, 4, 7], method: 'nvm' })).toThrow(/not the name/);
+});
+
 describe.each(names)('%s', (name) => {
   test('needs no start, in any units', () => {
     expect(isAsGood(simulate(name, 1))).toBe(true);
+    expect(simulator(bare, randomStream).isAsGood(simulate(name, 1))).toBe(true);
   });
 
   test.skipIf(name === 'constant')('has the heights and slopes of its text', () => {

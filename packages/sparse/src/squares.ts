@@ -14,4 +14,5 @@ export { type LeastSquaresControl, levenbergMarquardt } from './squares/levenber
 export { type Linearization, localSizes, times, vanishes } from './squares/linearization.js';
 export { type Loss, type LossName, readLoss } from './squares/loss.js';
 export { LinearModel } from './squares/model.js';
-export { SumOfSquares } from './squares/sum-of-squares.js';
+export { SumOfSquares } from './squares/sparse-sum.js';
+export { DenseSumOfSquares } from './squares/sum-of-squares.js';

@@ -78,9 +78,13 @@ export function* persist(
     return false;
   }
   if (yield* budget.unlessInterrupted(runFromTrials())) return first;
-  if (!best.solved.converged && status !== 'bad-start' && !budget.isSpent) {
+  const { automatic } = curve.solvers;
+  if (automatic && !best.solved.converged && status !== 'bad-start' && !budget.isSpent) {
     const start = pack(parameters.layout, parameters.point);
-    const other = yield* budget.run((within) => curve.solve(start, within), { ...settings, method: 'auto' });
+    const other = yield* budget.run((within) => curve.solve(start, within), {
+      ...settings,
+      method: automatic,
+    });
     if (other.value <= best.solved.value * (1 + TIE)) yield* runFrom(other.par);
   }
   // A level point that no search could leave is a minimum that is not unique. The run from the user's start must have

@@ -44,7 +44,7 @@ export class Search {
   ) {
     // A vectorized model may count on getting every row.
     const data = whole.functions.vectorized ? whole.data : thin(whole.data, MOST_ROWS);
-    this.curve = new Curve(whole.functions, data);
+    this.curve = new Curve(whole.functions, data, whole.solvers);
     this.guesses = new Guesses(data, parameters);
     this.random = randomStream((settings.control as { seed?: number }).seed ?? 1);
     const target = weigh(data, Float64Array.from(data.y));
@@ -147,7 +147,7 @@ export class Search {
       if (trial.value < best.value) best = trial;
       return trial.residuals;
     }
-    yield curve.minimizeSquares(
+    yield curve.solvers.leastSquares(
       part(from.point),
       (values) => curve.perform(residualsAt(values as number[])),
       {

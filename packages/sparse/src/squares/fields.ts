@@ -3,7 +3,7 @@ import type { Kind, Matrix, Pattern, Result } from '@optx/core';
 import { type Context, type Routine, type Runner, zeros } from '@optx/core/toolkit';
 import { MOST_FOR_ROWS } from './jacobians.js';
 import { type Linearization, rowOf, startOf } from './linearization.js';
-import type { SumOfSquares } from './sum-of-squares.js';
+import type { DenseSumOfSquares } from './sum-of-squares.js';
 
 /** What the user may say of the Jacobian. */
 export interface JacobianOptions<P = number[]> {
@@ -76,7 +76,7 @@ export interface SquaresResult<P> extends Result<P>, JacobianFields {
 export function finishSquares(
   context: Context,
   result: Result<unknown>,
-  squares: SumOfSquares,
+  squares: DenseSumOfSquares,
 ): Routine<JacobianFields> {
   Object.assign(result, { residuals: Array.from(squares.bestResiduals) });
   return finalJacobian(context, result, squares);
@@ -85,7 +85,7 @@ export function finishSquares(
 function* finalJacobian(
   context: Context,
   { status }: Result<unknown>,
-  squares: SumOfSquares,
+  squares: DenseSumOfSquares,
 ): Routine<JacobianFields> {
   const ranToEnd = context.n > 0 && (status === 'converged' || status === 'stalled');
   return jacobianFields(

@@ -18,11 +18,8 @@ import {
   type VectorFunction,
   zeros,
 } from '@optx/core/toolkit';
-import { SparseDifferences } from '../differences.js';
-import type { Structure } from '../matrix.js';
-import { findStructure } from '../pattern.js';
-import { MatrixReader, MOST_ENTRIES, readPattern, readStructure } from '../read.js';
-import { columnOf, denseValues, type Linearization, rowOf, startOf } from './linearization.js';
+import { MOST_ENTRIES } from '../read.js';
+import { columnOf, type Linearization, rowOf, startOf } from './linearization.js';
 
 // The relative error allowed for in the user's Jacobian.
 const EXACT_ERROR = 4 * EPSILON;
@@ -31,26 +28,16 @@ const CLEAR = 3e4;
 const LONGEST_FORWARD = 1e-4;
 // Core's usual forward step, as a share of the parameter.
 const FORWARD_SHARE = 1.5e-8;
-// With fewer parameters, finding the structure costs about as many calls as it saves.
-const SPARSE_FROM = 50;
-// With a larger share of entries, the dense kernels are faster.
-const MOST_SPARSE_SHARE = 0.15;
-const SAMPLED_ROWS = 31;
 
 /** Up to this many parameters, a result holds its Jacobian as rows, and the number of residuals is not limited. */
 export const MOST_FOR_ROWS = 1000;
 
-const paysToBeSparse = ({ height, width, rows }: Structure): boolean =>
-  width >= SPARSE_FROM && rows.length <= MOST_SPARSE_SHARE * height * width;
-
-/** Whether a sample of the user's rows is too full for the sparse kernels. */
-function looksDense(rows: ArrayLike<unknown>): boolean {
-  let share = 0;
-  for (let k = 0; k < SAMPLED_ROWS; k++) {
-    const row = rows[Math.floor(((k + 0.5) * rows.length) / SAMPLED_ROWS)];
-    for (let j = 0; isList(row) && j < row.length; j++) if (row[j] !== 0) share += 1 / row.length;
-  }
-  return share > 2 * MOST_SPARSE_SHARE * SAMPLED_ROWS;
+/** The sparse way to the Jacobians of one solve. Each method returns false if they are better made dense. */
+export interface SparseSource {
+  /** Fills in the Jacobian from what the user's function returned. */
+  read(given: unknown, at: Linearization): boolean;
+  /** Fills it in by differences. */
+  difference(context: Context, source: VectorFunction, at: Linearization, noise: number): Routine<boolean>;
 }
 
 /** Gives `at` room for a dense Jacobian, which may be the room that it has. */
@@ -71,32 +58,21 @@ function aboveNoise(axis: Line, blur: number): Line {
   return new Line(axis.context.with({ differenceStep: stretch * FORWARD_SHARE }), axis.x, axis.direction);
 }
 
-/** Makes the Jacobians of one solve. The first settles whether they are sparse. */
+/** Makes the Jacobians of one solve. Without `sparse`, all are dense. */
 export class Jacobians {
   private readonly user: Callback['user'] | undefined;
-  private readonly reader: MatrixReader;
   private readonly centralSteps: Float64Array;
-  private isSparse: boolean | undefined = undefined;
-  private differences: SparseDifferences | undefined = undefined;
 
   constructor(
     private readonly problem: Problem,
     private readonly recorder: Recorder,
     private readonly source: VectorFunction & { weigh?(at: Linearization): void },
+    private readonly sparse?: SparseSource,
   ) {
-    const { jacobian = null, sparsity = null } = problem.options;
+    const { jacobian = null } = problem.options;
     if (jacobian !== null && typeof jacobian !== 'function')
       mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
-    // Its rows can be held to the number of residuals only after the first call.
-    if (sparsity !== null)
-      readPattern(sparsity, {
-        what: 'sparsity',
-        code: 'invalid-argument',
-        height: Infinity,
-        width: problem.layout.size,
-      });
     this.user = (jacobian ?? undefined) as Callback['user'] | undefined;
-    this.reader = new MatrixReader(problem, 'jacobian(x)');
     this.centralSteps = zeros(problem.scaled.start.length);
   }
 
@@ -122,16 +98,12 @@ export class Jacobians {
       );
       return;
     }
+    if (this.sparse && (yield* this.sparse.difference(context, this.source, at, noise))) return;
     const remembers = !context.batchNumber;
-    if (this.isSparse === undefined && remembers) yield* this.settleStructure(context, at);
-    if (this.differences)
-      Object.assign(at, yield* this.differences.jacobian(context, at.x, at.residuals, noise));
-    else {
-      makeDense(at);
-      yield context.batch(context.n, COLUMN_CALLS, (j) =>
-        this.differenceColumn(context, at, j, noise, remembers),
-      );
-    }
+    makeDense(at);
+    yield context.batch(context.n, COLUMN_CALLS, (j) =>
+      this.differenceColumn(context, at, j, noise, remembers),
+    );
   }
 
   /** Fills in NaN, for a point at which the residuals are not finite. */
@@ -140,17 +112,6 @@ export class Jacobians {
     const starts = new Int32Array(n + 1).map((_, j) => j);
     at.structure = { height: at.residuals.length, width: n, starts, rows: new Int32Array(n) };
     at.values = zeros(n).fill(NaN);
-  }
-
-  private *settleStructure(context: Context, { x, residuals }: Linearization): Routine {
-    const { problem, source } = this;
-    const sparsity = problem.options.sparsity ?? undefined;
-    let structure: Structure | undefined;
-    if (sparsity !== undefined) structure = readStructure(problem, sparsity, residuals.length, 'sparsity');
-    else if (context.n >= SPARSE_FROM) structure = yield* findStructure(context, source, x, residuals);
-    if (structure && (sparsity || paysToBeSparse(structure)))
-      this.differences = new SparseDifferences(source, structure);
-    this.isSparse = !!this.differences;
   }
 
   private *differenceColumn(
@@ -179,23 +140,16 @@ export class Jacobians {
   }
 
   private read(given: unknown, at: Linearization): number {
-    if (this.isSparse === undefined && isList(given) && (at.x.length < SPARSE_FROM || looksDense(given)))
-      this.isSparse = false;
-    if (isList(given) && this.isSparse === false) this.readRows(given, at);
-    else {
-      const matrix = this.reader.read(given, at.residuals.length);
-      Object.assign(at, matrix);
-      this.isSparse ??= paysToBeSparse(matrix.structure) || (at.x.length > MOST_FOR_ROWS && !isList(given));
-      if (!this.isSparse) Object.assign(at, { values: denseValues(at), structure: undefined });
-    }
+    if (!this.sparse?.read(given, at)) this.readRows(given, at);
     return 0;
   }
 
   /** Reads rows straight into a dense matrix, which is several times faster than by way of triplets. */
-  private readRows(rows: ArrayLike<unknown>, at: Linearization): void {
+  private readRows(rows: unknown, at: Linearization): void {
     const { layout, mapping } = this.problem;
     const m = at.residuals.length;
-    if (rows.length !== m) mustBe('invalid-return', 'jacobian(x)', `${m} rows, one for each residual`, rows);
+    if (!isList(rows) || rows.length !== m)
+      mustBe('invalid-return', 'jacobian(x)', `${m} rows, one for each residual`, rows);
     makeDense(at);
     const { values, x } = at;
     const row = zeros(layout.size);

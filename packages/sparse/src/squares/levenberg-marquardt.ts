@@ -19,7 +19,7 @@ import {
 } from '@optx/core/toolkit';
 import { blankAt, type Linearization, vanishes } from './linearization.js';
 import { LinearModel } from './model.js';
-import type { SumOfSquares } from './sum-of-squares.js';
+import type { DenseSumOfSquares } from './sum-of-squares.js';
 
 /** The controls of `leastSquares`, beside the shared ones. */
 export interface LeastSquaresControl {
@@ -64,7 +64,7 @@ class Search {
 
   constructor(
     private readonly context: Context,
-    private readonly squares: SumOfSquares,
+    private readonly squares: DenseSumOfSquares,
     x: Float64Array,
     public value: number,
     private readonly geodesic: boolean,
@@ -140,7 +140,7 @@ export function* levenbergMarquardt(
   x: Float64Array,
   startValue: number,
   control: LeastSquaresControl,
-  squares: SumOfSquares,
+  squares: DenseSumOfSquares,
   isDone: (at: Linearization) => boolean = (at) => isRounding(context, at),
 ): Routine<Outcome> {
   const search = new Search(context, squares, x, startValue, control.geodesic);

@@ -7,7 +7,7 @@ import { type Linearization, times, timesTransposed } from './linearization.js';
 import { NormalSubproblem } from './normal.js';
 import { SingularSubproblem } from './singular.js';
 import type { Restricted, Subproblem, Weighted } from './subproblem.js';
-import type { SumOfSquares } from './sum-of-squares.js';
+import type { DenseSumOfSquares } from './sum-of-squares.js';
 
 // The largest correction, as a share of its step. Transtrum and Sethna's α is four times this.
 const MOST_CORRECTION = 0.25;
@@ -40,7 +40,7 @@ export class LinearModel {
 
   constructor(
     private readonly context: Context,
-    private readonly squares: SumOfSquares,
+    private readonly squares: DenseSumOfSquares,
     at: Linearization,
   ) {
     const { n } = context;

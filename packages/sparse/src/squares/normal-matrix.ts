@@ -8,10 +8,8 @@ import {
   solveLowerTransposed,
 } from '@optx/core/linalg';
 import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
-import { analyze, LARGEST_FACTOR } from '../analysis.js';
-import { SparseLdl } from '../ldl.js';
+import { LARGEST_FACTOR } from '../analysis.js';
 import type { Structure } from '../matrix.js';
-import { GramLayout } from './gram-layout.js';
 import type { Linearization } from './linearization.js';
 
 /** A normal matrix, or what stands in for one. Once the run is interrupted, it leaves its work undone. */
@@ -81,36 +79,6 @@ class DenseNormal implements NormalMatrix {
   }
 }
 
-class SparseNormal implements NormalMatrix {
-  readonly isDirect = true;
-  private readonly values: Float64Array;
-  /** A vector over the parameters and then the long rows. */
-  private readonly padded: Float64Array;
-
-  constructor(
-    private readonly layout: GramLayout,
-    private readonly ldl: SparseLdl,
-  ) {
-    this.values = zeros(ldl.analysis.structure.rows.length);
-    this.padded = zeros(ldl.analysis.structure.width);
-  }
-
-  form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
-    this.layout.fill(this.values, this.ldl.analysis.structure, values, roots, factors);
-  }
-
-  factor(shift: Float64Array): boolean {
-    this.padded.fill(-1).set(shift);
-    const { positive, tiny } = this.ldl.factor(this.values, this.padded, shift.length);
-    return positive === shift.length && tiny === 0;
-  }
-
-  solve(b: Float64Array): void {
-    this.padded.fill(0).set(b);
-    b.set(this.ldl.solve(this.padded).subarray(0, b.length));
-  }
-}
-
 /** Jacobi's preconditioner, for a matrix whose factor would be too large or too slow. */
 class DiagonalNormal implements NormalMatrix {
   readonly isDirect = false;
@@ -130,31 +98,34 @@ class DiagonalNormal implements NormalMatrix {
   }
 }
 
-function choose(context: Context, { structure, values }: Linearization): NormalMatrix {
+/** Makes the normal matrix of a sparse Jacobian, unless its factor would take more than `mostWork` multiplications. */
+export type SparseNormalMaker = (
+  context: Context,
+  structure: Structure,
+  mostWork: number,
+) => NormalMatrix | undefined;
+
+function choose(
+  context: Context,
+  { structure, values }: Linearization,
+  makeSparse?: SparseNormalMaker,
+): NormalMatrix {
   const mostWork = Math.max(CHEAP_WORK, WORK_PER_ENTRY * values.length);
-  if (!structure) {
-    const fits = 2 * context.n ** 2 <= LARGEST_FACTOR && context.n ** 3 / 6 <= mostWork;
-    return fits ? new DenseNormal(context) : new DiagonalNormal();
-  }
-  const isInterrupted = (): boolean => context.isInterrupted();
-  const layout = new GramLayout(structure, isInterrupted);
-  const gram = layout.structure();
-  const analysis = gram && analyze(gram);
-  if (!analysis || analysis.work > mostWork) return new DiagonalNormal();
-  return new SparseNormal(
-    layout,
-    new SparseLdl(analysis, (doubles) => workspaceFor(context, doubles), isInterrupted),
-  );
+  if (structure) return makeSparse?.(context, structure, mostWork) ?? new DiagonalNormal();
+  const fits = 2 * context.n ** 2 <= LARGEST_FACTOR && context.n ** 3 / 6 <= mostWork;
+  return fits ? new DenseNormal(context) : new DiagonalNormal();
 }
 
 /** Keeps one solve's normal matrix for as long as the Jacobian keeps its structure. */
 export class NormalMatrices {
   private last: { structure: Structure | undefined; matrix: NormalMatrix } | undefined = undefined;
 
+  constructor(private readonly makeSparse?: SparseNormalMaker) {}
+
   /** The matrix that suits this Jacobian. */
   for(context: Context, at: Linearization): NormalMatrix {
     if (!this.last || this.last.structure !== at.structure)
-      this.last = { structure: at.structure, matrix: choose(context, at) };
+      this.last = { structure: at.structure, matrix: choose(context, at, this.makeSparse) };
     return this.last.matrix;
   }
 }

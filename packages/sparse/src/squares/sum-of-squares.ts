@@ -19,10 +19,10 @@ import {
   zeros,
 } from '@optx/core/toolkit';
 import { fillGaussNewton, isGaussNewtonSound } from './gauss-newton.js';
-import { Jacobians } from './jacobians.js';
+import { Jacobians, type SparseSource } from './jacobians.js';
 import { blankAt, columnOf, type Linearization, timesTransposed } from './linearization.js';
 import { type Loss, readLoss } from './loss.js';
-import { NormalMatrices } from './normal-matrix.js';
+import { NormalMatrices, type SparseNormalMaker } from './normal-matrix.js';
 
 // As a share of each parameter: a differenced Jacobian from so near stands in for a new one.
 const NEARBY = 1e-6;
@@ -35,13 +35,13 @@ function refuseOptionsOfAnObjective({ options, fnscale }: Problem): void {
   if (fnscale < 0) mustBe('invalid-control', 'control.maximize', 'false for a sum of squares', true);
 }
 
-/** The sum of the squared residuals, or of their losses. */
-export class SumOfSquares implements Oracle {
+/** The sum of the squared residuals, or of their losses. Its Jacobians are dense, unless it is handed the sparse code. */
+export class DenseSumOfSquares implements Oracle {
   readonly exactGradient: boolean;
   /** The loss, if it is not the square. */
   readonly loss: Loss | undefined;
   /** Keeps the analysis and the memory of the normal equations for the whole solve. */
-  readonly normalMatrices: NormalMatrices = new NormalMatrices();
+  readonly normalMatrices: NormalMatrices;
   /** The length of the residuals at the start. */
   firstLength = NaN;
   /** The last linearisation made outside a batch. */
@@ -59,9 +59,11 @@ export class SumOfSquares implements Oracle {
     private readonly recorder: Recorder,
     /** What errors call the user's function. */
     private readonly what = 'residuals(x)',
+    sparse?: { jacobians: SparseSource; makeNormal: SparseNormalMaker },
   ) {
     refuseOptionsOfAnObjective(problem);
-    this.jacobians = new Jacobians(problem, recorder, this);
+    this.jacobians = new Jacobians(problem, recorder, this, sparse?.jacobians);
+    this.normalMatrices = new NormalMatrices(sparse?.makeNormal);
     this.loss = readLoss(problem.options as Record<string, unknown>);
     this.exactGradient = this.jacobians.areGiven;
     this.residuals = {

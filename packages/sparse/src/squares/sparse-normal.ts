@@ -1,0 +1,48 @@
+// The normal matrix of a sparse Jacobian, and its factor.
+import { workspaceFor, zeros } from '@optx/core/toolkit';
+import { analyze } from '../analysis.js';
+import { SparseLdl } from '../ldl.js';
+import { GramLayout } from './gram-layout.js';
+import type { NormalMatrix, SparseNormalMaker } from './normal-matrix.js';
+
+class SparseNormal implements NormalMatrix {
+  readonly isDirect = true;
+  private readonly values: Float64Array;
+  /** A vector over the parameters and then the long rows. */
+  private readonly padded: Float64Array;
+
+  constructor(
+    private readonly layout: GramLayout,
+    private readonly ldl: SparseLdl,
+  ) {
+    this.values = zeros(ldl.analysis.structure.rows.length);
+    this.padded = zeros(ldl.analysis.structure.width);
+  }
+
+  form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
+    this.layout.fill(this.values, this.ldl.analysis.structure, values, roots, factors);
+  }
+
+  factor(shift: Float64Array): boolean {
+    this.padded.fill(-1).set(shift);
+    const { positive, tiny } = this.ldl.factor(this.values, this.padded, shift.length);
+    return positive === shift.length && tiny === 0;
+  }
+
+  solve(b: Float64Array): void {
+    this.padded.fill(0).set(b);
+    b.set(this.ldl.solve(this.padded).subarray(0, b.length));
+  }
+}
+
+export const makeSparseNormal: SparseNormalMaker = (context, structure, mostWork) => {
+  const isInterrupted = (): boolean => context.isInterrupted();
+  const layout = new GramLayout(structure, isInterrupted);
+  const gram = layout.structure();
+  const analysis = gram && analyze(gram);
+  if (!analysis || analysis.work > mostWork) return undefined;
+  return new SparseNormal(
+    layout,
+    new SparseLdl(analysis, (doubles) => workspaceFor(context, doubles), isInterrupted),
+  );
+};
