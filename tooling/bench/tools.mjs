@@ -1,5 +1,6 @@
 // What the sections share.
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { sourceAliases } from '../entries.mjs';
 
@@ -9,6 +10,13 @@ export async function load(specifier) {
   const options = { entryPoints: [alias[specifier]], alias, bundle: true, format: 'esm', write: false };
   const { outputFiles } = await build(options);
   return import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString('base64')}`);
+}
+
+/** fmin's own entry point exports nothing under Node, so its source is bundled. */
+export async function loadFmin() {
+  const entry = createRequire(import.meta.url).resolve('fmin/src/conjugateGradient.js');
+  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, format: 'esm', write: false });
+  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
 }
 
 /** The least of several measurements. Whatever disturbs a timing only adds to it. */
@@ -21,6 +29,16 @@ export const microseconds = (work, calls = 1) =>
     for (let i = 0; i < calls; i++) work();
     return (1000 * (performance.now() - began)) / calls;
   });
+
+/** The least time of each task in µs. They take turns, so that a busy spell of the machine falls on all alike. */
+export function race(tasks, calls) {
+  const times = {};
+  for (let round = 0; round < 4; round++) {
+    for (const [name, task] of Object.entries(tasks))
+      times[name] = Math.min(times[name] ?? Infinity, microseconds(task, calls));
+  }
+  return times;
+}
 
 /** The processor time of `work` in seconds, over all threads. A busy machine disturbs it less than the clock. */
 export function processorSeconds(work) {

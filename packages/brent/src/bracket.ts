@@ -1,18 +1,6 @@
 // Finds an interval that holds a minimum, by steps downhill that grow.
 import { type Context, clamp, type Routine } from '@optx/core/toolkit';
-
-/** A point and its value, which is NaN if it has not been evaluated. */
-export interface Probe {
-  x: number;
-  value: number;
-}
-
-/** An interval, and the lowest point known in it. */
-export interface Bracket {
-  left: Probe;
-  best: Probe;
-  right: Probe;
-}
+import type { Bracket, Probe } from './search.js';
 
 // The first step, as a share of the parameter's size.
 const FIRST_STEP = 0.1;

@@ -7,6 +7,7 @@ import { defineMethod } from '@optx/core/toolkit';
 import { type BrentControl, brentMethod } from './brent.js';
 import { type ScalarOptions, solveAsyncWith, solveWith } from './scalar.js';
 
+export { minimumBetween } from './between.js';
 export type { BrentControl } from './brent.js';
 export type { ScalarOptions } from './scalar.js';
 

@@ -10,13 +10,8 @@ import {
   type Routine,
   zeros,
 } from '@optx/core/toolkit';
+import type { Sample } from './chandrupatla.js';
 import type { Point } from './vanishing.js';
-
-/** A point and the equation's value there. */
-export interface Sample {
-  x: number;
-  f: number;
-}
 
 /** A sample as a point of a system. */
 export const pointOf = ({ x, f }: Sample): Point => ({

@@ -6,7 +6,8 @@ import type { Async, AsyncCallback, Awaitable, CallContext, Kind, Par, Result } 
 import {
   createRunner,
   createValueRunner,
-  defineMethod,
+  type Definition,
+  defineLeanMethod,
   type Runner,
   runAsync,
   runSync,
@@ -22,6 +23,7 @@ import { type ScalarRootControl, scalarMethod } from './scalar.js';
 import { type RootOptions, rootMethod } from './system.js';
 import { notARoot } from './vanishing.js';
 
+export { rootBetween } from './between.js';
 export type { ScalarRootControl } from './scalar.js';
 export type { RootControl, RootOptions } from './system.js';
 
@@ -34,7 +36,14 @@ export interface RootResult<P = number[]> extends SquaresResult<P> {}
 /** The options of {@link findRootScalar}. Give at least one of `start`, `lower` and `upper`. */
 export interface ScalarRootOptions extends Omit<ScalarCall<ScalarRootControl>, 'hessian'> {}
 
-const system = /* @__PURE__ */ defineMethod(/* @__PURE__ */ rootMethod());
+/** The search is its own strategy and judge, so it needs none of the verifier that `defineMethod` would bundle. */
+function defineSystem(): Definition {
+  const method = rootMethod();
+  const lean = defineLeanMethod(method)[SOLVER] as Definition;
+  return { ...lean, controls: method.controls, method: { ...lean.method, ...method } } as Definition;
+}
+
+const system = /* @__PURE__ */ defineSystem();
 
 /** With every parameter fixed no solver runs, and core calls the start converged. It is so only if it is a root. */
 function judgeFixed({ context }: Runner, result: Result<unknown>): Result<unknown> {
@@ -51,7 +60,7 @@ export function findRoot<P extends Par<P>>(
   equations: Equations<P>,
   options?: RootOptions<NoInfer<P>>,
 ): RootResult<P> {
-  const runner = createRunner(system[SOLVER], par, equations, options);
+  const runner = createRunner(system, par, equations, options);
   return completeSquares(runner, judgeFixed(runner, runSync(runner)), 'Equation');
 }
 
@@ -61,7 +70,7 @@ export async function findRootAsync<P extends Par<P>>(
   equations: AsyncCallback<Equations<P>>,
   options?: Async<RootOptions<NoInfer<P>>>,
 ): Promise<RootResult<P>> {
-  const runner = createRunner(system[SOLVER], par, equations, options);
+  const runner = createRunner(system, par, equations, options);
   return completeSquares(runner, judgeFixed(runner, await runAsync(runner)), 'Equation');
 }
 

@@ -9,8 +9,9 @@ import {
   type Outcome,
   type Routine,
 } from '@optx/core/toolkit';
-import { changesSign, isRoot, narrow, resolutionAt } from './bracket.js';
-import { Equation, pointOf, type Sample } from './equation.js';
+import { isRoot, narrow } from './bracket.js';
+import { changesSign, resolutionAt, type Sample } from './chandrupatla.js';
+import { Equation, pointOf } from './equation.js';
 import { notARoot, ROOT, underflows } from './vanishing.js';
 
 /** The controls of `findRootScalar`, beside the shared ones. */
@@ -22,7 +23,7 @@ export interface ScalarRootControl {
 // The first step outwards, as a share of the start's size. Steps double at first, and then grow ever faster.
 const FIRST_STEP = 0.02;
 const MOST_STEPS = 70;
-// Each change of sign that is no root costs about 60 calls.
+// Each change of sign that is no root costs about 130 calls.
 const MOST_POLES = 5;
 
 /** The search in one direction. */

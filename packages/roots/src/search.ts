@@ -13,6 +13,7 @@ import {
 import { shaken } from '@optx/sparse';
 import { type Linearization, levenbergMarquardt, type SumOfSquares } from '@optx/sparse/squares';
 import { type BalancedSquares, eachEntry } from './balanced.js';
+import { CreepWatch } from './creep.js';
 import type { RootControl } from './system.js';
 import { type Point, underflows, unmetAt } from './vanishing.js';
 
@@ -124,13 +125,19 @@ export class RootSearch {
     const { context, balanced } = this;
     const { x, value } = balanced.best;
     const { radius, ftol } = this.control;
+    const watch = new CreepWatch(context);
     let last = Infinity;
     const isDone = (at: Linearization): boolean => {
       // The errors of forward differences damp the smooth modes of a large system, and central ones cost it little.
       if (at.structure && balanced.best.value > last / 2) context.refineGradient();
       last = balanced.best.value;
       const isWithinFtol = ftol > 0 && balanced.point.residuals.every((each) => Math.abs(each) <= ftol);
-      return isWithinFtol || balanced.isSolved(context, at) || stopsEarly(at);
+      return (
+        isWithinFtol ||
+        balanced.isSolved(context, at) ||
+        stopsEarly(at) ||
+        watch.creeps(balanced.best.x, last)
+      );
     };
     yield* levenbergMarquardt(
       context,
@@ -140,6 +147,7 @@ export class RootSearch {
       balanced,
       isDone,
     );
+    yield* watch.follow();
   }
 
   /** Whether the best point is a root, as it is or with its dust set to 0. */

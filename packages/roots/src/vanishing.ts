@@ -9,10 +9,7 @@ import {
   type VectorFunction,
   zeros,
 } from '@optx/core/toolkit';
-import { shaken } from '@optx/sparse';
-
-/** The least number that has all its digits. */
-export const TINY = 2 ** -1022;
+import { TINY } from './chandrupatla.js';
 
 // A move of this share of each parameter's magnitude is a few dozen roundings.
 const NEAR = 32 * EPSILON;
@@ -128,12 +125,15 @@ export function* unmetAt(
   function* failing(open: number[], tests: Test[], lengths: Float64Array): Routine<number[]> {
     let left = open;
     for (let k = 0; left.length && k < tests.length; k++) {
-      const ahead = shaken({ lower, upper, size: (_, j) => lengths[j] }, x, FAR, random);
-      // Every other move goes the opposite way, since the domain may end on one side.
-      const rate = (k % 2 ? -1 : 1) / FAR;
+      // Moves go towards the farther bound, but every other one the opposite way, since the domain may end on one side.
+      const direction = x.map((element, j) => {
+        const sign = upper[j] - element >= element - lower[j] ? 1 : -1;
+        const room = Math.max(upper[j] - element, element - lower[j]);
+        return (k % 2 ? -sign : sign) * Math.min(lengths[j], room / (2 * FAR)) * (0.5 + random());
+      });
       const passes = yield* tests[k](function* (multiple) {
         const moved = zeros(residuals.length);
-        const point = x.map((element, j) => element + rate * multiple * (ahead[j] - element));
+        const point = x.map((element, j) => element + multiple * direction[j]);
         yield source.evaluate(point, moved, true);
         return moved.map((value) => (Number.isFinite(value) ? value : NaN));
       }, residuals);

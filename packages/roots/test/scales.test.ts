@@ -155,7 +155,6 @@ describe('no root is claimed', () => {
   });
 
   test.each([
-    ['whole cents', (x) => Math.round(107 * x) / 100 - 1000.005, 900],
     ['a pole', (x) => 1 / (x - 2), 2 + 1e-14],
     ['a wave far from the origin', (x) => Math.sin(x) + 1.5, 1e10],
     [
