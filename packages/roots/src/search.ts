@@ -21,6 +21,8 @@ import { type Point, underflows, unmetAt } from './vanishing.js';
 const ESCAPES = [1e-3, -1e-3, 0.1, -0.1, 1, -1];
 // An escape that lowers the squares by less has found no way on.
 const LEAST_FALL = 1e-9;
+// An equation that keeps more than this share of itself through a round has gained nothing.
+const SHRUNK = 0.9;
 const MOST_ROUNDS = 12;
 // After so many, the weights stand for the rest of the round, since changing them could go in circles.
 const MOST_RENEWALS = 20;
@@ -56,10 +58,11 @@ export class RootSearch {
   /** Descends on the balanced equations until it has a root, or nothing lowers them any more. */
   *runBalanced(): Routine {
     for (let round = 0, idle = 0; round < MOST_ROUNDS; round++) {
+      const { residuals: before } = this.balanced.point;
       if (round > 0) yield* this.liftOffZero();
       // A parameter that is tiny in one equation may have to grow for the sake of another.
       const sized = yield* this.measure(idle > 0 ? (i) => !this.unmet.has(i) : undefined);
-      const hasFallen = yield* this.descendBalanced(sized);
+      const hasFallen = (yield* this.descendBalanced(sized)) && this.hasGainedOn(before);
       if (yield* this.judge()) return;
       idle = hasFallen || round === 0 ? 0 : idle + 1;
       this.hasStalled ||= idle > 0;
@@ -78,6 +81,13 @@ export class RootSearch {
     yield* this.descend(() => false);
     yield* this.judge();
     return outer.best.value < before / 2;
+  }
+
+  /** Whether an unmet equation is smaller than `before`. The squares also fall when a met one only loses its rounding. */
+  private hasGainedOn(before: Float64Array): boolean {
+    const { residuals } = this.balanced.point;
+    const hasShrunk = (i: number): boolean => Math.abs(residuals[i]) < SHRUNK * Math.abs(before[i]);
+    return this.unmet.size === 0 || [...this.unmet].some(hasShrunk);
   }
 
   private viewIn(outer: Context, start: Float64Array): Context {

@@ -54,3 +54,9 @@ test.each([3, 4, 5])('findRoot reaches a root of multiplicity %s', (power) => {
     expect(result.counts.fn).toBeLessThan(700);
   }
 });
+
+test.each([0, 1, -7])('a system with a triple root ends early from %s, close to it', (start) => {
+  const result = findRoot([start, 1], ([x, y]) => [(x - 1.1) ** 3, y - x]);
+  expect(result.par[0]).toBeCloseTo(1.1, 7);
+  expect(result.counts.fn).toBeLessThan(1000);
+});
