@@ -24,7 +24,7 @@ function measure(start, fn, options = {}) {
     points.push([...x]);
     return fn(x);
   };
-  reader(start, watched, { ...options, control: { check: 'none', ...options.control } });
+  reader(start, watched, options);
   return measured;
 }
 

@@ -154,3 +154,17 @@ test('a faulty pattern or triplet is named', () => {
   const jacobian = () => ({ rows: [0, 2], columns: [0, 1], values: [1, 1] });
   expect(() => leastSquares([1, 2], (x) => x, { jacobian })).toThrow(/jacobian\(x\).rows\[1\]/);
 });
+
+test.each([
+  ['is 1e10 times the size of the others', (v) => v / 1e10],
+  ['starts at an inflection', (v) => v ** 3],
+])('one of 400 parameters that %s is found', (_, shape) => {
+  const residuals = (x) =>
+    x.flatMap((v, j) => [-0.1, 0.1].map((error) => (j === 7 ? shape(v) : v) - 1 - j / 400 + error));
+  expect(
+    leastSquares(
+      list(400, () => 0),
+      residuals,
+    ),
+  ).toMatchObject({ status: 'converged', value: expect.closeTo(8, 8) });
+});

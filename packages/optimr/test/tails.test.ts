@@ -14,7 +14,7 @@ function amongOthers(n, start, fn, gr) {
   };
 }
 
-describe.each([2, 120])('among %i parameters', (n) => {
+describe.each([2, 20, 120])('among %i parameters', (n) => {
   // Each has an infimum that no point attains.
   test.each([
     ['a tail', ([x, y]) => 1 + exp(x) + (y - 2) ** 2, ([x, y]) => [exp(x), 2 * (y - 2)]],
@@ -46,8 +46,15 @@ describe.each([2, 120])('among %i parameters', (n) => {
       ([x]) => 1 + (x ** 3 - 1) ** 2,
       ([x]) => [6 * x * x * (x ** 3 - 1)],
     );
-    const { status, value } = optimr(start, fn, isGiven ? { gr } : {});
-    expect([status, value]).toEqual(['converged', expect.closeTo(1, 9)]);
+    // The way there decides on which side of the inflection, and how near to it, a method stops.
+    for (const factor of n > 20 ? [1, 0.7, 0.4] : [1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3]) {
+      const { status, value } = optimr(
+        start.map((x) => factor * x),
+        fn,
+        isGiven ? { gr } : {},
+      );
+      expect([status, value]).toEqual(['converged', expect.closeTo(1, 9)]);
+    }
   });
 });
 
@@ -91,9 +98,11 @@ test('gains that are only rounding are taken back', () => {
 test('an exact gradient is not blamed for noise in the values', () => {
   const fn = ([x, y]) => 1 + 100 * (y - x * x) ** 2 + (1 - x) ** 2;
   const gr = ([x, y]) => [-400 * x * (y - x * x) - 2 * (1 - x), 200 * (y - x * x)];
-  for (const frequency of [1e5, 1e7, 1e9])
+  const ripple = (t) => 1e-6 * Math.sin(3000 * t);
+  const sawtooth = (t) => 1e-4 * ((1000 * t) % 1);
+  for (const noise of [ripple, sawtooth])
     for (const method of ['auto', 'nvm', 'L-BFGS-B']) {
-      const rough = (p) => fn(p) + 1e-7 * Math.sin(frequency * (p[0] + 2 * p[1]));
+      const rough = (p) => fn(p) + noise(p[0] + 2 * p[1]);
       expect(optimr([-1.2, 1], rough, { gr, method }).reason).not.toBe('wrong-gradient');
     }
 });

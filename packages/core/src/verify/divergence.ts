@@ -43,9 +43,9 @@ export function greatestGrowth(context: Context, x: Float64Array): number {
   return most;
 }
 
-/** The parameters that have run away at the best point, or grown by another factor. */
-export const runawaysOf = (context: Context, growth = RUNAWAY): number[] =>
-  [...context.best.x.keys()].filter((i) => growthOf(context, context.best.x, i) > growth);
+/** The parameters that have run away at the best point. */
+export const runawaysOf = (context: Context): number[] =>
+  [...context.best.x.keys()].filter((i) => growthOf(context, context.best.x, i) > RUNAWAY);
 
 /** The parameters that have grown more than `factor`, among those that the line mainly moves. */
 export function grownAlong({ context, x, direction, unit }: Line, factor: number): number[] {

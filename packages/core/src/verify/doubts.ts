@@ -4,10 +4,12 @@ import { setLength } from '../derivatives/cache.js';
 import { enlargeSizes } from '../derivatives/sizes.js';
 import type { Candidate, LocalModel } from './candidate.js';
 import { runawaysOf } from './divergence.js';
-import { FEW_PARAMETERS, GROWN, IDLE, UNMOVED, WEAK_CURVATURE } from './thresholds.js';
+import { FEW_PARAMETERS, IDLE, UNMOVED, WEAK_CURVATURE } from './thresholds.js';
 
 // Each takes dozens of calls to walk, and all have been probed before.
 const MOST_IDLE = 3;
+// In sizes: every difference would step across a parameter this small.
+const VANISHED = 1e-12;
 
 /** The parameters that hardly change the value over their sizes, the idlest first. */
 function idleIn({ tolerance }: Candidate, { responses }: LocalModel): number[] {
@@ -20,15 +22,18 @@ export function* correctSizes(candidate: Candidate, model: LocalModel): Routine<
   const { context, x, value, tolerance } = candidate;
   const { gradient } = model;
   const site = { context, x, value, gradient, wanted: 1000 * IDLE * tolerance };
-  let hasChanged = yield* enlargeSizes(site, idleIn(candidate, model));
-  for (let i = 0; i < x.length; i++) {
-    // One that has all but vanished, and yet matters at its own magnitude, is on a logarithmic scale.
-    if (!(Math.abs(x[i]) < UNMOVED * context.size(x, i) && Math.abs(gradient[i] * x[i]) > IDLE * tolerance))
-      continue;
-    setLength(context, i, Math.abs(x[i]));
-    hasChanged = true;
+  const hasGrown = yield* enlargeSizes(site, idleIn(candidate, model));
+  // One that has all but vanished, and yet matters at its own magnitude, is on a logarithmic scale.
+  const isVanished = (i: number): boolean => x[i] !== 0 && Math.abs(x[i]) < VANISHED * context.size(x, i);
+  function* matters(isDoubled: (i: number) => boolean): Routine<boolean> {
+    const doubled = x.map((at, i) => (isDoubled(i) ? 2 * at : at));
+    return Math.abs((yield context.value(doubled, true)) - value) > IDLE * tolerance;
   }
-  return hasChanged;
+  const vanished = [...x.keys()].filter(isVanished);
+  if (vanished.length === 0 || !(yield* matters(isVanished))) return hasGrown;
+  for (const i of vanished.slice(0, FEW_PARAMETERS))
+    if (yield* matters((j) => j === i)) setLength(context, i, Math.abs(x[i]));
+  return true;
 }
 
 /** The few parameters that may lie on a tail or in a valley, which products cannot follow. */
@@ -40,7 +45,7 @@ export function doubtedIn(candidate: Candidate, model: LocalModel): number[] {
   const weak = all.filter((i) => responses[i] < WEAK_CURVATURE * responses[firmest]);
   const unmoved = all.filter((i) => Math.abs(x[i] - context.start[i]) < UNMOVED * context.size(x, i));
   // These signs are telling only where few parameters show them.
-  const signs = [weak, unmoved, runawaysOf(context, GROWN), model.doubted ?? []];
+  const signs = [weak, unmoved, model.doubted ?? []];
   const doubted = [
     idleIn(candidate, model).slice(0, MOST_IDLE),
     runawaysOf(context).slice(0, FEW_PARAMETERS),

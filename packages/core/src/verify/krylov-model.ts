@@ -173,13 +173,11 @@ export function* krylovModel(
     isComplete: false,
     isConclusive,
     doubted,
-    // What an unfinished solve has left may be as much as it gained.
-    moveTo: (next) =>
-      already(
-        isSolved || promised < SLOW_MARGIN * tolerance
-          ? modelAt(next, system.slopes, 0, directions)
-          : undefined,
-      ),
+    moveTo(next, nextValue) {
+      // What an unfinished solve has left may be as much as it gained. A step that missed its promise has left some too.
+      const left = isSolved ? (value - nextValue - promised) ** 2 / promised : promised / SLOW_MARGIN;
+      return already(left < tolerance ? modelAt(next, system.slopes, 0, directions) : undefined);
+    },
   });
   return modelAt(x, gradient, promised, directions);
 }

@@ -22,8 +22,6 @@ export const IDLE = 1e6;
 export const SLOW_MARGIN = 1000;
 /** A change within this factor of the model's is as modelled. Errors of differences stay well inside it. */
 export const MODEL_MARGIN = 1.5;
-/** A fall of this share of the value is not noise, so the noise need not be measured to believe it. */
-export const PLAIN_FALL = 1e-3;
 
 /** In sizes: a parameter that has moved less is where it began. */
 export const UNMOVED = 1e-6;

@@ -26,7 +26,7 @@ import { measureKink } from './kink.js';
 import { krylovModel } from './krylov-model.js';
 import { tryNewtonStep, walkModel } from './probes.js';
 import { examineShape, worse } from './shape.js';
-import { CANCELLATION, FAR_GROWN, LEAST_PRODUCTS, PLAIN_FALL, RUNAWAY, SLOW_MARGIN } from './thresholds.js';
+import { CANCELLATION, FAR_GROWN, LEAST_PRODUCTS, RUNAWAY, SLOW_MARGIN } from './thresholds.js';
 
 const MOST_POLISHES = 3;
 
@@ -183,7 +183,7 @@ class Check implements Candidate {
     return verdict;
   }
 
-  /** The verdict if a pole, an edge of the domain or a plain fall explains the surprise; else nothing. */
+  /** The verdict if a pole or an edge of the domain explains the surprise; else nothing. */
   private *explainSurprise(): Routine<Verdict | undefined> {
     const { context } = this;
     this.isUnbounded ||= yield* followPole(context);
@@ -193,9 +193,7 @@ class Check implements Candidate {
         : undefined;
     this.isUnbounded ||= yield* isAtPole(context);
     if (onEdge) Object.assign(this.report, { isAtEdge: true, at: undefined });
-    const isPlain =
-      this.value - context.best.value > Math.max(this.tolerance, PLAIN_FALL * Math.abs(this.value));
-    return onEdge ?? (this.isUnbounded || isPlain ? 'lower' : undefined);
+    return onEdge ?? (this.isUnbounded ? 'lower' : undefined);
   }
 
   *judge(): Routine<Verdict> {

@@ -1,0 +1,39 @@
+// Each of these is misjudged without the rule of the check that it names.
+import { expect, test } from 'vitest';
+import { isAtMinimum, memberOf } from '../../../tooling/conformance/families.mjs';
+import { loadProblems } from '../../../tooling/problems/index.mjs';
+import { prepare } from '../../../tooling/reliability/judge.mjs';
+import { optimr } from '../src/index.js';
+
+function solve(name, method, hasGradient) {
+  const problem = loadProblems({ sets: [name.split('/')[0]] }).find((each) => each.name === name);
+  const { fn, gr, lower, upper } = prepare(problem);
+  return optimr(problem.x0, fn, { method, lower, upper, ...(hasGradient && { gr }) });
+}
+
+test('a Hessian that the values contradict passes nothing', () => {
+  const { converged, value } = solve('bounded/corner-hobbs', 'nvm', false);
+  expect(converged && value > 2.6).toBe(false);
+});
+
+// The first parameter of the Gulf problem shrinks to 1e-28 in a valley at 0.33. The minimum is 0.
+test('a parameter that has all but vanished is judged at its own magnitude, with an eye to cancellation', () => {
+  const { converged, value } = solve('mgh/gulf/x100', 'nvm', true);
+  expect(converged && value > 1e-9).toBe(false);
+});
+
+test('a step across such a parameter does not blame its gradient', () => {
+  expect(solve('mgh/gulf/x100', 'auto', true)).toMatchObject({
+    status: 'converged',
+    value: expect.closeTo(0, 9),
+  });
+});
+
+test.each([
+  ['Nelder-Mead', 77],
+  ['nvm', 231],
+])('noise that only a long line shows is measured there: %s', (method, seed) => {
+  const member = memberOf('bealeValley', seed);
+  const result = optimr(member.start, member.fn, { method, gr: member.gr, control: { maxfeval: 20_000 } });
+  expect(result.converged && !isAtMinimum(member, result)).toBe(false);
+});
