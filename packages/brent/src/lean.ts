@@ -12,6 +12,8 @@ export type { BrentControl, ScalarOptions } from './index.js';
 /** `brent`, unchecked. */
 export const brent: Solver<BrentControl> = /* @__PURE__ */ defineLeanMethod(brentMethod);
 
+export { minimumBetween } from './between.js';
+
 /** `minimizeScalar`, unchecked. */
 export function minimizeScalar(fn: (x: number) => number, options: ScalarOptions): Result<number> {
   return solveWith(brent, fn, options);

@@ -1,4 +1,5 @@
-// Compiles each kernel module of this folder into a base64 string in src/linalg/binaries.generated.ts.
+// Compiles each kernel module of this folder into a string in src/linalg/binaries.generated.ts. It is hexadecimal,
+// which gzip shrinks better than base64.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -21,7 +22,7 @@ async function compile(file) {
     },
   );
   if (error) throw new Error(`${file} does not compile:\n${stderr}`);
-  return Buffer.from(binary).toString('base64');
+  return Buffer.from(binary).toString('hex');
 }
 
 /** The text of the generated file, from the sources as they are now. */

@@ -91,7 +91,7 @@ export { RELEASE } from './release.js';
 export { concurrencyOf, runAsync } from './run/async.js';
 export { checkpointOf } from './run/checkpoint.js';
 export { createRunner, createValueRunner } from './run/create.js';
-export { declarationOf, defineLeanMethod, defineMethod } from './run/define.js';
+export { declarationOf, defineLeanMethod, defineMethod, defineScalarMethod } from './run/define.js';
 export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';

@@ -56,7 +56,10 @@ export function bindKernels<Kernels extends object>(
   try {
     if (!compiled.has(binary)) {
       compiled.set(binary, null);
-      compiled.set(binary, new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0))));
+      compiled.set(
+        binary,
+        new WebAssembly.Module(Uint8Array.from(binary.match(/../g) ?? [], (pair) => parseInt(pair, 16))),
+      );
     }
     const { exports } = new WebAssembly.Instance(compiled.get(binary) as WebAssembly.Module, {
       env: { memory },

@@ -10,6 +10,7 @@ import {
 import { mustBe, OptxError } from '../errors.js';
 import { ControlReader, oneOf } from '../problem/controls.js';
 import type { ObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
+import { verifyScalar } from '../verify/scalar.js';
 import { verify } from '../verify/verify.js';
 import { createRunner } from './create.js';
 import { solveAndVerify, solveOnce } from './strategies.js';
@@ -46,13 +47,9 @@ function solverOf<C, E, K extends OwnOption>(method: Method): Solver<C, E, K> {
   return Object.assign(solver, { [SOLVER]: definition }) as unknown as Solver<C, E, K>;
 }
 
-/**
- * Makes a solver whose answers are checked, by core's verifier or by the one given.
- * Mark the call as pure, so that bundlers can drop it when it is unused.
- */
-export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
+const checkedSolverOf = <C, E, K extends OwnOption, S>(
   method: Method<C, E, S>,
-  verifier: Verifier<S> = verify,
+  verifier: Verifier<S>,
 ): Solver<C, E, K> =>
   solverOf({
     verifier,
@@ -60,6 +57,18 @@ export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = un
     strategy: (run, state) => solveAndVerify(method, run, state),
     ...method,
   });
+
+/**
+ * Makes a solver whose answers are checked, by core's verifier or by the one given.
+ * Mark the call as pure, so that bundlers can drop it when it is unused.
+ */
+export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
+  method: Method<C, E, S>,
+  verifier: Verifier<S> = verify,
+): Solver<C, E, K> => checkedSolverOf(method, verifier);
+
+/** Makes a checked solver of one parameter, whose bundle has none of what the check needs for more. */
+export const defineScalarMethod = <C>(method: Method<C>): Solver<C> => checkedSolverOf(method, verifyScalar);
 
 /** Makes a solver that has no check and takes its sizes from the start, so that its bundle is smaller. */
 export const defineLeanMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(

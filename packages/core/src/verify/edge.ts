@@ -62,6 +62,25 @@ function* valueAtEdge(
   return value + (Math.abs(context.startValue - first) || Math.abs(first)) * (inside / line.unit) ** 2;
 }
 
+/** A value that overflows marks no edge of the problem, only one of the arithmetic. */
+function isOverflow({ context, x }: Candidate, inward: Float64Array): boolean {
+  const beyond = context.lastUndefined;
+  const limit = beyond === -Infinity ? 0 : beyond === Infinity ? GROWN : RUNAWAY;
+  return x.some((_, i) => growthOf(context, x, i) > limit && inward[i] * x[i] < 0);
+}
+
+/** The verdict on the edge of one parameter, which is a point; nothing if it holds nothing back. */
+export function* examineEnd(candidate: Candidate): Routine<Verdict | undefined> {
+  const { context, x } = candidate;
+  const inward = yield* findInward(context, x);
+  if (isOverflow(candidate, inward)) return 'plateau';
+  if (inward[0] === 0) return 'unclear';
+  yield* valueAtEdge(candidate, inward, x);
+  const line = new Line(context, clone(context.best.x), inward);
+  const { value: reached } = context.best;
+  return (yield context.value(line.at(PROBE * line.unit))) > reached ? 'minimum' : undefined;
+}
+
 /** Follows the edge downhill from the candidate, and gives the verdict on where that ends; nothing if the edge holds nothing back. */
 export function* searchEdge(
   candidate: Candidate,
@@ -69,10 +88,7 @@ export function* searchEdge(
 ): Routine<Verdict | undefined> {
   const { context, x } = candidate;
   const inward = yield* findInward(context, x);
-  // A value that overflows marks no edge of the problem, only one of the arithmetic.
-  const beyond = context.lastUndefined;
-  const limit = beyond === -Infinity ? 0 : beyond === Infinity ? GROWN : RUNAWAY;
-  if (x.some((_, i) => growthOf(context, x, i) > limit && inward[i] * x[i] < 0)) return 'plateau';
+  if (isOverflow(candidate, inward)) return 'plateau';
   if (context.n > MOST_PARAMETERS || inward.every((rate) => rate === 0)) return 'unclear';
 
   const edge = derivedContext(context, {

@@ -37,11 +37,11 @@ const MOST_ONSETS = 6;
 const RANKS: readonly Verdict[] = ['minimum', 'shallow', 'redundant', 'unclear', 'plateau', 'lower'];
 
 export const worse = (a: Verdict, b: Verdict): Verdict => (RANKS.indexOf(a) > RANKS.indexOf(b) ? a : b);
-const sideThat = ({ sides }: Walk, end: Side['end']): Side | undefined =>
+export const sideThat = ({ sides }: Walk, end: Side['end']): Side | undefined =>
   sides.find((side) => side.end === end);
 
 /** Whether a side stayed level for a good way, and then rose. */
-const risesLate = ({ line }: Walk, side: Side): boolean =>
+export const risesLate = ({ line }: Walk, side: Side): boolean =>
   isSurprise(side) && Math.abs(side.step) >= LOCAL * line.unit;
 
 /** Whether the value falls between several level lines, as -xyz does at 0. One is turned round, for a product of either sign. */
