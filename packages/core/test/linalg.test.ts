@@ -194,7 +194,7 @@ describe('the workspace', () => {
 
 describe('the compiled kernels', () => {
   test('are each within the 4 kB that a browser compiles on its main thread', () => {
-    for (const binary of Object.values(binaries)) expect(atob(binary).length).toBeLessThan(4096);
+    for (const binary of Object.values(binaries)) expect(binary.length / 2).toBeLessThan(4096);
   });
 });
 

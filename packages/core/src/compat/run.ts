@@ -11,6 +11,7 @@ import { fullSupervisor } from '../run/supervisors.js';
 import { runSync } from '../run/sync.js';
 import type { Result } from '../types.js';
 import { verify } from '../verify/verify.js';
+import { findWrongGradient } from '../verify/wrong-gradient.js';
 import { contextOf } from './context.js';
 import type { SolverDefinition, Task } from './task.js';
 
@@ -29,7 +30,10 @@ function methodOf<C>(task: Task, definition: SolverDefinition<C>): Method<C> {
     solve: (_, x, value, control) => definition.solve(task, x, value, control),
     verifier: check ? (_, round) => ownCheck(task, check.call(definition, task, round)) : verify,
     // A method that runs checks of its own also shares out the limits itself.
-    strategy: (run) => (family === 'automatic' ? solveOnce : solveAndVerify)(method, run, undefined),
+    strategy: (run) =>
+      family === 'automatic'
+        ? solveOnce(method, run, undefined)
+        : solveAndVerify(method, run, undefined, findWrongGradient),
     supervisor: fullSupervisor,
     fallback: undefined,
     finish: finish && ((_, result) => finish.call(definition, task, result)),

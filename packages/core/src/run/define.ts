@@ -12,8 +12,9 @@ import { ControlReader, oneOf } from '../problem/controls.js';
 import type { ObjectiveFunction, OwnOption, Par, Result, SolverOptions } from '../types.js';
 import { verifyScalar } from '../verify/scalar.js';
 import { verify } from '../verify/verify.js';
+import { findWrongGradient } from '../verify/wrong-gradient.js';
 import { createRunner } from './create.js';
-import { solveAndVerify, solveOnce } from './strategies.js';
+import { type FaultFinder, solveAndVerify, solveOnce } from './strategies.js';
 import { fullSupervisor, leanSupervisor } from './supervisors.js';
 import { runSync } from './sync.js';
 
@@ -50,11 +51,12 @@ function solverOf<C, E, K extends OwnOption>(method: Method): Solver<C, E, K> {
 const checkedSolverOf = <C, E, K extends OwnOption, S>(
   method: Method<C, E, S>,
   verifier: Verifier<S>,
+  findFault?: FaultFinder,
 ): Solver<C, E, K> =>
   solverOf({
     verifier,
     supervisor: fullSupervisor,
-    strategy: (run, state) => solveAndVerify(method, run, state),
+    strategy: (run, state) => solveAndVerify(method, run, state, findFault),
     ...method,
   });
 
@@ -65,9 +67,9 @@ const checkedSolverOf = <C, E, K extends OwnOption, S>(
 export const defineMethod = <C, E = unknown, K extends OwnOption = never, S = unknown>(
   method: Method<C, E, S>,
   verifier: Verifier<S> = verify,
-): Solver<C, E, K> => checkedSolverOf(method, verifier);
+): Solver<C, E, K> => checkedSolverOf(method, verifier, findWrongGradient);
 
-/** Makes a checked solver of one parameter, whose bundle has none of what the check needs for more. */
+/** Makes a checked solver of one parameter that uses values only, whose bundle has none of what the check needs for more. */
 export const defineScalarMethod = <C>(method: Method<C>): Solver<C> => checkedSolverOf(method, verifyScalar);
 
 /** Makes a solver that has no check and takes its sizes from the start, so that its bundle is smaller. */

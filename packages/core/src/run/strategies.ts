@@ -1,8 +1,10 @@
 // The two ways to run one method: by itself, or with a verifier that sends it back.
-import type { Report } from '../contract/context.js';
+import type { Context, Report } from '../contract/context.js';
 import type { Method, Run } from '../contract/method.js';
 import type { Outcome, Routine, Verdict } from '../contract/requests.js';
-import { findWrongGradient } from '../verify/wrong-gradient.js';
+
+/** Looks for a fault in the user's functions that explains a failed check. */
+export type FaultFinder = (context: Context) => Routine<Outcome | undefined>;
 
 // The check is a judge, not a second solver, so it sends the solver back only a few times.
 const MOST_RESUMPTIONS = 5;
@@ -53,8 +55,13 @@ export function solveOnce(method: Method, run: Run, state: unknown): Routine<Out
   return run.solve(method, run.context.problem.control, state);
 }
 
-/** Runs the solver, has its claim checked, and sends it back from any lower point. */
-export function* solveAndVerify(method: Method, run: Run, state: unknown): Routine<Outcome> {
+/** Runs the solver, has its claim checked, and sends it back from any lower point. `findFault` may then blame the gradient. */
+export function* solveAndVerify(
+  method: Method,
+  run: Run,
+  state: unknown,
+  findFault?: FaultFinder,
+): Routine<Outcome> {
   const { budget } = run;
   const { control } = run.context.problem;
   if (control.check === 'none') return yield* solveOnce(method, run, state);
@@ -74,7 +81,7 @@ export function* solveAndVerify(method: Method, run: Run, state: unknown): Routi
 
     const report = yield* run.verify(round);
     if (!callsForMore(report.verdict)) return conclude(run, report, claim);
-    const wrongGradient = round > 0 && (yield* findWrongGradient(run.context));
+    const wrongGradient = round > 0 && findFault && (yield* findFault(run.context));
     if (wrongGradient) return wrongGradient;
     if (round === MOST_RESUMPTIONS) return conclude(run, report, claim);
   }
