@@ -34,7 +34,8 @@ function methodOf<C>(task: Task, definition: SolverDefinition<C>): Method<C> {
       family === 'automatic'
         ? solveOnce(method, run, undefined)
         : solveAndVerify(method, run, undefined, findWrongGradient),
-    supervisor: fullSupervisor,
+    // Such a solver may count on beginning after one call, so the sizes are not measured first.
+    supervisor: () => ({ ...fullSupervisor(), beforeSolve: undefined }),
     fallback: undefined,
     finish: finish && ((_, result) => finish.call(definition, task, result)),
   };
