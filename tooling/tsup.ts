@@ -6,7 +6,8 @@ import { entriesOf } from './entries.mjs';
 // key. Each of these modules is built as a further entry, which gives it a file of its own.
 const KEPT_APART: Record<string, Record<string, string>> = {
   models: { 'formula-parser': 'src/formula/parse.ts' },
-  optimizer: { objective: 'src/objective.ts' },
+  // The second entry parts Objective from the code that it shares with Optimizer.
+  optimizer: { objective: 'src/objective.ts', optimizer: 'src/optimizer.ts' },
 };
 
 const name = basename(process.cwd());
