@@ -94,6 +94,7 @@ export { createRunner, createValueRunner } from './run/create.js';
 export { declarationOf, defineLeanMethod, defineMethod, defineScalarMethod } from './run/define.js';
 export { type ExecutorBackend, executorOf } from './run/executor.js';
 export { interruptible, LONGEST_TIMER } from './run/interruptible.js';
+export { setPatientTimeout } from './run/patient-timeout.js';
 export { gradientToUser, hessianToUser, salvageResult } from './run/result.js';
 export type { Runner } from './run/runner.js';
 export {
@@ -124,6 +125,7 @@ export { inStretches, type Stretch, type StretchOutcome } from './search/stretch
 export { type LinePoint, type SearchLine, type WolfeConditions, wolfeSearch } from './search/wolfe.js';
 export { workspaceFor } from './search/workspace.js';
 export {
+  gradientNamed,
   type Measured,
   measureGradient,
   measureHessian,

@@ -1,4 +1,5 @@
 import { OptxError } from '@optx/core';
+import { setPatientTimeout } from '@optx/core/toolkit';
 import { type Channel, openChannel, type WorkerSource } from './platform.js';
 import { isOurs, type Reply, type Request, reviveThrown } from './protocol.js';
 
@@ -45,9 +46,9 @@ export class Thread {
 
   private async loadModel(data: unknown, startSeconds: number): Promise<void> {
     // Browsers have no event for a script that ends without calling `expose`.
-    const timer = setTimeout(
+    const cancelTimeout = setPatientTimeout(
       () => this.stop(`it was silent for ${startSeconds} s; raise startSeconds if it is slow to load`),
-      startSeconds * 1000,
+      startSeconds,
     );
     try {
       await this.nextReply();
@@ -57,7 +58,7 @@ export class Thread {
         `The worker's module must load and call expose, but did not: ${this.causeOfDeath}.`,
       );
     } finally {
-      clearTimeout(timer);
+      cancelTimeout();
     }
     await this.ask({ optx: 'setup', data }).catch((error) => {
       // A worker without an objective is of no use, and the next call may build one afresh.

@@ -148,6 +148,16 @@ describe('faults', () => {
     await expect(open(source())([1])).rejects.toThrow(message);
   });
 
+  test('a worker is not blamed for the time in which the main thread is busy', async () => {
+    await new Promise((resolve) => setImmediate(resolve));
+    const loading = "setTimeout(() => import('./model.mjs'), 1100)";
+    const answer = open(moduleOf('late.mjs', loading), { data: { name: 'rosenbrock' }, startSeconds: 1 })([
+      1, 1,
+    ]);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);
+    expect(await answer).toBe(0);
+  });
+
   test('a module that stays silent is an error', async () => {
     const pool = open(moduleOf('silent.mjs', 'setInterval(() => {}, 1000)'), { startSeconds: 0.1 });
     await expect(pool([1])).rejects.toThrow(/call expose.*startSeconds/);

@@ -1,5 +1,5 @@
 import { type Executor, OptxError } from '@optx/core';
-import { type ExecutorBackend, executorOf } from '@optx/core/toolkit';
+import { type ExecutorBackend, executorOf, setPatientTimeout } from '@optx/core/toolkit';
 import { encodeJob, type Job, readAnswer } from './format.js';
 import { Link, type Listener } from './link.js';
 import { type QueueOptions, settle } from './options.js';
@@ -60,19 +60,28 @@ class Dispatcher implements ExecutorBackend {
 
   private async stayLinked(): Promise<void> {
     const { connectSeconds } = this.settings;
-    let lastContact = performance.now();
+    let isOverdue = false;
+    const startWaiting = (): (() => void) => {
+      isOverdue = false;
+      return setPatientTimeout(() => {
+        isOverdue = true;
+      }, connectSeconds);
+    };
+    let stopWaiting = startWaiting();
     try {
       while (this.calls.size > 0) {
         const link = this.openLink();
         const cause = await link.lost;
         void link.close();
-        if (link.worked) lastContact = performance.now();
-        if (performance.now() - lastContact >= connectSeconds * 1000) {
-          throw unreachable(link.connection.client, connectSeconds, cause);
+        if (link.worked) {
+          stopWaiting();
+          stopWaiting = startWaiting();
         }
+        if (isOverdue) throw unreachable(link.connection.client, connectSeconds, cause);
         if (this.calls.size > 0) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       }
     } finally {
+      stopWaiting();
       this.link = undefined;
     }
   }

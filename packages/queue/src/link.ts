@@ -1,3 +1,4 @@
+import { setPatientTimeout } from '@optx/core/toolkit';
 import { Queue } from 'bullmq';
 import { eventsAfter, expireEvents, latestId, type QueueEvent, timeOf } from './events.js';
 import type { Job } from './format.js';
@@ -23,8 +24,12 @@ export class Link {
   readonly connection: Connection;
   /** Resolves, with the cause, when the link is lost or closed. */
   readonly lost: Promise<Error>;
-  /** Whether Redis ever accepted a job on this link. */
-  worked = false;
+  private hasSubmitted = false;
+  private hasRead = false;
+  private isClosed = false;
+  private withdrawing = 0;
+  private readonly connectSeconds: number;
+  private cancelWatchdog?: () => void;
   private readonly queue: Queue<Job>;
   /** Each job that is waited for, and whether Redis has accepted it yet. */
   private readonly jobs = new Map<string, boolean>();
@@ -41,18 +46,21 @@ export class Link {
     this.lost = new Promise((resolve) => {
       this.lose = resolve;
     });
-    const patience = Math.ceil(connectSeconds * 1000);
-    this.connection = new Connection(connection, {
-      retryStrategy: null,
-      connectTimeout: patience,
-      commandTimeout: patience,
-    });
-    const { client, prefix } = this.connection;
+    this.connectSeconds = connectSeconds;
+    // The watchdog takes the place of ioredis's timeout, which would blame Redis when this thread is busy.
+    this.connection = new Connection(connection, { retryStrategy: null, connectTimeout: 0 });
+    const { client, forBullmq } = this.connection;
     client.on('error', this.lose).on('end', () => this.lose(new Error('the connection closed')));
-    this.queue = new Queue<Job>(name, { connection: client, prefix }).on('error', this.lose);
+    this.queue = new Queue<Job>(name, forBullmq).on('error', this.lose);
     this.positioned = this.position();
     // A read returns well within the timeout even without news, so it doubles as a heartbeat.
-    this.listen(Math.min(Math.ceil(patience / 2), AUDIT_MS)).catch(this.lose);
+    this.listen(Math.min(Math.ceil((connectSeconds * 1000) / 2), AUDIT_MS)).catch(this.lose);
+    this.restartWatchdog();
+  }
+
+  /** Whether Redis ever accepted a job on this link, and let it read the answers. */
+  get worked(): boolean {
+    return this.hasSubmitted && this.hasRead;
   }
 
   /** Adds a job. Redis ignores it if it still has one of that id. */
@@ -62,7 +70,7 @@ export class Link {
       await this.positioned;
       if (!this.jobs.has(jobId)) return;
       await this.queue.add('evaluate', job, { jobId, removeOnComplete: true, removeOnFail: true });
-      this.worked = true;
+      this.hasSubmitted = true;
       if (this.jobs.has(jobId)) this.jobs.set(jobId, true);
     } catch (error) {
       const { message } = error as Error;
@@ -74,10 +82,14 @@ export class Link {
   /** Removes a job, unless a server holds it, in which case it goes when it is finished. */
   async withdraw(jobId: string): Promise<void> {
     this.jobs.delete(jobId);
+    this.withdrawing++;
     await Promise.race([this.queue.remove(jobId).catch(this.lose), this.lost]);
+    this.withdrawing--;
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
+    this.cancelWatchdog?.();
     this.lose(new Error('the link was closed'));
     const closing = Promise.allSettled([this.queue.close()]);
     this.connection.disconnect();
@@ -86,6 +98,12 @@ export class Link {
 
   private get eventsKey(): string {
     return this.queue.toKey('events');
+  }
+
+  private restartWatchdog(): void {
+    this.cancelWatchdog?.();
+    if (this.isClosed) return;
+    this.cancelWatchdog = setPatientTimeout(() => this.lose(new Error('no answer')), this.connectSeconds);
   }
 
   private async position(): Promise<void> {
@@ -100,18 +118,17 @@ export class Link {
     await this.positioned;
     for (let audited = -Infinity; ; ) {
       let missing: string[] = [];
-      if (this.jobs.size > 0 && performance.now() - audited >= AUDIT_MS) {
+      // The audit also shows the watchdog that the connection for commands is alive.
+      if (this.jobs.size + this.withdrawing > 0 && performance.now() - audited >= AUDIT_MS) {
         missing = await this.audit();
         audited = performance.now();
       }
       // A job is answered before it is removed, so this read has the answer to each that is rightly missing.
-      for (const event of await eventsAfter(
-        reader,
-        this.eventsKey,
-        this.cursor as string,
-        missing.length ? 1 : waitMs,
-      ))
-        this.hear(event);
+      const blockMs = this.hasRead && missing.length === 0 ? waitMs : 1;
+      const events = await eventsAfter(reader, this.eventsKey, this.cursor as string, blockMs);
+      for (const event of events) this.hear(event);
+      this.hasRead = true;
+      this.restartWatchdog();
       for (const jobId of missing) if (this.jobs.has(jobId)) this.listener.vanished(jobId);
     }
   }

@@ -6,13 +6,18 @@ import type { RedisAddress } from './options.js';
 export const RETRY_MS = 200;
 
 // What BullMQ needs of a client, whatever the user's options say: it connects by itself, its commands wait
-// for the connection rather than fail, and no prefix is added behind the back of BullMQ's scripts.
+// for the connection rather than fail, replies have their usual form, and no prefix is added behind the back
+// of BullMQ's scripts.
 const REQUIRED: RedisOptions = {
   lazyConnect: false,
   enableOfflineQueue: true,
   maxRetriesPerRequest: null,
+  autoResendUnfulfilledCommands: true,
   stringNumbers: false,
+  replyMapping: 'legacy',
   keyPrefix: '',
+  // It would cut short the wait for a job, and it counts the time for which this thread is busy.
+  commandTimeout: undefined,
   // A frozen Redis never answers a goodbye.
   disconnectTimeout: RETRY_MS,
 };
@@ -20,15 +25,20 @@ const REQUIRED: RedisOptions = {
 /** A client for BullMQ, and all the copies that are made of it. */
 export class Connection {
   readonly client: Redis;
-  /** BullMQ's prefix, which takes over the user's `keyPrefix`. */
-  readonly prefix: string;
+  /** The options that put a queue or a worker of BullMQ on this connection. */
+  readonly forBullmq: { connection: Redis; prefix: string; skipVersionCheck: boolean };
   private readonly clients: Redis[] = [];
 
   constructor(address: RedisAddress, options: RedisOptions) {
     // A URL may hold options too. A lazy client parses it without connecting.
     const given = typeof address === 'string' ? new Redis(address, { lazyConnect: true }).options : address;
-    this.prefix = `${given.keyPrefix ?? ''}bull`;
     this.client = this.adopt(new Redis({ ...given, ...REQUIRED, ...options }));
+    this.forBullmq = {
+      connection: this.client,
+      prefix: `${given.keyPrefix ?? ''}bull`,
+      // The check needs INFO, which many a Redis denies.
+      skipVersionCheck: true,
+    };
     const duplicate = this.client.duplicate.bind(this.client);
     this.client.duplicate = ((override?: RedisOptions) =>
       this.adopt(duplicate(override))) as Redis['duplicate'];

@@ -1,5 +1,5 @@
 import { OptxError } from '@optx/core';
-import { interruptible } from '@optx/core/toolkit';
+import { interruptible, setPatientTimeout } from '@optx/core/toolkit';
 import { type Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { expireEvents } from './events.js';
@@ -20,18 +20,30 @@ export interface QueueServer {
   close(): Promise<void>;
 }
 
+/** A worker that pauses when Redis refuses it a job. BullMQ's own asks again at once, without end. */
+class PacedWorker extends Worker {
+  protected override async moveToActive(...request: Parameters<Worker['moveToActive']>): Promise<Job> {
+    try {
+      return await super.moveToActive(...request);
+    } catch (error) {
+      await this.delay(RETRY_MS);
+      throw error;
+    }
+  }
+}
+
 /** Whether the client connected (true) or was closed first (false). */
 function firstContact(client: Redis, seconds: number, closed: AbortSignal): Promise<boolean> {
   let cause: Error | undefined;
-  let timer: ReturnType<typeof setTimeout>;
+  let cancelTimeout: () => void;
   return new Promise<boolean>((resolve, reject) => {
-    timer = setTimeout(() => reject(unreachable(client, seconds, cause)), seconds * 1000);
+    cancelTimeout = setPatientTimeout(() => reject(unreachable(client, seconds, cause)), seconds);
     client.on('error', (error) => {
       cause = error;
     });
     client.once('ready', () => resolve(true));
     closed.addEventListener('abort', () => resolve(false));
-  }).finally(() => clearTimeout(timer));
+  }).finally(() => cancelTimeout());
 }
 
 /** Awaits `work` for as long as Redis keeps its connection, and answers each ping within `seconds`. */
@@ -40,8 +52,12 @@ async function whileAnswering(client: Redis, seconds: number, work: Promise<unkn
   const end = (): void => over.abort();
   work.then(end, end);
   client.once('close', end);
-  while (await interruptible(() => client.ping().catch(end), over.signal, seconds))
+  while (!over.signal.aborted) {
+    const cancelTimeout = setPatientTimeout(end, seconds);
+    await interruptible(() => client.ping().catch(end), over.signal);
+    cancelTimeout();
     await interruptible(() => work.catch(end), over.signal, RETRY_MS / 1000);
+  }
 }
 
 /**
@@ -63,26 +79,23 @@ export function serveQueue<Par = number[]>(
   const closing = new AbortController();
   // BullMQ's copy of the client shares this rule, and must not keep retrying after `close`.
   const redis = new Connection(connection, {
-    // It would cut short the wait for a job.
-    commandTimeout: undefined,
     retryStrategy: () => (closing.signal.aborted ? null : RETRY_MS),
   });
-  const { client, prefix } = redis;
+  const { client, forBullmq } = redis;
   let worker: Worker | undefined;
 
   // The answer goes as progress, which needs no lock: a synchronous objective blocks the renewal
   // of its lock, and BullMQ would throw away the return value of one that runs long.
   async function evaluate(job: Job): Promise<void> {
     const answer = await answerJob(job.data, (x) => objective(x as Par));
-    void expireEvents(client, `${prefix}:${name}:events`);
+    void expireEvents(client, `${forBullmq.prefix}:${name}:events`);
     await job.updateProgress(answer);
   }
 
   async function start(): Promise<void> {
     if (!(await firstContact(client, connectSeconds, closing.signal)) || closing.signal.aborted) return;
-    worker = new Worker(name, evaluate, {
-      connection: client,
-      prefix,
+    worker = new PacedWorker(name, evaluate, {
+      ...forBullmq,
       concurrency,
       lockDuration: Math.ceil(lockSeconds * 1000),
       stalledInterval: Math.ceil((lockSeconds * 1000) / SWEEPS_PER_LOCK),

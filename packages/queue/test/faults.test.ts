@@ -138,6 +138,75 @@ describe.skipIf(!program)('when Redis is small, loses data or freezes', { timeou
   });
 });
 
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+describe.skipIf(!program)('when Redis denies a command, or the thread is busy', { timeout: 20_000 }, () => {
+  /** The connection of a user who may do all but this. */
+  async function denying({ inspector, redis }, rule) {
+    await inspector.call('ACL', 'SETUSER', 'limited', 'on', '>word', '~*', '+@all', rule);
+    return { ...redis.connection, username: 'limited', password: 'word', enableReadyCheck: false };
+  }
+
+  test('both ends work without INFO', async () => {
+    const setting = await setUp();
+    const connection = await denying(setting, '-@dangerous');
+    const errors = [];
+    // A server that spins lets no timer end the test, so it is closed at its first error.
+    const onError = (error) => errors.push(error.message) === 1 && serving.close();
+    const serving = setting.server(([x]) => x, { connection, onError });
+    expect(await setting.executor({ connection })([3])).toBe(3);
+    expect(errors).toEqual([]);
+  });
+
+  test('a server that is refused its jobs pauses between tries, and recovers', async () => {
+    const setting = await setUp();
+    const onError = vi.fn();
+    setting.server(([x]) => x, { connection: await denying(setting, '-@scripting'), onError });
+    await vi.waitFor(() => expect(onError).toHaveBeenCalled(), PATIENTLY);
+    await sleep(500);
+    expect(onError.mock.calls.length).toBeLessThan(10);
+    await setting.inspector.call('ACL', 'SETUSER', 'limited', '+@all');
+    expect(await setting.executor()([3])).toBe(3);
+  });
+
+  test('an executor that may submit but not read gives up, and names the command', async () => {
+    const setting = await setUp();
+    const connection = await denying(setting, '-xread');
+    await expect(setting.executor({ connection, connectSeconds: 0.5 })([3])).rejects.toThrow(/xread/);
+  });
+
+  test('with replyMapping resp3 a job is evaluated once, and answered', async () => {
+    const { server, executor, redis } = await setUp();
+    const connection = { ...redis.connection, protocol: 3, replyMapping: 'resp3' };
+    const objective = vi.fn(([x]) => x);
+    server(objective, { connection });
+    expect(await executor({ connection })([3])).toBe(3);
+    expect(objective).toHaveBeenCalledTimes(1);
+  });
+
+  test.each(['server', 'executor'])('the %s that is busy at start-up still connects', async (end) => {
+    const { server, executor } = await setUp();
+    const hasty = { connectSeconds: 0.5 };
+    const { ready } = server(([x]) => x, end === 'server' ? hasty : {});
+    const answer = executor(end === 'executor' ? hasty : {})([3]);
+    block(700);
+    expect(await Promise.all([ready, answer])).toEqual([undefined, 3]);
+  });
+
+  test('a server that closes while its thread is busy still answers', async () => {
+    const { server, executor } = await setUp();
+    const objective = async ([x]) => {
+      void serving.close();
+      await new Promise((resolve) => setImmediate(resolve));
+      block(700);
+      return sleep(50).then(() => x);
+    };
+    const serving = server(objective, { connectSeconds: 0.5 });
+    expect(await executor()([3])).toBe(3);
+  });
+});
+
 describe.skipIf(!program).each(RELEASES)('with release $version', { timeout: 60_000 }, ({ commit }) => {
   let released: typeof today;
 

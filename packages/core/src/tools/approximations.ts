@@ -135,7 +135,8 @@ export const isNamedApproximation = (given: object): boolean => 'scheme' in give
 
 type Named = Approximator & { scheme: string };
 
-function gradientNamed(name: string): Named {
+/** The approximation of this name, as a solve takes it for `gr`. */
+export function gradientNamed(name: string): Approximator & { scheme: string } {
   if (!Object.hasOwn(SCHEMES, name)) unknownName('invalid-argument', 'gr', name, Object.keys(SCHEMES));
   return {
     scheme: name,
