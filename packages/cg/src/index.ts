@@ -5,10 +5,10 @@
 import type { Solver } from '@optx/core';
 import { defineMethod } from '@optx/core/toolkit';
 import { type CgControl, cgMethod } from './classic.js';
-import { type NcgControl, ncgMethod, rcgminuMethod } from './ncg.js';
+import { type NcgControl, ncgMethod, type RcgminuSolver, rcgminuMethod } from './ncg.js';
 
 export type { CgControl } from './classic.js';
-export type { NcgControl } from './ncg.js';
+export type { NcgControl, RcgminuSolver } from './ncg.js';
 export type { SearchControl } from './search.js';
 
 /** The conjugate gradient method of R's `optim`, without bounds. `ncg` is nearly always better. */
@@ -24,4 +24,4 @@ export const Rcgmin: Solver<NcgControl> = ncg;
 export const Rcgminb: Solver<NcgControl> = ncg;
 
 /** {@link ncg} for problems without bounds. It refuses any. */
-export const Rcgminu: Solver<NcgControl> = /* @__PURE__ */ defineMethod(rcgminuMethod);
+export const Rcgminu = /* @__PURE__ */ defineMethod(rcgminuMethod) as RcgminuSolver;

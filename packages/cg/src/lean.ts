@@ -5,9 +5,9 @@
 import type { Solver } from '@optx/core';
 import { defineLeanMethod } from '@optx/core/toolkit';
 import { type CgControl, cgMethod } from './classic.js';
-import { type NcgControl, ncgMethod, rcgminuMethod } from './ncg.js';
+import { type NcgControl, ncgMethod, type RcgminuSolver, rcgminuMethod } from './ncg.js';
 
-export type { CgControl, NcgControl, SearchControl } from './index.js';
+export type { CgControl, NcgControl, RcgminuSolver, SearchControl } from './index.js';
 
 /** `CG`, unchecked. */
 export const CG: Solver<CgControl> = /* @__PURE__ */ defineLeanMethod(cgMethod);
@@ -22,4 +22,4 @@ export const Rcgmin: Solver<NcgControl> = ncg;
 export const Rcgminb: Solver<NcgControl> = ncg;
 
 /** `Rcgminu`, unchecked. */
-export const Rcgminu: Solver<NcgControl> = /* @__PURE__ */ defineLeanMethod(rcgminuMethod);
+export const Rcgminu = /* @__PURE__ */ defineLeanMethod(rcgminuMethod) as RcgminuSolver;

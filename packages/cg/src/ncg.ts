@@ -2,11 +2,13 @@
 // of Nash's Rcgmin.
 // Departure: Rcgmin restarts at least every 10 + √n steps, which costs a large ill-conditioned problem ten times
 // the evaluations. The test of Powell (1977), Math. Prog. 12, 241, takes the place of that limit.
+import type { Approximation, ObjectiveFunction, Par, Result, Solver, SolverOptions } from '@optx/core';
 import {
   type Context,
   type ControlRules,
   dot,
   fraction,
+  gradientNamed,
   type Method,
   nonNegative,
   type Outcome,
@@ -24,6 +26,14 @@ export interface NcgControl extends SearchControl {
   /** The relative step of forward differences. Default: chosen by the driver. */
   eps: number | undefined;
 }
+
+/** The type of `Rcgminu`: a solver whose `gr` may also name an approximation, as in R. */
+export type RcgminuSolver = (<P extends Par<P>>(
+  par: P,
+  fn: ObjectiveFunction<P>,
+  options: Omit<SolverOptions<NoInfer<P>, NcgControl>, 'gr'> & { gr: Approximation },
+) => Result<P>) &
+  Solver<NcgControl>;
 
 const rules = (): ControlRules<NcgControl> => ({
   acctol: fraction(1e-4),
@@ -67,6 +77,8 @@ export const rcgminuMethod: Method<NcgControl> = {
   uses: 'gradient',
   bounds: false,
   instead: { bounds: 'Rcgminb' },
+  renameOptions: (options) =>
+    typeof options.gr === 'string' ? { ...options, gr: gradientNamed(options.gr) } : options,
   patience: { maxit: 100, maxfeval: 1.4, leastCalls: 150_000 },
   controls: /* @__PURE__ */ rules(),
   differenceStep: ({ eps }) => eps,

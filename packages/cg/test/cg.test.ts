@@ -84,3 +84,9 @@ test('tol stops at gᵀg ≤ tol·(|value| + 100)', () => {
   expect(reason).toBe('gradient-small');
   expect(dot(gr(par), gr(par))).toBeLessThanOrEqual(1e-4 * (value + 100));
 });
+
+test("Rcgminu takes an approximation's name as gr", () => {
+  const fn = ([x, y]) => (x - 1) ** 2 + 3 * (y + 2) ** 2;
+  expectSolved(Rcgminu([0, 0], fn, { gr: 'grcentral' }), [1, -2]);
+  expect(() => Rcgminu([0, 0], fn, { gr: 'grcentre' })).toThrow(/grcentral/);
+});

@@ -14,6 +14,8 @@ export interface FlatObjective {
   fn: FlatFunction<number>;
   gr?: FlatFunction<number[]>;
   hess?: FlatFunction<number[][]>;
+  /** The names in a run's `extra` that no function has read so far. */
+  unread?: Set<string>;
 }
 
 /** Applies `next` to a value: at once, or, under an async call, when it has come. */

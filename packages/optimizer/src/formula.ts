@@ -18,6 +18,33 @@ function notingAbsent(args: Fields, absent: Set<string>): Fields {
   return Object.setPrototypeOf(args, new Proxy({}, { get }));
 }
 
+/** Strikes each name off `unread` when it is read from `args`. */
+function notingReads(args: Fields, unread: Set<string>): Fields {
+  for (const name of unread) {
+    let value = args[name];
+    Object.defineProperty(args, name, {
+      get() {
+        unread.delete(name);
+        return value;
+      },
+      set(given) {
+        value = given;
+      },
+    });
+  }
+  return args;
+}
+
+/** The arguments of one call. */
+export interface Supplied {
+  /** The objective's fixed arguments. */
+  shared: Fields;
+  /** The targets, and the fixed arguments of this call only. */
+  given: Fields;
+  /** The names in `given` that are watched until they are read. */
+  unread: Set<string>;
+}
+
 export class Formula {
   /** Whether it has given a number with the arguments that it has, so that any absent ones have defaults. */
   proven = false;
@@ -40,12 +67,12 @@ export class Formula {
   }
 
   /** Calls the function with `shared` arguments, its own, and `given` ones; the later win. */
-  call(shared: Fields, given: Fields, seconds: number): unknown {
+  call(supplied: Supplied, seconds: number): unknown {
     const deadline = new Deadline(seconds, 'An evaluation');
     const absent = new Set<string>();
     let returned: unknown;
     try {
-      returned = this.f(this.argumentsOf(shared, given, absent), undefined as never);
+      returned = this.f(this.argumentsOf(supplied, absent), undefined as never);
     } catch (thrown) {
       this.blame(absent, thrown);
     }
@@ -53,12 +80,12 @@ export class Formula {
   }
 
   /** The async twin of `call`. */
-  async callAsync(shared: Fields, given: Fields, seconds: number, outer?: AbortSignal): Promise<unknown> {
+  async callAsync(supplied: Supplied, seconds: number, outer?: AbortSignal): Promise<unknown> {
     const deadline = new Deadline(seconds, 'An evaluation');
     const absent = new Set<string>();
     const returned = await deadline.race(async (signal) => {
       try {
-        return await this.f(this.argumentsOf(shared, given, absent), { signal });
+        return await this.f(this.argumentsOf(supplied, absent), { signal });
       } catch (thrown) {
         return this.blame(absent, thrown);
       }
@@ -66,8 +93,8 @@ export class Formula {
     return this.accept(returned, absent, deadline);
   }
 
-  private argumentsOf(shared: Fields, given: Fields, absent: Set<string>): never {
-    const args = { ...shared, ...this.own, ...given };
+  private argumentsOf({ shared, given, unread }: Supplied, absent: Set<string>): never {
+    const args = notingReads({ ...shared, ...this.own, ...given }, unread);
     return (this.proven ? args : notingAbsent(args, absent)) as never;
   }
 

@@ -14,6 +14,7 @@ import {
 import { isTimeOut } from './deadline.js';
 import { FLAT, type FlatFunction, type FlatObjective, whenReady } from './flat.js';
 import { type Fields, Formula } from './formula.js';
+import { actingAsNumber } from './lone-number.js';
 import type {
   Attributed,
   AttributeOptions,
@@ -111,8 +112,9 @@ export class Objective<
   }
 
   /** Adds or replaces fixed arguments, for the gradient and the Hessian too. */
-  setArgument(values: Partial<A> | Fields, options: { overwrite?: boolean } = {}): this {
-    const { overwrite = true } = checkedRecord('options', options, ['overwrite']);
+  setArgument(values: Partial<A> | Fields, options: { overwrite?: boolean; verbose?: boolean } = {}): this {
+    const { overwrite = true } = checkedRecord('options', options, ['overwrite', 'verbose']);
+    const verbose = this.verboseIn(options);
     const added = this.readFixed(values);
     const taken = Object.keys(added).find((name) => Object.hasOwn(this.fixed, name));
     if (!checked('overwrite', 'boolean', overwrite) && taken !== undefined)
@@ -121,7 +123,7 @@ export class Objective<
         `The argument "${taken}" has a value; allow overwrite to replace it.`,
       );
     this.fixed = { ...this.fixed, ...added };
-    return this.report(`Set ${Object.keys(added).join(', ')}.`);
+    return this.report(`Set ${Object.keys(added).join(', ')}.`, verbose);
   }
 
   /** The value of a fixed argument. */
@@ -132,30 +134,33 @@ export class Objective<
   }
 
   /** Removes a fixed argument. */
-  removeArgument(name: (keyof A & string) | (string & {})): this {
+  removeArgument(name: (keyof A & string) | (string & {}), options: { verbose?: boolean } = {}): this {
+    const verbose = this.verboseIn(checkedRecord('options', options, ['verbose']));
     this.getArgument(name);
     const { value, gradient, hessian } = this.formulas;
     this.fixed = Object.fromEntries(Object.entries(this.fixed).filter(([key]) => key !== name));
     this.formulas = { value: value.unproven(), gradient: gradient?.unproven(), hessian: hessian?.unproven() };
-    return this.report(`Removed ${name}.`);
+    return this.report(`Removed ${name}.`, verbose);
   }
 
   /** Sets the gradient, flat or by target. Its own fixed arguments win over the objective's. */
   setGradient<G extends object = object>(
     gradient: RecordFunction<A & G, Point<T> | number>,
-    options: { fixed?: G } = {},
+    options: { fixed?: G; verbose?: boolean } = {},
   ): this {
+    const verbose = this.verboseIn(options);
     this.formulas = { ...this.formulas, gradient: this.derivative('The gradient', gradient, options) };
-    return this.report('Set the gradient.');
+    return this.report('Set the gradient.', verbose);
   }
 
   /** Sets the Hessian, as rows in flat order. Its own fixed arguments win over the objective's. */
   setHessian<H extends object = object>(
     hessian: RecordFunction<A & H, Rows | number>,
-    options: { fixed?: H } = {},
+    options: { fixed?: H; verbose?: boolean } = {},
   ): this {
+    const verbose = this.verboseIn(options);
     this.formulas = { ...this.formulas, hessian: this.derivative('The Hessian', hessian, options) };
-    return this.report('Set the Hessian.');
+    return this.report('Set the Hessian.', verbose);
   }
 
   /** The value at a point. */
@@ -256,24 +261,34 @@ export class Objective<
   [FLAT](extra?: object): FlatObjective {
     const { layout, fixed, seconds, formulas } = this;
     const overrides = this.readFixed(extra);
+    const carried = formulas.value.carried(layout, { ...fixed, ...overrides });
+    // Derivatives that the function carries read its arguments out of sight.
+    const unread = new Set(
+      carried ? [] : Object.keys(overrides).filter((name) => !Object.hasOwn(fixed, name)),
+    );
     const over =
       <R>(formula: Formula, read: (layout: Layout, returned: unknown) => R): FlatFunction<R> =>
       (x, context) => {
-        const given = { ...overrides, ...(pack(layout, Float64Array.from(x)) as Fields) };
+        const targets = pack(layout, Float64Array.from(x)) as Fields;
+        for (const name in targets) actingAsNumber(targets[name]);
+        const supplied = { shared: fixed, given: { ...overrides, ...targets }, unread };
         const returned = context
-          ? formula.callAsync(fixed, given, seconds, context.signal)
-          : formula.call(fixed, given, seconds);
+          ? formula.callAsync(supplied, seconds, context.signal)
+          : formula.call(supplied, seconds);
         return whenReady(returned, context, (ready) => read(layout, ready));
       };
     return {
       layout,
-      fn: carrying(
-        over(formulas.value, readValue),
-        formulas.value.carried(layout, { ...fixed, ...overrides }),
-      ),
+      fn: carrying(over(formulas.value, readValue), carried),
+      unread,
       gr: formulas.gradient && over(formulas.gradient, readGradient),
       hess: formulas.hessian && over(formulas.hessian, readHessian),
     };
+  }
+
+  /** A call's own `verbose` wins over the objective's. */
+  private verboseIn(options: { verbose?: boolean }): boolean {
+    return checked('verbose', 'boolean', checkedRecord('options', options).verbose ?? this.verbose);
   }
 
   private readFixed(values: object = {}): Fields {
@@ -288,7 +303,7 @@ export class Objective<
   }
 
   private derivative(what: string, f: RecordFunction<never, unknown>, options: { fixed?: object }): Formula {
-    const { fixed } = checkedRecord('options', options, ['fixed']);
+    const { fixed } = checkedRecord('options', options, ['fixed', 'verbose']);
     return new Formula(what, checked(what, 'function', f), this.readFixed(fixed));
   }
 

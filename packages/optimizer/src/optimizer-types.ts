@@ -105,6 +105,8 @@ export type RunOptions<P = number[]> = { [K in keyof Box]?: Box[K] | Box<P>[K] }
   Pick<Async<OwnOptions>, ConstraintOption> & {
     /** Fixed arguments of an Objective, for this run only. */
     extra?: Record<string, unknown>;
+    /** The algorithm's own arguments, for this run only. They win over the optimizer's, by name. */
+    arguments?: Record<string, unknown>;
   };
 
 /** The outcome of a run. */

@@ -1,5 +1,5 @@
 // One interface for any algorithm.
-import { type HasDefinition, type Numbers, OptxError } from '@optx/core';
+import { type HasDefinition, type Numbers, OptxError, type Warning } from '@optx/core';
 import { checkedRecord, SOLVER } from '@optx/core/toolkit';
 import { CustomRun } from './custom-run.js';
 import { Deadline, isTimeOut } from './deadline.js';
@@ -228,9 +228,10 @@ export class Optimizer extends Settings {
     isAsync: boolean,
   ): { job: Job; run: Run } {
     const entry = this.runnable();
+    const call = readJob(objective, initial, options);
     const job = {
-      ...readJob(objective, initial, options),
-      args: this.passed,
+      ...call,
+      args: { ...this.passed, ...call.args },
       deadline: new Deadline(this.seconds, 'The run'),
     };
     const [solverOnly] = Object.keys(job.forSolver);
@@ -246,7 +247,7 @@ export class Optimizer extends Settings {
   }
 
   private resultOf(
-    { initial, deadline }: Job,
+    { objective, initial, deadline }: Job,
     { value, parameter, converged, warnings, output }: Finding,
   ): OptimizerResult {
     return {
@@ -257,7 +258,7 @@ export class Optimizer extends Settings {
       error: false,
       timeOut: false,
       converged,
-      warnings: this.hideWarnings ? [] : warnings,
+      warnings: this.hideWarnings ? [] : [...warnings, ...warningsOfUnread(objective.unread)],
       output: Object.fromEntries(Object.entries(output).filter(([name]) => !this.ignored.includes(name))),
     };
   }
@@ -272,6 +273,13 @@ export class Optimizer extends Settings {
       timeOut: isTimeOut(thrown),
     };
   }
+}
+
+/** In R one `...` serves the objective and the algorithm, so the algorithm's arguments stray into `extra`. */
+function warningsOfUnread(unread?: Set<string>): Warning[] {
+  if (!unread?.size) return [];
+  const message = `The objective never read ${[...unread].join(', ')}, from extra. Put the algorithm's own in arguments.`;
+  return [{ code: 'extra-unused', message }];
 }
 
 function towards<O extends object>(direction: Direction, options?: O): O & { direction: Direction } {

@@ -15,6 +15,7 @@ import {
 } from '@optx/core/toolkit';
 import type { Deadline } from './deadline.js';
 import { FLAT, type FlatObjective, whenReady } from './flat.js';
+import { actingAsNumber } from './lone-number.js';
 import type { Direction, PlainObjective, RunOptions } from './optimizer-types.js';
 import { readPoint, readValue } from './targets.js';
 import { checkedDirection } from './validate.js';
@@ -60,12 +61,15 @@ function flatViewOf(objective: unknown, initial: unknown, extra: object | undefi
   if (typeof objective !== 'function')
     mustBe('invalid-argument', 'objective', 'an Objective or a function', objective);
   if (extra)
-    throw new OptxError('invalid-argument', 'extra needs an Objective; give a plain function a closure.');
+    throw new OptxError(
+      'invalid-argument',
+      "extra needs an Objective; give a plain function a closure, and put the algorithm's own in arguments.",
+    );
   if (!isList(initial)) mustBe('invalid-par', 'initial', 'a number or an array', initial);
   const layout = layoutOf(new Array(initial.length));
   const plain = objective as PlainObjective;
   const fn: FlatObjective['fn'] = (x, context) =>
-    whenReady(plain(x, context as never), context, (value) => readValue(layout, value));
+    whenReady(plain(actingAsNumber(x), context as never), context, (value) => readValue(layout, value));
   carrying(fn, carriedBy(plain));
   // An executor says how many calls it can take at once.
   return { layout, fn: Object.assign(fn, { concurrency: (plain as { concurrency?: number }).concurrency }) };
@@ -83,8 +87,17 @@ export function readJob(
   given: unknown,
   first: unknown,
   options: RunOptions<never> & { direction?: Direction },
-): Omit<Job, 'args' | 'deadline'> {
-  checkedRecord('options', options, ['lower', 'upper', 'fixed', 'bdmsk', 'extra', 'direction', ...PER_RUN]);
+): Omit<Job, 'deadline'> {
+  checkedRecord('options', options, [
+    'lower',
+    'upper',
+    'fixed',
+    'bdmsk',
+    'extra',
+    'arguments',
+    'direction',
+    ...PER_RUN,
+  ]);
   const initial = typeof first === 'number' ? [first] : first;
   const objective = flatViewOf(given, initial, options.extra);
   const { layout } = objective;
@@ -109,6 +122,7 @@ export function readJob(
   return {
     objective,
     initial: start,
+    args: checkedRecord('arguments', options.arguments ?? {}),
     lower: [...lower],
     upper: [...upper],
     mask: Array.from(readMask(layout, box), (code, i) => (code === 0 || lower[i] === upper[i] ? 0 : 1)),

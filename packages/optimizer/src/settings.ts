@@ -59,8 +59,8 @@ export abstract class Settings {
   }
 
   /** Writes a line to `log`, if `verbose`. */
-  protected report(line: string): this {
-    if (this.talkative) this.log(line);
+  protected report(line: string, verbose: boolean = this.talkative): this {
+    if (verbose) this.log(line);
     return this;
   }
 }

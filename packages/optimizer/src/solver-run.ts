@@ -30,7 +30,16 @@ function chooseSolver(
     : unknownName('unknown-method', 'method', name, Object.keys(methods));
 }
 
-function findingOf({ par, value, converged, warnings, seconds: _, ...output }: Result<unknown>): Finding {
+/** The `code` of R's nlm: 1 a flat gradient, 2 short steps, 3 no lower point, 4 a limit, 5 no finite minimum. */
+function nlmCode({ status, reason }: Result<unknown>): number {
+  if (status === 'converged') return reason === 'step-small' ? 2 : 1;
+  if (status === 'limit' || status === 'stopped') return 4;
+  return status === 'unbounded' ? 5 : 3;
+}
+
+function findingOf(result: Result<unknown>): Finding {
+  const { par, value, converged, warnings, seconds: _, ...rest } = result;
+  const output = result.method === 'nlm' ? { ...rest, code: nlmCode(result) } : rest;
   const parameter = (par as number[]).map((x) => (Number.isNaN(value) ? NaN : x));
   return { value, parameter, converged, warnings, output };
 }

@@ -1,6 +1,6 @@
 import { nvm } from '@optx/vm';
 import { expect, test } from 'vitest';
-import { Optimizer } from '../src/index.js';
+import { Objective, Optimizer } from '../src/index.js';
 
 test('the start may be a number, and a bound of NaN is none', () => {
   const optimizer = new Optimizer('stats::nlminb');
@@ -31,4 +31,44 @@ test("a solver's fields can be read, and only the solver itself replaced", () =>
   expect(() => Object.assign(optimizer, { outValue: 'minimum' })).toThrow(
     /outValue of an optx solver is fixed/,
   );
+});
+
+test('a single parameter counts as a number in arithmetic', () => {
+  const nlm = new Optimizer('stats::nlm');
+  for (const objective of [(x) => (x + 3) ** 2, new Objective(({ x }) => (x + 3) ** 2, { target: { x: 1 } })])
+    for (const initial of [2, [2]])
+      expect(nlm.minimize(objective, initial).parameter).toEqual([expect.closeTo(-3, 5)]);
+});
+
+const valley = new Objective(({ x: [u, v], steep = 100 }) => steep * (v - u * u) ** 2 + (1 - u) ** 2, {
+  target: { x: 2 },
+});
+
+test("a run takes the algorithm's arguments, and warns of those that stray into extra", () => {
+  const nlm = new Optimizer('stats::nlm', { arguments: { iterlim: 500 } });
+  expect(nlm.minimize(valley, [-1.2, 1], { arguments: { iterlim: 1 } }).output).toMatchObject({
+    iterations: 1,
+    code: 4,
+  });
+  expect(nlm.minimize(valley, [-1.2, 1], { extra: { steep: 10, iterlim: 1 } }).warnings).toEqual([
+    { code: 'extra-unused', message: expect.stringMatching(/read iterlim, from extra/) },
+  ]);
+});
+
+test("nlm has R's code", () => {
+  const nlm = new Optimizer('stats::nlm');
+  expect(nlm.minimize(([x]) => x ** 4 + 3 * x - 5, 2).output.code).toBe(1);
+  expect(nlm.minimize(([x]) => -(x ** 4) + 3 * x - 5, 2).output.code).toBe(5);
+});
+
+test("a call's verbose wins over the objective's", () => {
+  const lines = [];
+  const objective = new Objective(({ x }) => x, { target: { x: 'scalar' }, log: (line) => lines.push(line) });
+  objective
+    .setArgument({ a: 1 }, { verbose: true })
+    .setArgument({ b: 1 })
+    .setGradient(() => 1, { verbose: true });
+  objective.verbose = true;
+  objective.removeArgument('a', { verbose: false }).removeArgument('b');
+  expect(lines).toEqual(['Set a.', 'Set the gradient.', 'Removed b.']);
 });

@@ -1,16 +1,17 @@
-// nlminb's declaration, and R's names for its options. The method itself is in trust-region.ts.
-import {
-  type HasDefinition,
-  type Kind,
-  type ObjectiveFunction,
-  OptxError,
-  type Par,
-  type Result,
-  type Rows,
-  type SolverOptions,
+// nlminb's declaration. The method itself is in trust-region.ts.
+import type {
+  HasDefinition,
+  Kind,
+  ObjectiveFunction,
+  Par,
+  Progress,
+  Result,
+  Rows,
+  SolverOptions,
 } from '@optx/core';
 import type { Method } from '@optx/core/toolkit';
 import { type NlminbControl, nlminbControls } from './controls.js';
+import { renameOptions } from './r-options.js';
 import { type NlminbFields, report } from './report.js';
 import { type PortState, prepare } from './state.js';
 import { trustRegion } from './trust-region.js';
@@ -24,28 +25,35 @@ export interface NlminbOptions<P = number[]>
   hessian?: boolean | ((x: Kind<P>) => Rows);
 }
 
+/** The options of nlminb for a start that is one number. */
+export interface ScalarNlminbOptions
+  extends Omit<NlminbOptions, 'gr' | 'gradient' | 'hess' | 'hessian' | 'onIteration'> {
+  /** The first derivative. */
+  gr?: (x: number) => number;
+  /** R's name for `gr`. */
+  gradient?: (x: number) => number;
+  /** The second derivative. */
+  hess?: (x: number) => number;
+  /** As a function, R's name for `hess`. `true` adds the Hessian at the answer to the result. */
+  hessian?: boolean | ((x: number) => number);
+  /** Called after each iteration. Returning `false` stops the run. */
+  onIteration?: (progress: Progress<number>) => unknown;
+}
+
 /** The type of {@link nlminb}: a solver that also takes R's option names. */
 export interface Nlminb extends HasDefinition<NlminbControl, NlminbFields, OwnOption> {
+  /** Minimises a function of one number. */
+  (
+    par: number,
+    fn: (x: number) => number,
+    options?: ScalarNlminbOptions,
+  ): Omit<Result, 'par'> & NlminbFields & { par: number };
   /** Minimises `fn` from `par`. */
   <P extends Par<P>>(
     par: P,
     fn: ObjectiveFunction<P>,
     options?: NlminbOptions<NoInfer<P>>,
   ): Result<P> & NlminbFields;
-}
-
-function rename(options: Record<string, unknown>, nameInR: string, name: string): Record<string, unknown> {
-  if (options[name])
-    throw new OptxError('invalid-argument', `${nameInR} is R's name for ${name}; give only one.`);
-  const renamed: Record<string, unknown> = {};
-  // A loop, since a spread with computed keys takes as long as an iteration of a small solve.
-  for (const key in options) if (key !== name) renamed[key === nameInR ? name : key] = options[key];
-  return renamed;
-}
-
-function renameOptions(given: Record<string, unknown>): Record<string, unknown> {
-  const options = (given.gradient ?? null) === null ? given : rename(given, 'gradient', 'gr');
-  return typeof options.hessian === 'function' ? rename(options, 'hessian', 'hess') : options;
 }
 
 export const nlminbMethod: Method<NlminbControl, NlminbFields, PortState> = {

@@ -2,7 +2,7 @@
 
 import type { Result } from '@optx/core';
 import type { Context } from '@optx/core/toolkit';
-import type { PortState } from './state.js';
+import { NAN_GRADIENT, type PortState } from './state.js';
 
 /** What nlminb adds to a result. */
 export interface NlminbFields {
@@ -71,7 +71,10 @@ export function report(context: Context, result: Result<unknown>, state: PortSta
   const { fn, gr, differences } = result.counts;
   const portCode = codeOf(result, state.code);
   const text = MESSAGES[portCode];
-  const advice = result.converged ? '' : `. ${result.message}`;
+  const nanGradient = result.warnings.find(({ code }) => code === NAN_GRADIENT);
+  const advice = result.converged
+    ? ''
+    : `. ${nanGradient ? `${nanGradient.message}. ` : ''}${result.message}`;
   const gradients = context.problem.options.gr === true ? fn : gr;
   return {
     objective: result.value,

@@ -42,6 +42,19 @@ const readingLowerTriangle = (callback: Callback): Callback => ({
   read: (rows, ...rest) => callback.read(mirrorLowerTriangle(rows), ...rest),
 });
 
+/** The code of the warning for a gradient with NaN. */
+export const NAN_GRADIENT = 'nan-gradient';
+
+const warningOfNaN = (callback: Callback, problem: Problem): Callback => ({
+  ...callback,
+  read(returned, x, out, lent) {
+    const value = callback.read(returned, x, out, lent);
+    if (Number.isFinite(value) && out.some(Number.isNaN))
+      problem.warn(NAN_GRADIENT, 'NA/NaN gradient evaluation');
+    return value;
+  },
+});
+
 /** What one solve by nlminb keeps. */
 export interface PortState {
   readonly control: Settings<NlminbControl>;
@@ -68,8 +81,10 @@ export function prepare(problem: Problem, recorder: Recorder): PortState {
           reason: 'maxfeval',
           message: 'Raise control.evalMax, or go on from par.',
         });
+      if (callback.counter === 'hess')
+        return recorder.call(readingLowerTriangle(callback), x, out, difference);
       return recorder.call(
-        callback.counter === 'hess' ? readingLowerTriangle(callback) : callback,
+        callback.fills && out?.length ? warningOfNaN(callback, problem) : callback,
         x,
         out,
         difference,

@@ -194,6 +194,42 @@ describe('controls', () => {
   });
 });
 
+describe("R's ways to call it", () => {
+  test('trace is the interval between lines', () => {
+    const lines = [];
+    const { iterations } = nlminb(START, fn, { control: { trace: 5 }, log: (line) => lines.push(line) });
+    expect(lines.map((line) => Number(line.match(/iteration (\d+)/)[1]))).toEqual(
+      Array.from({ length: Math.floor(iterations / 5) }, (_, i) => 5 * (i + 1)),
+    );
+  });
+
+  test('short bounds and scales are repeated', () => {
+    const squares = (x) => x.reduce((sum, v) => sum + v * v, 0);
+    expect(nlminb([5, 5, 5, 5], squares, { lower: [1, 2], upper: [9], scale: [1, 2] }).par).toEqual([
+      1, 2, 1, 2,
+    ]);
+  });
+
+  test('a number as the start gives numbers to the callbacks, and one as par', () => {
+    const parabola = (x) => (x + 3) ** 2;
+    const seen = new Set();
+    const onIteration = ({ par }) => void seen.add(typeof par);
+    for (const options of [undefined, { gradient: (x) => 2 * (x + 3), hessian: () => 2, onIteration }])
+      expect(nlminb(2, parabola, options)).toMatchObject({ converged: true, par: expect.closeTo(-3, 5) });
+    expect([...seen]).toEqual(['number']);
+    expect(nlminb(2, parabola, { lower: 0 }).par).toBe(0);
+  });
+
+  test('a gradient that turns NaN on the way is named', () => {
+    const spoilt = (x) => (x[0] > -1 ? [Number.NaN, 0] : gr(x));
+    const both = (x, out) => Object.assign(out, spoilt(x)) && fn(x);
+    for (const result of [nlminb(START, fn, { gr: spoilt }), nlminb(START, both, { gr: true })]) {
+      expect(result.warnings).toContainEqual({ code: 'nan-gradient', message: 'NA/NaN gradient evaluation' });
+      expect(result.message).toMatch(/NA\/NaN gradient evaluation/);
+    }
+  });
+});
+
 describe('what R accepts in silence', () => {
   test.each([
     ['NaN in the start', [Number.NaN, 1], fn, {}],

@@ -121,7 +121,7 @@ export class Problem {
     if (typeof fn !== 'function') mustBe('invalid-argument', 'fn', 'a function', fn);
     this.fn = fn as UserFunction;
     this.options = readOptions(
-      (isRecord(options) && definition.renameOptions?.(options)) || (options ?? {}),
+      (isRecord(options) && definition.renameOptions?.(options, this.layout)) || (options ?? {}),
       definition,
       controls,
     );
