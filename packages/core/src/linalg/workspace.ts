@@ -12,6 +12,10 @@ export interface Workspace {
 // solves, they pay from about this many doubles: 270 parameters for L-BFGS-B, 800 for ncg.
 const SIMD_FROM_DOUBLES = 4096;
 const DOUBLES_IN_PAGE = 8192;
+// An engine collects all its garbage several times before it refuses memory, which can take as long as a hundred
+// solves. So this many go without asking after a refusal. The shortage may have passed by then.
+const SOLVES_AFTER_REFUSAL = 1000;
+let solvesToSkip = 0;
 
 /**
  * Makes room for `doubles` numbers in all. The size is final, since growing would detach the arrays
@@ -23,9 +27,11 @@ const DOUBLES_IN_PAGE = 8192;
 export function createWorkspace(doubles: number, simd: boolean = doubles >= SIMD_FROM_DOUBLES): Workspace {
   let memory: WebAssembly.Memory | undefined;
   try {
-    if (simd) memory = new WebAssembly.Memory({ initial: Math.ceil(doubles / DOUBLES_IN_PAGE) });
-  } catch {
+    if (simd && solvesToSkip-- <= 0)
+      memory = new WebAssembly.Memory({ initial: Math.ceil(doubles / DOUBLES_IN_PAGE) });
+  } catch (error) {
     // Ordinary arrays will do.
+    if (error instanceof RangeError) solvesToSkip = SOLVES_AFTER_REFUSAL;
   }
   let used = 0;
   return {

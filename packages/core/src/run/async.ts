@@ -15,11 +15,28 @@ import { Slots } from './slots.js';
 
 // Awaiting settled promises never lets a timer fire, so the event loop gets a turn this often.
 const MILLISECONDS_BETWEEN_TURNS = 8;
+// Some hosts, such as Cloudflare Workers, stop the clock while code runs. So many equal readings also earn a turn.
+const STILL_READINGS_BETWEEN_TURNS = 16;
+
+// Shared by all solves, so that a series of short ones also gives turns.
+let lastReading = 0;
+let stillReadings = 0;
+
+/** Whether this reading of the clock ends a series of equal ones that is long enough for a turn. */
+function hasStoodStill(now: number): boolean {
+  stillReadings = now === lastReading ? stillReadings + 1 : 1;
+  lastReading = now;
+  return stillReadings % STILL_READINGS_BETWEEN_TURNS === 0;
+}
+
+/** Whether a message comes in a new task. Cloudflare Workers deliver it at once, before any timer. */
+const hasMessageTasks = (): boolean =>
+  typeof MessageChannel !== 'undefined' && globalThis.navigator?.userAgent !== 'Cloudflare-Workers';
 
 /** Resolves in a new task. A browser holds back the timers of a hidden tab, but not its messages. */
 function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
-    if (typeof MessageChannel === 'undefined') return void setTimeout(resolve);
+    if (!hasMessageTasks()) return void setTimeout(resolve);
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => resolve(port1.close());
     port2.postMessage(0);
@@ -133,7 +150,8 @@ class AsyncDriver {
 
   /** The event loop's next turn, if it has been given none for a while. */
   private overdueTurn(): Promise<void> | undefined {
-    if (performance.now() - this.lastTurn <= MILLISECONDS_BETWEEN_TURNS) return undefined;
+    const now = performance.now();
+    if (!hasStoodStill(now) && now - this.lastTurn <= MILLISECONDS_BETWEEN_TURNS) return undefined;
     this.turn ??= nextTurn().then(() => {
       this.turn = undefined;
       this.lastTurn = performance.now();
