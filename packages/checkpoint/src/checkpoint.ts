@@ -4,7 +4,8 @@ import { flatten, layoutOf, pack, type RawBox, readMask, type UserFunction } fro
 import { digest, encode, fill, type Json } from './data.js';
 import type { Break } from './format.js';
 import { Journal, type Place } from './journal.js';
-import { journaled, type Role } from './journaled.js';
+import { journaled } from './journaled.js';
+import type { Role } from './role.js';
 
 /** Options that hold a checkpoint are a record. */
 type Call = CheckpointCall & { options: Record<string, unknown> };
@@ -35,13 +36,26 @@ function fillsOf(name: string, options: Record<string, unknown>): Role['fills'] 
   return name === 'gr' || name === 'gradient' ? 'instead' : 'never';
 }
 
+/** `fn`, in a form that needs no gradient to fill. */
+function leaderOf({ fn, options }: Call): UserFunction | undefined {
+  const user = fn as UserFunction | undefined;
+  if (!user || fillsOf('fn', options) === 'never') return user;
+  return (point, ...context) => {
+    const layout = layoutOf(point);
+    return user(point, pack(layout, new Float64Array(layout.size)), ...context);
+  };
+}
+
 /** The call with each of its functions behind the journal. */
 function behindJournal(journal: Journal, call: Call, isVouchedFor: boolean): Omit<SharedCall, 'close'> {
+  const inputsOf = (name: string): number => (call.ofRows?.includes(name) ? 2 : 1);
   const wrap = (name: string, user: unknown): unknown => {
     if (typeof user !== 'function' || name === 'method' || ONLOOKERS.includes(name)) return user;
-    const inputs = call.ofRows?.includes(name) ? 2 : 1;
-    const role = { name, inputs, fills: fillsOf(name, call.options), isVouchedFor };
-    return journaled(user as UserFunction, role, journal);
+    const inputs = inputsOf(name);
+    const role = { name, inputs, fills: fillsOf(name, call.options) };
+    const follows = name !== 'fn' && name !== 'project' && inputs === inputsOf('fn');
+    const leader = follows ? leaderOf(call) : undefined;
+    return journaled({ user: user as UserFunction, role, box: call.options, leader }, journal, isVouchedFor);
   };
   const options = Object.entries(call.options).map(([name, value]) => [name, wrap(name, value)]);
   return { fn: wrap('fn', call.fn), options: Object.fromEntries(options) };

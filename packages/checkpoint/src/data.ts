@@ -29,6 +29,25 @@ export function decode(json: Json | undefined): unknown {
   return Object.fromEntries(Object.entries(json).map(([key, part]) => [key, decode(part)]));
 }
 
+/** A new value from its encoding, with the kinds of list and the order of keys that `like` has. */
+export function revive(json: Json, like: unknown): unknown {
+  if (typeof json === 'string') return typeof like === 'string' ? json : Number(json);
+  if (typeof json !== 'object' || !json) return json;
+  const parts = Object(like);
+  if (Array.isArray(json)) {
+    const list = json.map((part, i) => revive(part, parts[i] ?? parts[0]));
+    return ArrayBuffer.isView(like) ? parts.constructor.from(list) : list;
+  }
+  const keys = Object.keys({ ...parts, ...json }).filter((key) => key in json);
+  return Object.fromEntries(keys.map((key) => [key, revive(json[key], parts[key])]));
+}
+
+/** All the numbers in an encoded value, in order. */
+export function numbersIn(json: unknown): number[] {
+  if (json === undefined || json === null) return [];
+  return typeof json === 'object' ? Object.values(json).flatMap(numbersIn) : [Number(json)];
+}
+
 /** Whether a value is made of numbers alone, so that `decode` gives it back. */
 export function isNumeric(value: unknown, depth = 0): boolean {
   if (typeof value === 'number' || ArrayBuffer.isView(value)) return true;

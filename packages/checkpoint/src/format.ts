@@ -26,7 +26,7 @@ export interface RunLine {
   starts: Record<string, Json>;
 }
 
-/** The digest of the source text of the function that answered the calls of this name. */
+/** The digest of the source text of the function that answered the calls of this name. Release 1.0.0 reads it. */
 export interface SourceLine {
   source: string;
   digest: string;
@@ -34,15 +34,19 @@ export interface SourceLine {
   fresh?: true;
 }
 
+/** What a call gave. */
+export interface Answer {
+  returned?: Json;
+  /** The gradient that it wrote into its second argument. */
+  filled?: Json;
+}
+
 /** A finished call. */
-export interface CallLine {
+export interface CallLine extends Answer {
   call: string;
   at: Json;
   /** How many times the run had made the same call before, if any. */
   repeat?: number;
-  returned?: Json;
-  /** The gradient that it wrote into its second argument. */
-  filled?: Json;
 }
 
 /** The best point of a solve so far, and what ranks it: its violation, and its value in the solver's sign. */

@@ -15,7 +15,7 @@ export type { WebStorage } from './web-storage.js';
 
 /** The options of a checkpoint. */
 export interface CheckpointOptions {
-  /** Names the problem. Change it when data that your functions read has changed. Their source is then not compared. */
+  /** Names the problem. It vouches for your functions, which are then not checked on a resume. Change it when they change. */
   id?: string;
   /** The size past which only the best point is kept. Default: 100 MB, or 1 MB in Web Storage. */
   maxBytes?: number;
@@ -48,7 +48,7 @@ export function fileCheckpoint(path: string | URL, options?: CheckpointOptions):
   return create(fileStore(path), `"${path}"`, options, DEFAULT_BYTES);
 }
 
-/** A checkpoint in `localStorage` or `sessionStorage`, in the items `key`, `key:1`, `key:2` and so on. */
+/** A checkpoint in `localStorage` or `sessionStorage`, in the item `key`. */
 export function storageCheckpoint(storage: WebStorage, key: string, options?: CheckpointOptions): Checkpoint {
   requireMethods('storage', storage, ['getItem', 'setItem', 'removeItem']);
   if (!(key && typeof key === 'string')) mustBe('invalid-argument', 'key', 'a name for the journal', key);

@@ -37,10 +37,27 @@ function readText({ store, name }: Place): string {
     : mustBe('invalid-return', 'What a store reads', 'a string (loadCheckpoint takes an async store)', text);
 }
 
+const rankOf = (line: BestLine | undefined): number[] => decode(line?.rank ?? []) as number[];
+
+/** Whether a violation and a value are better than those of a line, if there is one. */
+function ranksBefore([violation, value]: number[], known: BestLine | undefined): boolean {
+  const [knownViolation, knownValue] = rankOf(known);
+  return !(violation === knownViolation ? value >= knownValue : violation > knownViolation);
+}
+
+function leadingPoints(bests: BestLine[]): Json[] {
+  const overall = bests.reduce((known, line) => (ranksBefore(rankOf(line), known) ? line : known));
+  return [overall.par, bests[bests.length - 1].par];
+}
+
 /** A journal that has been read. It writes nothing until the run has something to add. */
 export class Journal {
   /** The present run. */
   readonly run: RunLine;
+  /** The best point that earlier runs left, and that of their last solve, which in a fit is the one that counts. */
+  readonly bestPoints: Json[];
+  /** Whether some of the calls may have been made under other options, such as other bounds. */
+  hasOtherSettings = false;
   /** Whether calls are no longer kept. */
   isFull = false;
   /** Whether the call has ended. A fit's functions live on, and are then called directly. */
@@ -67,7 +84,10 @@ export class Journal {
     const { lines, whole } = readLines(text, place.name, problem);
     this.header = { journal: 'optx', format: FORMAT, problem };
     this.size = whole.length;
-    const last = this.takeIn(lines);
+    const last = this.takeIn(lines, settings);
+    this.bestPoints = this.bests.size
+      ? leadingPoints([...this.bests.values()])
+      : Object.values(last?.starts ?? {}).slice(-1);
     const after = last && this.breakAfter(last, settings);
     const starts = { ...last?.starts };
     if (after) for (const { best, par } of this.bests.values()) starts[best] = par;
@@ -80,15 +100,19 @@ export class Journal {
     this.isFull = false;
   }
 
+  /** Throws if the journal has been refused, or has failed. */
+  requireSound(): void {
+    if (this.error) throw this.error;
+  }
+
   /** The recorded answer to this call, if there is one. */
   find(call: CallLine): CallLine | undefined {
-    if (this.error) throw this.error;
     return this.calls.get(keyOf(call));
   }
 
-  /** The digest of the function whose calls are recorded under this name. */
-  sourceOf(name: string): string | undefined {
-    return this.sources.get(name)?.digest;
+  /** The calls of a function that earlier runs left, without their repeats. */
+  firstCallsOf(name: string): CallLine[] {
+    return [...this.calls.values()].filter(({ call, repeat }) => call === name && !repeat);
   }
 
   /** Starts a journal that is empty, so that a store which cannot be written is known before a costly call. */
@@ -97,7 +121,7 @@ export class Journal {
   }
 
   addSource(line: SourceLine): void {
-    if (!line.fresh && this.sourceOf(line.source) === line.digest) return;
+    if (!line.fresh && this.sources.get(line.source)?.digest === line.digest) return;
     this.takeSource(line);
     this.write([line]);
   }
@@ -108,8 +132,7 @@ export class Journal {
 
   /** Records a solve's best point, unless the journal has one as good. That is so throughout a replay. */
   addBest(best: string, violation: number, value: number, describe: () => { par: Json; rank: Json }): void {
-    const [knownViolation, knownValue] = decode(this.bests.get(best)?.rank ?? []) as number[];
-    if (violation === knownViolation ? value >= knownValue : violation > knownViolation) return;
+    if (!ranksBefore([violation, value], this.bests.get(best))) return;
     const line = { best, ...describe() };
     this.bests.set(best, line);
     this.write([line]);
@@ -117,7 +140,7 @@ export class Journal {
 
   close(): void {
     this.isClosed = true;
-    if (this.error) throw this.error;
+    this.requireSound();
   }
 
   /** Ends the run, and leaves the journal as it is. */
@@ -127,7 +150,7 @@ export class Journal {
   }
 
   /** Sorts the lines, and gives the last run. Calls outlive their run, since the function is the same. */
-  private takeIn(lines: Line[]): RunLine | undefined {
+  private takeIn(lines: Line[], settings: string): RunLine | undefined {
     let last: RunLine | undefined;
     for (const line of lines) {
       if ('call' in line) this.calls.set(keyOf(line), line);
@@ -136,6 +159,7 @@ export class Journal {
       else if ('full' in line) this.isFull = true;
       else if ('run' in line) {
         last = line;
+        this.hasOtherSettings ||= line.run !== settings;
         this.bests.clear();
       }
     }
@@ -170,7 +194,7 @@ export class Journal {
   }
 
   private send(method: 'append' | 'replace', text: string): void {
-    if (this.error) throw this.error;
+    this.requireSound();
     const fail = (cause: unknown): never => {
       this.error ??= failure(this.place.name, 'written', cause);
       throw this.error;

@@ -40,10 +40,14 @@ export function failure(name: string, verb: 'read' | 'written', cause: unknown):
 export function mirrored(remote: AsyncStore, text: string): Store {
   let copy = text;
   let writes: Promise<unknown> = Promise.resolve();
-  // After one write has failed, all later ones do: the remote text may end in a torn line.
   const write = (method: 'append' | 'replace', added: string): Promise<unknown> => {
-    copy = method === 'append' ? copy + added : added;
-    writes = writes.then(() => remote[method](added));
+    const whole = method === 'append' ? copy + added : added;
+    copy = whole;
+    // A write that failed may have left all of its text, or some, or none. So the next one replaces it all.
+    writes = writes.then(
+      () => remote[method](added),
+      () => remote.replace(whole),
+    );
     return writes;
   };
   return {

@@ -1,4 +1,4 @@
-// A journal in Web Storage. An item can only be written whole, so the text is kept in pieces: `key`, `key:1`, ….
+// A journal in Web Storage. It is one item, so that it touches no other key, and removing it leaves nothing behind.
 import type { Store } from './store.js';
 
 /** `localStorage`, `sessionStorage`, or anything with these three of their methods. */
@@ -11,43 +11,48 @@ export interface WebStorage {
   removeItem(key: string): void;
 }
 
+// Release 1.0.0 went on in `key:1`, `key:2` and so on, each time that an item had reached this length.
 const PIECE = 16_384;
+// Such a piece begins with any line but a journal's first. An item that does not is somebody else's.
+const START_OF_PIECE = /^\{"(call|best|source|run|full)":/;
 
-/** The store under this key. Removing the key's own item empties it. */
+/** The store under this key. */
 export function webStore(storage: WebStorage, key: string): Store {
-  const keyOf = (place: number): string => (place ? `${key}:${place}` : key);
-  function piecesFrom(first: number): string[] {
-    const pieces: string[] = [];
-    for (
-      let piece = storage.getItem(keyOf(first));
-      piece;
-      piece = storage.getItem(keyOf(first + pieces.length))
-    )
-      pieces.push(piece);
-    return pieces;
+  const keyOf = (index: number): string => `${key}:${index + 1}`;
+  let text = '';
+  let pieces: string[] = [];
+
+  function readPieces(): string[] {
+    const found: string[] = [];
+    for (;;) {
+      const piece = storage.getItem(keyOf(found.length)) ?? '';
+      if (!START_OF_PIECE.test(piece)) return found;
+      found.push(piece);
+    }
   }
-  let last = { place: 0, text: '' };
-  function put(place: number, text: string): void {
-    storage.setItem(keyOf(place), text);
-    last = { place, text };
-  }
-  function replace(text: string): void {
-    // From the end, so that what remains at any moment is a first part of the old text.
-    for (let place = piecesFrom(1).length; place > 0; place--) storage.removeItem(keyOf(place));
-    put(0, text);
+
+  function replace(all: string): void {
+    // The pieces go first, to make room, and from the end, so that what remains is a first part of the old text.
+    for (let i = pieces.length - 1; i >= 0; i--) storage.removeItem(keyOf(i));
+    try {
+      storage.setItem(key, all);
+    } catch (error) {
+      for (const [i, piece] of pieces.entries()) storage.setItem(keyOf(i), piece);
+      throw error;
+    }
+    text = all;
+    pieces = [];
   }
 
   return {
     read() {
-      const pieces = piecesFrom(0);
-      last = { place: pieces.length - 1, text: pieces.at(-1) ?? '' };
-      return pieces.join('');
+      const first = storage.getItem(key) ?? '';
+      pieces = readPieces();
+      // Pieces that follow no full item were left by a journal that has been removed.
+      text = first.length < PIECE ? first : first + pieces.join('');
+      return text;
     },
-    append(text) {
-      if (!last.text) replace(text);
-      else if (last.text.length < PIECE) put(last.place, last.text + text);
-      else put(last.place + 1, text);
-    },
+    append: (added) => replace(text + added),
     replace,
   };
 }

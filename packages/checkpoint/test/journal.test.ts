@@ -8,7 +8,7 @@ import { opm, optimr, optimrAsync } from '../../optimr/src/index.js';
 import { nvm } from '../../vm/src/index.js';
 import { decode, encode } from '../src/data.js';
 import { createCheckpoint, fileCheckpoint, loadCheckpoint, storageCheckpoint } from '../src/index.js';
-import { CRASH, memory, meter, rosenbrock, START, timeless } from './support.js';
+import { CRASH, memory, meter, rosenbrock, START, timeless, webStorage } from './support.js';
 
 const uncut = timeless(nvm(START, rosenbrock));
 const withCode = (code) => expect.objectContaining({ code });
@@ -131,9 +131,9 @@ describe('another problem', () => {
     expect(store.text).toBe(text);
   });
 
-  test('is told from an edited function by one call, or by none with an id', () => {
+  test('is told from an edited function by two calls on each resume, or by none with an id', () => {
     for (const [options, calls] of [
-      [undefined, 1],
+      [undefined, 4],
       [{ id: 'a' }, 0],
     ]) {
       const store = memory('', options);
@@ -183,36 +183,22 @@ test('the stored journal of format 1 is still read', () => {
 });
 
 describe('stores', () => {
-  function webStorage(quota = Infinity) {
-    const items = new Map();
-    const setItem = (key, value) => {
-      if ([...new Map(items).set(key, value).values()].join('').length > storage.quota)
-        throw new DOMException('over quota', 'QuotaExceededError');
-      items.set(key, value);
-    };
-    const storage = {
-      items,
-      quota,
-      setItem,
-      getItem: (key) => items.get(key) ?? null,
-      removeItem: (key) => items.delete(key),
-    };
-    return storage;
-  }
-
-  test('full Web Storage is a clear error, after which the run goes on in several items', () => {
+  test('full Web Storage is a clear error, after which the run goes on', () => {
     const storage = webStorage(20_000);
     const counted = meter();
     const run = (method) =>
-      optimr(START, counted(rosenbrock), { method, checkpoint: storageCheckpoint(storage, 'run') });
+      optimr(START, counted(rosenbrock), {
+        method,
+        checkpoint: storageCheckpoint(storage, 'run', { id: 'a' }),
+      });
     expect(() => run('hjn')).toThrow(/"run" could not be written: there is no space left/);
     storage.quota = Infinity;
     const result = run('hjn');
     expect(timeless(result)).toEqual(timeless(optimr(START, rosenbrock, { method: 'hjn' })));
     expect(counted.calls - result.counts.fn).toBeLessThanOrEqual(1);
-    expect(storage.items.size).toBeGreaterThan(2);
 
     storage.removeItem('run');
+    expect(storage.items.size).toBe(0);
     expect(timeless(run('nvm'))).toEqual(uncut);
     expect(timeless(run('nvm'))).toEqual(uncut);
   });
@@ -239,7 +225,10 @@ describe('stores', () => {
     };
     const remote = { read: later('read'), append: later('append'), replace: later('replace') };
     const run = async (w) =>
-      optimrAsync(START, w(rosenbrock), { method: 'nvm', checkpoint: await loadCheckpoint(remote) });
+      optimrAsync(START, w(rosenbrock), {
+        method: 'nvm',
+        checkpoint: await loadCheckpoint(remote, { id: 'a' }),
+      });
     const second = meter();
     await expect(run(meter(40))).rejects.toBe(CRASH);
     expect(timeless(await run(second))).toEqual(uncut);

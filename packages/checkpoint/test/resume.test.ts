@@ -123,17 +123,65 @@ const CALLS = {
 };
 
 test.each(Object.keys(CALLS))(
-  '%s goes on after a crash, to the same bits, and repeats no call',
+  '%s goes on after a crash, to the same bits, and under an id repeats no call',
   async (name) => {
     const whole = meter();
     const uncut = await CALLS[name](whole, {});
-    const { checkpoint } = memory();
+    const { checkpoint } = memory('', { id: name });
     const [first, second, third] = [meter(Math.ceil(whole.calls / 3)), meter(), meter()];
     await expect(async () => CALLS[name](first, { checkpoint })).rejects.toBe(CRASH);
     expect(timeless(await CALLS[name](second, { checkpoint }))).toEqual(timeless(uncut));
     expect(first.calls + second.calls).toBe(whole.calls);
     expect(timeless(await CALLS[name](third, { checkpoint }))).toEqual(timeless(uncut));
     expect(third.calls).toBe(0);
+  },
+);
+
+test.each(Object.keys(CALLS))(
+  '%s goes on to the same bits, and calls each function again at a few points',
+  async (name) => {
+    const whole = meter();
+    const uncut = timeless(await CALLS[name](whole, {}));
+    const { checkpoint } = memory();
+    await expect(async () => CALLS[name](meter(Math.ceil(whole.calls / 3)), { checkpoint })).rejects.toBe(
+      CRASH,
+    );
+    expect(timeless(await CALLS[name](meter(), { checkpoint }))).toEqual(uncut);
+    const meters = [];
+    const each = (user) => meters[meters.push(meter()) - 1](user);
+    expect(timeless(await CALLS[name](each, { checkpoint }))).toEqual(uncut);
+    const rows = name === 'curveFit' ? data.x.length : 1;
+    for (const { calls } of meters) expect(calls).toBeLessThanOrEqual(3 * rows);
+  },
+);
+
+/** Numbers, or lists and records of them, a little larger. The places in a sparse matrix stay. */
+function grown(value) {
+  if (typeof value === 'number') return value * 1.001 + 1e-3;
+  if (value?.then) return value.then(grown);
+  return value?.rows ? { ...value, values: grown(value.values) } : value?.map(grown);
+}
+
+test.each(Object.keys(CALLS))(
+  '%s is refused after an edit to any function that no source text shows',
+  async (name) => {
+    const store = memory();
+    const meters = [];
+    await CALLS[name]((user) => meters[meters.push(meter()) - 1](user), { checkpoint: store.checkpoint });
+    const { text } = store;
+    for (const [edited, { calls }] of meters.entries()) {
+      if (!calls) continue;
+      let count = 0;
+      const edit = (user) =>
+        Object.defineProperty((...args) => grown(user(...args)) ?? void args[1].fill(7), 'length', {
+          value: user.length,
+        });
+      const w = (user) => meter()(count++ === edited ? edit(user) : user);
+      await expect(async () => CALLS[name](w, { checkpoint: store.checkpoint })).rejects.toMatchObject({
+        code: 'checkpoint-refused',
+      });
+      expect(store.text).toBe(text);
+    }
   },
 );
 

@@ -39,3 +39,21 @@ export function meter(most = Infinity) {
   wrap.calls = 0;
   return wrap;
 }
+
+/** Web Storage in memory, which holds `quota` characters. */
+export function webStorage(quota = Infinity) {
+  const items = new Map();
+  const setItem = (key, value) => {
+    if ([...new Map(items).set(key, value).values()].join('').length > storage.quota)
+      throw new DOMException('over quota', 'QuotaExceededError');
+    items.set(key, value);
+  };
+  const storage = {
+    items,
+    quota,
+    setItem,
+    getItem: (key) => items.get(key) ?? null,
+    removeItem: (key) => items.delete(key),
+  };
+  return storage;
+}

@@ -15,6 +15,6 @@ function rastrigin(x) {
   return x.reduce((sum, v) => sum + v * v + 10 * (1 - Math.cos(2 * Math.PI * v)), 0);
 }
 
-const checkpoint = journal ? fileCheckpoint(journal) : undefined;
+const checkpoint = journal ? fileCheckpoint(journal, { id: 'rastrigin' }) : undefined;
 const options = { method: 'global', lower: -5, upper: 5, control: { maxfeval: 900 }, checkpoint };
 console.log(JSON.stringify({ ...optimr([3, -4], rastrigin, options), seconds: 0 }));

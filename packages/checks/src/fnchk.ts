@@ -32,6 +32,8 @@ export function testValue(subject: Subject): FnchkResult {
     value = options.gr === true ? fn(x, subject.pack(zeros(subject.size))) : fn(x);
     fault = faultOf(value);
   } catch (error) {
+    // A checkpoint's error is no fault of the function.
+    if (/^checkpoint-/.test(Object(error).code)) throw error;
     fault = `threw: ${error instanceof Error ? error.message : String(error)}`;
   }
   const message = `fn ${fault ?? `returned ${value}`}.`;
