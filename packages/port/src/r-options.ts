@@ -31,10 +31,11 @@ function thinLog(options: Options): Options {
   return { ...options, log: (line: string) => ++lines % interval === 0 && log(line) };
 }
 
-/** The options as any other solver takes them. */
-export function renameOptions(given: Options, { record, fields, size }: Layout): Options {
+/** The options as any other solver takes them. An earlier copy of core passes no `layout`. */
+export function renameOptions(given: Options, layout?: Layout): Options {
   let options = (given.gradient ?? null) === null ? given : rename(given, 'gradient', 'gr');
   if (typeof options.hessian === 'function') options = rename(options, 'hessian', 'hess');
-  if (!record && !fields[0].parts) for (const name of RECYCLED) options = recycle(options, name, size);
+  if (layout && !layout.record && !layout.fields[0].parts)
+    for (const name of RECYCLED) options = recycle(options, name, layout.size);
   return thinLog(options);
 }

@@ -26,7 +26,7 @@ export interface Declaration<C = unknown> {
   /** The names of options that it takes beyond the shared ones. They are in `problem.options`. */
   options?: readonly string[];
   /** Rewrites a call's options before they are read, for a method that also takes other names for them. */
-  renameOptions?(options: Record<string, unknown>, layout: Layout): Record<string, unknown>;
+  renameOptions?(options: Record<string, unknown>, layout?: Layout): Record<string, unknown>;
   /** Factors on the default limits, for a method whose iterations or calls are many and cheap. */
   patience?: {
     maxit?: number;
