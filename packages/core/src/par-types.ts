@@ -13,7 +13,10 @@ export type NestedPar<P> = P extends (...args: never[]) => unknown
     ? readonly (Numbers | NestedPar<Element>)[]
     : object & { [K in keyof P]: number | Numbers | NestedPar<P[K]> };
 
-/** The kind of `par` that callbacks and results get for a start of type `P`. */
+/**
+ * The kind of `par` that callbacks and results get for a start of type `P`.
+ * A tuple becomes `number[]`, since programs assign other arrays to it, as in `par = par.map(…)`.
+ */
 export type Kind<P> = P extends number
   ? number
   : P extends readonly (infer Element)[]
