@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { isAtMinimum, memberOf } from '../../../tooling/conformance/families.mjs';
 import { loadProblems } from '../../../tooling/problems/index.mjs';
+import { disguise } from '../../../tooling/reliability/disguise.mjs';
 import { prepare } from '../../../tooling/reliability/judge.mjs';
 import { optimr } from '../src/index.js';
 
@@ -37,3 +38,15 @@ test.each([
   const result = optimr(member.start, member.fn, { method, gr: member.gr, control: { maxfeval: 20_000 } });
   expect(result.converged && !isAtMinimum(member, result)).toBe(false);
 });
+
+test.each([false, true])(
+  'a valley that rounding has blurred is not passed, with a gradient: %s',
+  (hasGradient) => {
+    // With the origin moved, Meyer's first parameter has few digits left in its valley. The minimum is 87.9459.
+    const meyer = loadProblems({ sets: ['mgh'] }).find(({ name }) => name === 'mgh/meyer/x100');
+    const { x0, wrap } = disguise(meyer, 'shifted');
+    const { fn, gr } = wrap(prepare(meyer));
+    const { converged, value } = optimr(x0, fn, hasGradient ? { gr } : {});
+    expect(converged && value > 88).toBe(false);
+  },
+);

@@ -25,7 +25,8 @@ import { notARoot } from './vanishing.js';
 
 export { rootBetween } from './between.js';
 export type { ScalarRootControl } from './scalar.js';
-export type { RootControl, RootOptions } from './system.js';
+export type { RootControl } from './search.js';
+export type { RootOptions } from './system.js';
 
 /** Gives the numbers that are to be 0: the same number of them at every call. */
 export type Equations<P = number[]> = (x: Kind<P>) => ArrayLike<number>;

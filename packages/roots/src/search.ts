@@ -14,8 +14,15 @@ import { shaken } from '@optx/sparse';
 import { type Linearization, levenbergMarquardt, type SumOfSquares } from '@optx/sparse/squares';
 import { type BalancedSquares, eachEntry } from './balanced.js';
 import { CreepWatch } from './creep.js';
-import type { RootControl } from './system.js';
 import { type Point, underflows, unmetAt } from './vanishing.js';
+
+/** The controls of `findRoot`, beside the shared ones. */
+export interface RootControl {
+  /** An equation no larger than this counts as 0, for equations that are computed to a few digits only. Default 0. */
+  ftol: number;
+  /** The first trust region, as a multiple of the parameters' sizes. Default 1. */
+  radius: number;
+}
 
 // The Jacobian shows no way off a saddle or a maximum of the squares, so a few points this far away are tried.
 const ESCAPES = [1e-3, -1e-3, 0.1, -0.1, 1, -1];

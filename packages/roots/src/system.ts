@@ -15,16 +15,8 @@ import {
 } from '@optx/core/toolkit';
 import { finishSquares, type JacobianFields, type JacobianOptions, SumOfSquares } from '@optx/sparse/squares';
 import { BalancedSquares } from './balanced.js';
-import { RootSearch } from './search.js';
+import { type RootControl, RootSearch } from './search.js';
 import { notARoot, ROOT } from './vanishing.js';
-
-/** The controls of `findRoot`, beside the shared ones. */
-export interface RootControl {
-  /** An equation no larger than this counts as 0, for equations that are computed to a few digits only. Default 0. */
-  ftol: number;
-  /** The first trust region, as a multiple of the parameters' sizes. Default 1. */
-  radius: number;
-}
 
 /** The options of {@link findRoot}. */
 export interface RootOptions<P = number[]>

@@ -1,6 +1,15 @@
 // The quick test: values of the Lagrangian along the directions that the derivatives suggest. It can pass a regular
 // minimum, or find a lower feasible point. Anything else is a doubt, and is left to core's check.
-import { addScaled, type Context, dot, type Routine, same, type Verdict, zeros } from '@optx/core/toolkit';
+import {
+  addScaled,
+  type Context,
+  dot,
+  EPSILON,
+  type Routine,
+  same,
+  type Verdict,
+  zeros,
+} from '@optx/core/toolkit';
 import type { Constraints } from '../constraints.js';
 import { type Linearization, largest, type Point, times } from '../point.js';
 import { type Directions, inwardDirection } from './directions.js';
@@ -59,7 +68,9 @@ export class Probes {
     const fraction = Math.max(this.context.tolerance, FINEST_TOLERANCE);
     const floor = FLOOR * Math.min(this.curvature + this.steepest, this.decrease);
     const least = Math.max(fraction * this.level, this.level < 1e4 * floor ? floor : 0);
-    return Math.max(10 * this.context.noise(this.at.value), Math.min(10 ** this.round, MOST_EASING) * least);
+    // A value that is 0 by cancellation still has the rounding of its terms.
+    const noise = Math.max(this.context.noise(this.at.value), this.context.n * EPSILON * this.steepest);
+    return Math.max(10 * noise, Math.min(10 ** this.round, MOST_EASING) * least);
   }
 
   /** Whether the shortest step rose by more than the whole search has gained: too steeply for differences to be trusted. */

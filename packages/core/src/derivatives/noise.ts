@@ -25,9 +25,9 @@ function scatter(values: number[]): number {
   return changesSign ? Math.hypot(...third) / Math.sqrt(20 * third.length) : 0;
 }
 
-/** By how much a few roundings of the parameters change the value at a minimum, from the curvature that the table shows. */
+/** By how much the rounding of the parameters changes the value at a minimum, from the curvature that the table shows. */
 const roundingOfPoint = ([first, second, third]: number[], spacing: number): number =>
-  Math.abs(first - 2 * second + third) * ((4 * EPSILON) / spacing) ** 2;
+  Math.abs(first - 2 * second + third) * (EPSILON / spacing) ** 2;
 
 function* sampleOne(line: Line, spacing: number, values: number[], k: number): Routine {
   values[k] = yield line.context.value(line.at(k * spacing), true);
@@ -72,7 +72,14 @@ export function* measureNoise(context: Context, x: Float64Array, value: number):
     }
     yield sample(line, spacing, values, POINTS - 2);
     if (new Set(values).size < 4) continue;
-    error = Math.max(scatter(values), roundingOfPoint(values, spacing));
+    error = scatter(values);
+    // Up a steep wall the rounding of x costs more than at its foot, as the root of the height. A check must not take it for more.
+    if (context.leastSizes)
+      error *= Math.min(
+        1,
+        Math.sqrt(Math.max(Math.abs(value), error) / Math.abs(values[POINTS - 1] - value)),
+      );
+    error = Math.max(error, roundingOfPoint(values, spacing));
     break;
   }
   const level = Math.abs(value);

@@ -22,7 +22,7 @@ import { correctSizes } from './doubts.js';
 import { isAtEdge } from './edge.js';
 import { measureKink } from './kink.js';
 import { tryNewtonStep, walkModel } from './probes.js';
-import { CANCELLATION, FAR_GROWN, RUNAWAY, SLOW_MARGIN } from './thresholds.js';
+import { BLURRED, CANCELLATION, FAR_GROWN, RUNAWAY, SLOW_MARGIN } from './thresholds.js';
 
 const MOST_POLISHES = 3;
 
@@ -183,6 +183,10 @@ export abstract class Check implements Candidate {
     if (foundLower(this)) return 'lower';
     const isRegular = isAsModelled && context.exactGradient && !this.isSuspect;
     const verdict = yield* this.examineWalks(walks, isRegular);
+    // A valley in which the value has lost nearly all its digits, without being 0, may go on falling unseen.
+    const level = Math.abs(this.value) / this.tolerance;
+    const isBlurred = this.cancels && level > 1 && level < BLURRED && !context.problem.control.noise;
+    if (isBlurred && (verdict === 'shallow' || verdict === 'redundant')) return 'unclear';
     // Far out, a valley may look level only because failed checks or heavy rounding have widened the tolerance.
     const isEased =
       verdict === 'shallow' ? this.round > 1 : verdict === 'redundant' && (this.round > 1 || this.cancels);

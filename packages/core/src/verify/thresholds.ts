@@ -18,6 +18,8 @@ export const AIMED_RISE = 100;
 export const EXCESSIVE_RISE = 1e4;
 /** In tolerances: a parameter that changes the value by less over its size gives no clear rise nearby. */
 export const IDLE = 1e6;
+/** In tolerances: a value that is smaller, and not 0, has too few digits to show a faint slope. */
+export const BLURRED = 1000;
 /** In tolerances: what a slow method may leave ungained, as the last digits are not worth its calls. */
 export const SLOW_MARGIN = 1000;
 /** A change within this factor of the model's is as modelled. Errors of differences stay well inside it. */
