@@ -38,12 +38,14 @@ function moved(fn: Opaque, args: readonly number[], i: number, along: number, j 
 
 /** The derivative by argument i, where `fn` has the value y. */
 export function opaqueSlope(fn: Opaque, args: readonly number[], y: number, i: number): number {
+  if (fn.primitive) return fn.primitive.derivative(args[0], 1);
   const quotient = (h: number) => (moved(fn, args, i, h) - moved(fn, args, i, -h)) / (2 * h);
   return limitOf(quotient, (h) => (16 * EPSILON * Math.abs(y)) / h, SLOPE_ACCURACY) / sizeOf(args[i]);
 }
 
 /** The second derivative by arguments i and j. */
 export function opaqueBend(fn: Opaque, args: readonly number[], y: number, i: number, j: number): number {
+  if (fn.primitive) return fn.primitive.derivative(args[0], 2);
   const rise = (h: number, across: number) =>
     moved(fn, args, i, h, j, across) - moved(fn, args, i, -h, j, across);
   const quotient = (h: number) => (rise(h, h) - rise(h, -h)) / (4 * h * h);

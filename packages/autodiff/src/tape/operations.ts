@@ -62,8 +62,13 @@ export const ELEMENTARY: readonly [value: (x: number) => number, slope: Derivati
   [Math.fround, () => 1, () => 0],
 ];
 
-/** A function of numbers that is known only by its values. */
-export type Opaque = (args: number[]) => number;
+/** What a function of one number may carry, so that its source need not be read. */
+export interface Primitive {
+  derivative(x: number, order: 1 | 2 | 3): number;
+}
+
+/** A function of numbers that is known by its values, and by its derivatives if it is a primitive. */
+export type Opaque = ((args: number[]) => number) & { primitive?: Primitive };
 
 /** The operations of one run of a function, in order. The first `inputs` nodes are its arguments. */
 export interface Recording {

@@ -3,7 +3,7 @@ import { BY_HAND, Refusal } from '../refusal.js';
 import { type Callable, templateOf } from '../rewrite/copy.js';
 import { PREFIX } from '../rewrite/syntax.js';
 import { opaqueSlope } from '../tape/opaque.js';
-import { OPAQUE } from '../tape/operations.js';
+import { OPAQUE, type Primitive } from '../tape/operations.js';
 import { Cells } from './cells.js';
 import { Objects } from './objects.js';
 import { isScalar, plain, Traced } from './recorder.js';
@@ -12,6 +12,9 @@ import { isTyped } from './typed.js';
 
 /** The key under which a function from `autodiff` keeps the one that it was made from, with its options. */
 export const ORIGINAL = /* @__PURE__ */ Symbol.for('optx.autodiff.original');
+
+/** The key under which a function of one number carries its own derivatives. */
+const PRIMITIVE = /* @__PURE__ */ Symbol.for('optx.primitive');
 
 /** How to run a function from outside. */
 interface Route {
@@ -138,6 +141,8 @@ export class Runtime extends Objects implements Caller {
   private findRoute(fn: Callable, source: string, receiver: unknown): Route {
     const twin = twinOf(fn);
     if (twin) return { run: (self, args) => twin(this, self, args) };
+    const primitive = (fn as { [PRIMITIVE]?: Primitive })[PRIMITIVE];
+    if (primitive) return this.asPrimitive(fn as (x: number) => number, primitive);
     const original = (fn as { [ORIGINAL]?: { fn: Callable } })[ORIGINAL]?.fn;
     if (original) return { run: (self, args) => this.call(self, original, args) };
     const asItIs: Route['run'] = (self, args) => Reflect.apply(fn, self, args);
@@ -165,6 +170,15 @@ export class Runtime extends Objects implements Caller {
         error instanceof Refusal ? error : new Refusal(`its closure cannot be read (${error})`, BY_HAND),
       );
     }
+  }
+
+  private asPrimitive(fn: (x: number) => number, primitive: Primitive): Route {
+    const opaque = Object.assign(([x]: number[]) => fn(x), { primitive });
+    const run: Route['run'] = (_, [arg]) => {
+      const x = this.numbers.scalar(arg);
+      return x instanceof Traced ? this.recorder.recordCall(OPAQUE, fn(x.value), [x], opaque) : fn(x);
+    };
+    return { run };
   }
 
   /** A function with no copy runs as it is. It gets no traced number, as it might keep one. */
