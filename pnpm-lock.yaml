@@ -151,11 +151,20 @@ importers:
 
   packages/core: {}
 
+  packages/distributions:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^1.0.0
+        version: link:../core
+
   packages/fit:
     dependencies:
       '@optx/core':
         specifier: workspace:^1.0.0
         version: link:../core
+      '@optx/distributions':
+        specifier: workspace:^1.0.0
+        version: link:../distributions
       '@optx/lsq':
         specifier: workspace:^1.0.0
         version: link:../lsq

@@ -1,5 +1,6 @@
+import { chiSquaredQuantile, fQuantile } from '@optx/distributions';
 import { test } from 'vitest';
-import { chiSquaredQuantile, criticalValue, fQuantile } from '../src/quantiles.js';
+import { criticalValue } from '../src/quantiles.js';
 import { quantiles } from './r-values.json';
 import { expectNear } from './support.js';
 
