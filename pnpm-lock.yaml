@@ -190,6 +190,15 @@ importers:
         specifier: workspace:^1.0.0
         version: link:../core
 
+  packages/integer:
+    dependencies:
+      '@optx/constraints':
+        specifier: workspace:^1.0.0
+        version: link:../constraints
+      '@optx/core':
+        specifier: workspace:^1.0.0
+        version: link:../core
+
   packages/interior:
     dependencies:
       '@optx/constraints':
@@ -267,6 +276,9 @@ importers:
       '@optx/hj':
         specifier: workspace:^1.0.0
         version: link:../hj
+      '@optx/integer':
+        specifier: workspace:^1.0.0
+        version: link:../integer
       '@optx/interior':
         specifier: workspace:^1.0.0
         version: link:../interior

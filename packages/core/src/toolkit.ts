@@ -49,7 +49,7 @@ export { fitLinear, type LinearFit } from './math/linear-fit.js';
 export { randomStream, shuffle, unevenShare } from './math/random.js';
 export { symmetrize } from './math/symmetrize.js';
 export { addScaled, clamp, clone, copy, dot, EPSILON, same, zeroNonFinite, zeros } from './math/vectors.js';
-export { type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
+export { clearNamed, type RawBox, readBounds, readMask, readPerParameter } from './problem/box.js';
 export {
   type Carried,
   carriedBy,
@@ -109,6 +109,7 @@ export { SharedLimits } from './run/shared-limits.js';
 export { Slots } from './run/slots.js';
 export { callsForMore, conclude } from './run/strategies.js';
 export { runSync } from './run/sync.js';
+export { runWithin } from './run/within.js';
 export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';
 export { Bundle } from './search/bundle.js';
 export { GOOD_ENOUGH, NO_PROGRESS, SMALL_GRADIENT, SMALL_STEP, VALUE_SETTLED } from './search/claims.js';

@@ -175,6 +175,8 @@ export interface OwnOptions<P = number[]> {
   ineqJacobian?: (x: Kind<P>) => Matrix;
   /** Linear constraints, which are never differenced. */
   linear?: Linear;
+  /** Names or flat indices, as in `fixed`, of the parameters that are whole numbers. */
+  integer?: readonly (string | number)[];
   /** nlminb's name for `gr`. */
   gradient?: (x: Kind<P>, out: Kind<P>) => GradientValue<P>;
   /** For nlminb, the reciprocal of each parameter's typical size. */

@@ -36,6 +36,7 @@ function prepare(registry: Registry, par: unknown, fn: unknown, options: unknown
     const needsConstraints =
       error instanceof OptxError &&
       error.code === 'unsupported' &&
+      !options.integer &&
       (options.eq || options.ineq || options.linear);
     const able = registry.describe().filter(({ constraints }) => constraints);
     if (!needsConstraints || !able.length || entry.definition.constraints) throw error;

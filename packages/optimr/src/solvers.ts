@@ -14,6 +14,7 @@ import { Rtnmin, tnewt } from '@optx/tn';
 import { BFGS, nvm, Rvmmin, ucminf } from '@optx/vm';
 import { auto } from './auto/auto.js';
 import { globalSearch } from './global/global.js';
+import { withRounding } from './integer.js';
 
 export const PACKAGES = {
   '@optx/optimr': { auto, global: globalSearch },
@@ -29,7 +30,10 @@ export const PACKAGES = {
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },
   '@optx/hj': { hjn, hjkb },
   '@optx/powell': { uobyqa, newuoa, bobyqa },
-  '@optx/global': { cmaes, de },
+  '@optx/global': {
+    cmaes: /* @__PURE__ */ withRounding(cmaes, auto),
+    de: /* @__PURE__ */ withRounding(de, auto),
+  },
 };
 
 type Packages = typeof PACKAGES;

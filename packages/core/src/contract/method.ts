@@ -50,6 +50,8 @@ export interface Method<C = unknown, E = unknown, S = unknown> extends Declarati
   strategy?(run: Run, state: S): Routine<Outcome>;
   /** For a method that runs local searches: the same method, with `local` and its oracle and verifier making them. */
   around?(local: Method): HasDefinition;
+  /** What runs in its place when a call has the option `integer`. It reads the same controls. */
+  overIntegers?(): Method<C>;
   /** After a limit, may give an answer that was verified before the search for a better one was cut short. */
   fallback?(run: Run, state: S): Outcome | undefined;
   /** Gives the extra result fields, however the run ended. It may be a routine, which the limits bind. */

@@ -52,15 +52,19 @@ export function readMask(layout: Layout, { fixed, bdmsk }: RawBox): Float64Array
   const mask = readPerParameter(layout, bdmsk, 'bdmsk', 1);
   for (const code of mask)
     if (!MASK_CODES.includes(code)) mustBe('invalid-bounds', 'bdmsk', '1, 0, -1 or -3', code);
-  const entries = fixed ?? [];
-  if (!Array.isArray(entries)) mustBe('invalid-bounds', 'fixed', 'an array of names or indices', fixed);
+  return clearNamed(layout, mask, fixed ?? [], 'fixed');
+}
+
+/** Puts 0 in `mask` for each parameter that the option `what` names among its `entries`. */
+export function clearNamed(layout: Layout, mask: Float64Array, entries: unknown, what: string): Float64Array {
+  if (!Array.isArray(entries)) mustBe('invalid-bounds', what, 'an array of names or indices', entries);
   for (const entry of entries) {
     const field = fieldNamed(layout.fields, entry);
     const index = field?.offset ?? (typeof entry === 'string' ? namesOf(layout).indexOf(entry) : entry);
     if (index === -1 && entry !== -1)
-      unknownName('invalid-bounds', 'parameter in fixed:', entry, namesOf(layout));
+      unknownName('invalid-bounds', `parameter in ${what}:`, entry, namesOf(layout));
     if (!field && !(Number.isInteger(index) && index in mask)) {
-      mustBe('invalid-bounds', 'Each of fixed', `a name or an index from 0 to ${layout.size - 1}`, entry);
+      mustBe('invalid-bounds', `Each of ${what}`, `a name or an index from 0 to ${layout.size - 1}`, entry);
     }
     mask.fill(0, index, index + (field?.length ?? 1));
   }

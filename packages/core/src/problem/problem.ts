@@ -66,8 +66,9 @@ function readOptions(
   for (const key in options) {
     const value = options[key] as Partial<StandIn & AbortSignal> | undefined;
     if ((value ?? null) === null || own.includes(key)) continue;
-    if (key === 'eq' || key === 'ineq' || key === 'linear') {
-      throw new OptxError('unsupported', `${name} cannot take ${key}; use a method for constraints.`);
+    if (key === 'eq' || key === 'ineq' || key === 'linear' || key === 'integer') {
+      const able = key === 'integer' ? "optimr's auto, cmaes or de" : 'a method for constraints';
+      throw new OptxError('unsupported', `${name} cannot take ${key}; use ${able}.`);
     }
     const types = OPTION_TYPES[key];
     if (typeof types !== 'string') {
@@ -144,6 +145,8 @@ export class Problem {
     if (this.mapping)
       this.scaled = { start: this.toSolver(start), lower: this.toSolver(lower), upper: this.toSolver(upper) };
     this.refuseWhatTheMethodCannotTake();
+    // Carried derivatives try points nearby, so they are left to the solves in which the whole numbers are held.
+    if (this.options.integer) return;
     for (const role of ['fn', 'eq', 'ineq'])
       this.options =
         carriedBy(role === 'fn' ? fn : this.options[role])?.complete(this.options, role, this) ??

@@ -7,7 +7,7 @@ import { differenceHessian } from '../derivatives/hessian.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import { objectiveOf } from '../evaluate/objective.js';
 import { ControlReader } from '../problem/controls.js';
-import { Problem } from '../problem/problem.js';
+import { Problem, type ReadOptions } from '../problem/problem.js';
 import { checkpointOf } from './checkpoint.js';
 import { Runner } from './runner.js';
 
@@ -28,9 +28,11 @@ export function createRunner(
   options: unknown,
   controls: ControlReader = new ControlReader(definition),
 ): Runner {
-  const method = definition.method as Method;
+  const declared = definition.method as Method;
+  const overIntegers = (options as ReadOptions | undefined)?.integer ? declared.overIntegers?.() : undefined;
+  const method = overIntegers ?? declared;
   return throughCheckpoint(definition.name, [par, fn, options], (...call) => {
-    const problem = new Problem(definition, controls, ...call);
+    const problem = new Problem(overIntegers ?? definition, controls, ...call);
     const { control } = problem;
     const evaluator = new Evaluator(problem);
     const state = method.prepare?.(problem, evaluator);

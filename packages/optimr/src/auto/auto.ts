@@ -14,6 +14,8 @@ import {
   runawaysOf,
   verify,
 } from '@optx/core/toolkit';
+import { type IntegerControl, integerRules } from '@optx/integer';
+import { autoOverIntegers } from '../integer.js';
 import { detectNoise } from '../noisy/detect.js';
 import type { Draws } from '../noisy/draws.js';
 import { searchNoisy } from '../noisy/search.js';
@@ -169,29 +171,31 @@ function fallback(run: Run, state: AutoState): Outcome | undefined {
 }
 
 /** The automatic method, as a solver for `solveAsync` and `iterate`. `optimr` runs it when no method is named. */
-export const auto: Solver<unknown, AutoFields, ConstraintOption> = /* @__PURE__ */ defineMethod(
-  {
-    name: 'auto',
-    family: 'automatic',
-    uses: 'gradient',
-    bounds: true,
-    constraints: true,
-    options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear'],
-    controls: {},
-    patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
-    prepare,
-    oracle: ({ constraints }) => constraints?.oracle,
-    strategy: searchUntilSettled,
-    fallback,
-    finish(context, result, { log, constraints, draws }, run) {
-      log.end(run, null);
-      return {
-        stages: log.stages,
-        ...(draws && { noise: draws.measuredNoise * Math.abs(context.problem.fnscale) }),
-        ...(constraints && CONSTRAINED.finish(context, result, constraints)),
-      };
+export const auto: Solver<IntegerControl, AutoFields, ConstraintOption | 'integer'> =
+  /* @__PURE__ */ defineMethod(
+    {
+      name: 'auto',
+      family: 'automatic',
+      uses: 'gradient',
+      bounds: true,
+      constraints: true,
+      options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear'],
+      controls: integerRules(),
+      overIntegers: () => autoOverIntegers(auto),
+      patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
+      prepare,
+      oracle: ({ constraints }) => constraints?.oracle,
+      strategy: searchUntilSettled,
+      fallback,
+      finish(context, result, { log, constraints, draws }, run) {
+        log.end(run, null);
+        return {
+          stages: log.stages,
+          ...(draws && { noise: draws.measuredNoise * Math.abs(context.problem.fnscale) }),
+          ...(constraints && CONSTRAINED.finish(context, result, constraints)),
+        };
+      },
     },
-  },
-  (context, round, { constraints }) =>
-    constraints ? verifyConstrained(context, round, constraints) : verify(context, round),
-);
+    (context, round, { constraints }) =>
+      constraints ? verifyConstrained(context, round, constraints) : verify(context, round),
+  );

@@ -46,7 +46,7 @@ export function kktTests(
   // The tests' calls are not counted, so they must not follow a limit on calls or time.
   const interrupted = row.status === 'stopped' || row.reason === 'maxSeconds' || row.reason === 'maxfeval';
   if (!kkt || row.status === 'error' || interrupted || !Number.isFinite(row.value)) return undefined;
-  if (shared.eq || shared.ineq || shared.linear || shared.project) return undefined;
+  if (shared.eq || shared.ineq || shared.linear || shared.project || shared.integer) return undefined;
   return (fn, options) => {
     const { kkt1, kkt2 } = kktchk(
       row.par as number[],

@@ -244,7 +244,7 @@ export const planOptimx: Planner = (registry, par, fn, options) => {
     return { entry, control: maxit === undefined ? control : { maxit, ...(control as object) } };
   });
   const made = planCapable(registry, limited, par, fn, { ...parts, others });
-  const { kkt = affordsKkt(made), kkt2chol = false, starttests = true } = made.control;
+  const { kkt = affordsKkt(made), kkt2chol = false, starttests = !others.integer } = made.control;
   return { ...made, control: { ...made.control, kkt, kkt2chol, starttests } };
 };
 
