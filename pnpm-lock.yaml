@@ -246,6 +246,9 @@ importers:
       '@optx/core':
         specifier: workspace:^1.0.0
         version: link:../core
+      '@optx/sparse':
+        specifier: workspace:^1.0.0
+        version: link:../sparse
 
   packages/optimizer:
     dependencies:

@@ -10,6 +10,7 @@ export type {
   Caller,
   Context,
   Oracle,
+  Preconditioner,
   Recorder,
   Report,
   Scales,
@@ -43,6 +44,7 @@ export {
 } from './derivatives/sizes.js';
 export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
 export { objectiveOf } from './evaluate/objective.js';
+export { isNearZero } from './evaluate/scales.js';
 export { diagonalize } from './math/eigen.js';
 export { type HalfSpace, nearestPoint } from './math/least-distance.js';
 export { fitLinear, type LinearFit } from './math/linear-fit.js';

@@ -85,8 +85,8 @@ export type GradientValue<P> = ReadonlyKind<P> | ArrayLike<number> | void;
 export interface Options<P = number[], C = unknown> extends Box<P> {
   /** The gradient; or `true` if `fn(x, out)` fills it. Absent: finite differences. */
   gr?: boolean | ParCallback<P, [x: Kind<P>, out: Kind<P>], GradientValue<P>>;
-  /** The Hessian, as rows in the flat order of `par`. Absent: differences of the gradient. */
-  hess?: ParCallback<P, [x: Kind<P>], Rows>;
+  /** The Hessian, as rows or as triplets of both triangles, in the flat order of `par`. Absent: differences of the gradient. */
+  hess?: ParCallback<P, [x: Kind<P>], Rows | Triplets>;
   /** Add the Hessian of `fn` at the answer to the result. */
   hessian?: boolean;
   // The first form admits a value whose type is an interface, which no index signature does.
@@ -177,6 +177,8 @@ export interface OwnOptions<P = number[]> {
   linear?: Linear;
   /** Names or flat indices, as in `fixed`, of the parameters that are whole numbers. */
   integer?: readonly (string | number)[];
+  /** Where the Hessian has entries, in the flat order of `par`. One triangle is enough. Absent: optx finds them. */
+  sparsity?: Pattern;
   /** nlminb's name for `gr`. */
   gradient?: (x: Kind<P>, out: Kind<P>) => GradientValue<P>;
   /** For nlminb, the reciprocal of each parameter's typical size. */

@@ -122,6 +122,17 @@ export class BarrierProblem {
     return w;
   }
 
+  /**
+   * The largest μ that the objective can hold its own against. Each parameter with one bound is pushed from it until
+   * that has cost μ, so thousands of them can carry off an objective whose slopes add up to little.
+   */
+  bearableMu({ gradient }: Linearization): number {
+    const { n, places, widths, units } = this;
+    const open = widths.filter((width, k) => width === Infinity && places[k] < n).length;
+    const slopes = gradient.reduce((sum, slope, j) => sum + Math.abs(slope) * units[j], 0);
+    return Math.max(1, (this.valueFactor * slopes) / 10) / open;
+  }
+
   /** Evaluates `w`, which it keeps. */
   *evaluate(w: Float64Array): Routine<Trial> {
     return this.trialAt(w, yield* this.constraints.evaluate(this.context, times(this.units, w)));

@@ -3,30 +3,20 @@ import { type Linearization, lagrangianGradient, times } from '@optx/constraints
 import { norm } from '@optx/core/linalg';
 import { clone, EPSILON, type Routine, randomStream, type VectorFunction, zeros } from '@optx/core/toolkit';
 import {
-  findStructure,
+  ColoredHessian,
+  Folder,
   fullStructure,
-  patternOf,
-  SparseDifferences,
+  MOST_PROBES,
+  probeNear,
   type Structure,
-  widen,
+  searchHessian,
+  surveyHessian,
 } from '@optx/sparse';
 import type { BarrierProblem, Iterate } from './barrier.js';
-import { type Curvature, Folder, type Hessian } from './curvature.js';
+import { type Curvature, type Hessian, scaledHessian } from './curvature.js';
 
 // With more gradients to a Hessian than this, limited-memory steps usually get there sooner.
 const MOST_COLORS = 40;
-// The most gradients to spend on finding the pattern.
-const MOST_PROBES = 400;
-
-/** Runs a routine until its batches would take more than `most` calls; then gives nothing. */
-function* within<T>(most: number, routine: Routine<T>): Routine<T | undefined> {
-  let spent = 0;
-  for (let step = routine.next(); ; step = routine.next(yield step.value)) {
-    if (step.done) return step.value;
-    if (typeof step.value !== 'number' && step.value.kind === 'batch') spent += step.value.count;
-    if (spent > most) return undefined;
-  }
-}
 
 /** The gradient of the Lagrangian for fixed multipliers, times the parameters' units. */
 class LagrangianGradient implements VectorFunction {
@@ -54,30 +44,35 @@ class LagrangianGradient implements VectorFunction {
 
 class ColoredCurvature implements Curvature {
   readonly isTrue = true;
-  private readonly folder: Folder;
+  private readonly folder = new Folder();
 
   constructor(
     private readonly problem: BarrierProblem,
     private readonly source: LagrangianGradient,
-    private readonly differences: SparseDifferences,
-  ) {
-    this.folder = new Folder(problem);
-  }
+    private readonly differences: ColoredHessian,
+  ) {}
 
   *hessianAt({ point, y }: Iterate): Routine<Hessian> {
     const { problem, source } = this;
     source.multipliers = problem.multipliers(y);
     const slopes = source.at(point);
     const noise = EPSILON * (norm(times(point.gradient, problem.units)) + norm(slopes));
-    const { structure, values } = yield* this.differences.jacobian(problem.context, point.x, slopes, noise);
+    const { structure, values } = yield* this.differences.hessian(problem.context, point.x, slopes, noise);
     for (let k = 0; k < values.length; k++) values[k] /= problem.units[structure.rows[k]];
-    return this.folder.fold({ structure, values });
+    return scaledHessian(this.folder, problem, { structure, values });
   }
 }
 
-function symmetric(structure: Structure): Structure {
-  const { rows, columns } = patternOf(structure);
-  return widen(structure, { rows: columns, columns: rows }).structure;
+function* findPattern(
+  { context }: BarrierProblem,
+  source: LagrangianGradient,
+  point: Linearization,
+): Routine<Structure | undefined> {
+  const { n } = context;
+  if (n <= MOST_COLORS) return fullStructure(n, n);
+  const probe = yield* probeNear(context, source, point.x, source.at(point));
+  const survey = yield* surveyHessian(probe);
+  return survey && (survey.structure ?? (yield* searchHessian(probe, survey.hubs, MOST_PROBES)));
 }
 
 /** Differenced Hessians, if the first derivatives are exact and the pattern has few colours. */
@@ -85,17 +80,14 @@ export function* coloredCurvature(
   problem: BarrierProblem,
   { point }: Iterate,
 ): Routine<Curvature | undefined> {
-  const { context, constraints, n } = problem;
+  const { context, constraints } = problem;
   if (!constraints.isExact(context)) return undefined;
   const source = new LagrangianGradient(problem);
   // Multipliers drawn at random let no constraint's curvature hide or cancel.
   const random = randomStream(context.problem.control.seed);
   source.multipliers = problem.multipliers(zeros(constraints.m).map(() => 0.5 + random()));
-  const structure =
-    n <= MOST_COLORS
-      ? fullStructure(n, n)
-      : yield* within(MOST_PROBES, findStructure(context, source, point.x, source.at(point)));
-  const differences = structure && new SparseDifferences(source, symmetric(structure));
+  const pattern = yield* findPattern(problem, source, point);
+  const differences = pattern && new ColoredHessian(source, pattern);
   return differences && differences.colors <= MOST_COLORS
     ? new ColoredCurvature(problem, source, differences)
     : undefined;

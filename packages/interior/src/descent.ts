@@ -247,7 +247,7 @@ function* followPath(
   const { mu, margin } = isWarm ? WARM : COLD;
   const first = yield* moveInside(problem, start, margin);
   if (!first) return false;
-  const descent = new Descent(problem, control, mu);
+  const descent = new Descent(problem, control, Math.min(mu, problem.bearableMu(start)));
   yield* descent.begin(first, isWarm);
   while (!(yield* descent.updateBarrier())) {
     if (!((yield* descent.step()) || (yield* descent.recover()))) return false;

@@ -1,9 +1,9 @@
 // The Hessian of the Lagrangian from `hess`, and from what the functions of @optx/autodiff carry.
 import { type Layer, Stack } from '@optx/constraints';
 import { type Callback, derivativesBehind, type Routine } from '@optx/core/toolkit';
-import { MatrixReader } from '@optx/sparse';
+import { Folder, hessianOnOffer, MatrixReader } from '@optx/sparse';
 import type { BarrierProblem, Iterate } from './barrier.js';
-import { type Curvature, Folder, type Hessian } from './curvature.js';
+import { type Curvature, type Hessian, scaledHessian } from './curvature.js';
 
 /** One function's share of the Hessian. */
 interface Part {
@@ -16,14 +16,13 @@ class ExactCurvature implements Curvature {
   readonly isTrue = true;
   private readonly readers: MatrixReader[];
   private readonly stack = new Stack();
-  private readonly folder: Folder;
+  private readonly folder = new Folder();
 
   constructor(
     private readonly problem: BarrierProblem,
     private readonly parts: Part[],
   ) {
     this.readers = parts.map(() => new MatrixReader(problem.context.problem, 'hess(x)', true));
-    this.folder = new Folder(problem);
   }
 
   *hessianAt({ point: { x }, y }: Iterate): Routine<Hessian> {
@@ -38,17 +37,15 @@ class ExactCurvature implements Curvature {
       };
       yield constraints.recorder.call({ ...callback(multipliers), read }, x, x);
     }
-    return this.folder.fold(this.stack.join(n, n, layers));
+    return scaledHessian(this.folder, this.problem, this.stack.join(n, n, layers));
   }
 }
 
 /** The exact Hessians, if the objective and every nonlinear constraint offer theirs. */
 export function exactCurvature(problem: BarrierProblem): Curvature | undefined {
-  const { options, fnscale } = problem.context.problem;
-  const carried = derivativesBehind(options.gr);
-  const isUsers = typeof options.hess === 'function' && !derivativesBehind(options.hess);
-  const user = isUsers ? options.hess : carried && ((par: unknown) => carried.hessian(par));
-  if (typeof user !== 'function') return undefined;
+  const { fnscale } = problem.context.problem;
+  const user = hessianOnOffer(problem.context.problem);
+  if (!user) return undefined;
   const parts: Part[] = [{ callback: () => ({ user, counter: 'hess' }), factor: 1 / fnscale }];
   for (const { userJacobian, offset, count } of problem.constraints.blocks) {
     const derivatives = derivativesBehind(userJacobian);

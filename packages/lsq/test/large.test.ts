@@ -168,3 +168,38 @@ test.each([
     ),
   ).toMatchObject({ status: 'converged', value: expect.closeTo(8, 8) });
 });
+
+test.each([0.003, 1e-5])(
+  'one dense residual that outweighs the others, at %s, is no obstacle from afar',
+  (weight) => {
+    const n = 1000;
+    const residuals = (x) => [...x.map((at) => weight * (at - 1)), sum(x.map((at) => at * at)) - 0.25];
+    const jacobian = (x) => ({
+      rows: [...list(n, (i) => i), ...list(n, () => n)],
+      columns: list(2 * n, (k) => k % n),
+      values: [...list(n, () => weight), ...x.map((at) => 2 * at)],
+    });
+    const result = leastSquares(
+      list(n, (i) => i + 1),
+      residuals,
+      { jacobian },
+    );
+    expect(result.converged).toBe(true);
+    expect(worst(result.par, () => 0.5 / Math.sqrt(n))).toBeLessThan(1e-4);
+    expect(result.counts.fn).toBeLessThan(400);
+  },
+);
+
+test('a chain that rests on its bounds is let go all at once', () => {
+  const n = 1000;
+  const lower = list(n, (i) => Math.sin((7 * i) / n) ** 2 - 0.4 - i / (2 * n));
+  const rises = (x) => list(n + 1, (i) => (x[i] ?? 0) - (x[i - 1] ?? 0));
+  const result = leastSquares(
+    lower.map((bound) => Math.max(bound, 0)),
+    rises,
+    { lower },
+  );
+  expect(result.converged).toBe(true);
+  expect(result.value).toBeCloseTo(0.00145188134419, 12);
+  expect(result.iterations).toBeLessThan(15);
+});

@@ -8,6 +8,7 @@ import { type MlaControl, mlaMethod } from './mla.js';
 import { type NlmControl, nlmMethod } from './nlm.js';
 import { type SnewtmControl, snewtmMethod } from './snewtm.js';
 import { type SnewtonControl, snewtonMethod } from './snewton.js';
+import { sparseNewtonMethod } from './sparse/sparse-newton.js';
 import { type TrustNewtonControl, trustNewtonMethod } from './trust-newton.js';
 
 export type { MlaControl, NlmControl, SnewtmControl, SnewtonControl, TrustNewtonControl } from './index.js';
@@ -26,6 +27,10 @@ export const snewtonm: Solver<SnewtmControl> = snewtm;
 
 /** `snewton`, unchecked. */
 export const snewton: Solver<SnewtonControl> = /* @__PURE__ */ defineLeanMethod(snewtonMethod);
+
+/** `sparseNewton`, unchecked. */
+export const sparseNewton: Solver<unknown, unknown, 'sparsity'> =
+  /* @__PURE__ */ defineLeanMethod(sparseNewtonMethod);
 
 /** `trustNewton`, unchecked. */
 export const trustNewton: Solver<TrustNewtonControl> = /* @__PURE__ */ defineLeanMethod(trustNewtonMethod);

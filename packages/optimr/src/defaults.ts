@@ -31,7 +31,7 @@ export type ControlDefaults = ReturnType<typeof settings> & {
 const WEAK = ['snewton', 'uobyqa'];
 const MOST =
   'Nelder-Mead nlm nlminb lbfgsb3c Rtnmin snewtm spg ucminf bobyqa nmkb subplex ncg Rcgmin nvm Rvmmin mla slsqp tnewt pracmanm nlnm';
-const NOT_IN_R = ['auto', 'global', 'trustNewton', 'interior', 'cmaes', 'de'];
+const NOT_IN_R = ['auto', 'global', 'trustNewton', 'sparseNewton', 'interior', 'cmaes', 'de'];
 
 const settings = (n: number) => ({
   ...defaultLimits(n),

@@ -4,7 +4,7 @@ import { cmaes, de } from '@optx/global';
 import { hjkb, hjn } from '@optx/hj';
 import { interior } from '@optx/interior';
 import { lbfgs, lbfgsb, lbfgsb3c } from '@optx/lbfgs';
-import { mla, nlm, snewtm, snewton, snewtonm, trustNewton } from '@optx/newton';
+import { mla, nlm, snewtm, snewton, snewtonm, sparseNewton, trustNewton } from '@optx/newton';
 import { anms, nelderMead, nlnm, nmkb, pracmanm, subplex } from '@optx/polytope';
 import { nlminb } from '@optx/port';
 import { bobyqa, newuoa, uobyqa } from '@optx/powell';
@@ -25,7 +25,7 @@ export const PACKAGES = {
   '@optx/spg': { spg },
   '@optx/sqp': { slsqp },
   '@optx/interior': { interior },
-  '@optx/newton': { trustNewton, snewton, snewtm, snewtonm, nlm, mla },
+  '@optx/newton': { trustNewton, sparseNewton, snewton, snewtm, snewtonm, nlm, mla },
   '@optx/tn': { Rtnmin, tnewt },
   '@optx/polytope': { 'Nelder-Mead': nelderMead, anms, pracmanm, nmkb, nlnm, subplex },
   '@optx/hj': { hjn, hjkb },

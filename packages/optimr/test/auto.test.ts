@@ -41,7 +41,7 @@ describe('stages', () => {
       first(2000, { gr }),
       first(2, { eq: ([x]) => [x] }),
     ];
-    expect(firsts).toEqual(['nvm', 'trustNewton', 'snewtm', 'L-BFGS-B', 'slsqp']);
+    expect(firsts).toEqual(['nvm', 'trustNewton', 'sparseNewton', 'L-BFGS-B', 'slsqp']);
   });
 
   test('keep a verified answer when a limit ends the search for a better one', () => {

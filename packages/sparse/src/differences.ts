@@ -15,7 +15,7 @@ import {
 } from '@optx/core/toolkit';
 import { colorColumns } from './coloring.js';
 import { patternOf, type SparseMatrix, type Structure, transpose, widen } from './matrix.js';
-import { shaken, structureAt } from './pattern.js';
+import { searchStructure, shaken } from './pattern.js';
 
 /** A differenced Jacobian. */
 export interface Differenced extends SparseMatrix {
@@ -24,7 +24,7 @@ export interface Differenced extends SparseMatrix {
 }
 
 /** Where a Jacobian is wanted. */
-interface Site {
+export interface Site {
   context: Context;
   x: Float64Array;
   values: Float64Array;
@@ -53,7 +53,7 @@ export class SparseDifferences {
   private tests = 0;
 
   constructor(
-    private readonly source: VectorFunction,
+    protected readonly source: VectorFunction,
     /** The entries that are known. It is replaced by a wider one when an entry is found to be missing. */
     public structure: Structure,
   ) {
@@ -77,14 +77,17 @@ export class SparseDifferences {
     const random = randomStream(context.problem.control.seed + ++this.tests);
     const suspects = yield* this.test(site, jacobian, shaken(context, x, TEST_STEP, random));
     if (suspects.length === 0) return jacobian;
-    const moved = shaken(context, x, SEARCH_STEP, random);
-    if (!(yield* this.lacksEntry(site, suspects, moved))) return jacobian;
-
-    const seen = yield* structureAt(context, this.source, x, values, moved);
-    const wider = widen(this.structure, patternOf(seen)).structure;
+    const wider = yield* this.widened(site, suspects, shaken(context, x, SEARCH_STEP, random));
     if (wider === this.structure) return jacobian;
     this.adopt(wider);
     return yield* this.difference(site);
+  }
+
+  /** The structure with the entries that the `suspects` among the rows lack, as moves to `moved` show them. */
+  protected *widened(site: Site, suspects: number[], moved: Float64Array): Routine<Structure> {
+    if (!(yield* this.lacksEntry(site, suspects, moved))) return this.structure;
+    const seen = yield* searchStructure({ ...site, source: this.source, moved, spare: [] });
+    return widen(this.structure, patternOf(seen)).structure;
   }
 
   private adopt(structure: Structure): void {
@@ -151,7 +154,7 @@ export class SparseDifferences {
   }
 
   /** A bend or a kink fails the test too. But only a row that lacks an entry changes while its known columns stand still. */
-  private *lacksEntry(
+  protected *lacksEntry(
     { context, x, values }: Site,
     suspects: number[],
     moved: Float64Array,

@@ -3,8 +3,13 @@
  * @module
  */
 export { type Analysis, analyze, LARGEST_FACTOR } from './analysis.js';
+export { type BoxQuadratic, predictActiveSet, type ShiftedSystem } from './box-quadratic.js';
 export { colorColumns } from './coloring.js';
 export { type Differenced, SparseDifferences } from './differences.js';
+export { ColoredHessian, MOST_PROBES } from './hessian/colored.js';
+export { Folder } from './hessian/fold.js';
+export { hessianOnOffer } from './hessian/given.js';
+export { readHessianStructure, type Survey, searchHessian, surveyHessian } from './hessian/survey.js';
 export { type Inertia, SparseLdl } from './ldl.js';
 export { type LinearSide, readLinearSides, sideValue } from './linear-sides.js';
 export {
@@ -20,7 +25,7 @@ export {
   transpose,
   widen,
 } from './matrix.js';
-export { findStructure, shaken } from './pattern.js';
+export { findStructure, probeNear, shaken } from './pattern.js';
 export {
   type Entries,
   type Expected,

@@ -26,7 +26,7 @@ const FIRST_PRIME = 13;
 const MOST_CHANCE = 0.5;
 
 /** A point and its values, and another value for each parameter. */
-interface Probe {
+export interface Probe {
   context: Context;
   source: VectorFunction;
   x: Float64Array;
@@ -34,6 +34,8 @@ interface Probe {
   moved: Float64Array;
   /** Vectors that no pending call is using. */
   spare: Float64Array[];
+  /** Rows whose changes do not count. */
+  ignored?: number[];
 }
 
 /** `x` with each parameter moved by about this share of its size, towards its farther bound. */
@@ -56,6 +58,7 @@ function* probeGroup(probe: Probe, group: Int32Array, changed: Int32Array[], ind
   const point = copy(context.scratch, probe.x);
   for (const j of group) point[j] = probe.moved[j];
   yield source.evaluate(point, out, true);
+  for (const i of probe.ignored ?? []) out[i] = values[i];
   const rows: number[] = [];
   for (let i = 0; i < out.length; i++) if (out[i] !== values[i]) rows.push(i);
   changed[index] = Int32Array.from(rows);
@@ -63,7 +66,7 @@ function* probeGroup(probe: Probe, group: Int32Array, changed: Int32Array[], ind
 }
 
 /** A matrix with a column for each group of parameters, which lists the rows that change when the group moves. */
-function* probeGroups(probe: Probe, groups: Int32Array[]): Routine<Structure> {
+export function* probeGroups(probe: Probe, groups: Int32Array[]): Routine<Structure> {
   const changed = new Array<Int32Array>(groups.length);
   yield probe.context.batch(groups.length, 1, (g) => probeGroup(probe, groups[g], changed, g));
   const starts = new Int32Array(groups.length + 1);
@@ -108,7 +111,8 @@ function* confirm(probe: Probe, candidates: Structure): Routine<Structure> {
   return compress(height, width, kept).structure;
 }
 
-function* search(probe: Probe): Routine<Structure> {
+/** The entries that moves from the probe's point show. */
+export function* searchStructure(probe: Probe): Routine<Structure> {
   const { n } = probe.context;
   const levels: Responses[] = [];
   for (let prime = FIRST_PRIME, spent = prime; spent < n / 3; spent += prime) {
@@ -122,10 +126,20 @@ function* search(probe: Probe): Routine<Structure> {
   return yield* probeGroups(probe, byRemainder(n, n));
 }
 
-/**
- * The structure of the Jacobian near `x`, where the function has these `values`; or nothing if a few calls show that
- * it is dense. It looks a little way off, since a product of zeros hides its entries.
- */
+/** A probe a little way from `x`, since a product of zeros hides its entries; or at `x`, which has these `values`, if the function is not finite there. */
+export function* probeNear(
+  context: Context,
+  source: VectorFunction,
+  x: Float64Array,
+  values: Float64Array,
+  random: () => number = randomStream(context.problem.control.seed),
+): Routine<Probe> {
+  const near = { x: shaken(context, x, MOVE, random), values: clone(values) };
+  const base = (yield source.evaluate(near.x, near.values, true)) < Infinity ? near : { x, values };
+  return { context, source, ...base, moved: shaken(context, base.x, MOVE, random), spare: [] };
+}
+
+/** The structure of the Jacobian near `x`, where the function has these `values`; or nothing if a few calls show that it is dense. */
 export function* findStructure(
   context: Context,
   source: VectorFunction,
@@ -133,17 +147,6 @@ export function* findStructure(
   values: Float64Array,
 ): Routine<Structure | undefined> {
   const random = randomStream(context.problem.control.seed);
-  const near = { x: shaken(context, x, MOVE, random), values: clone(values) };
-  const base = (yield source.evaluate(near.x, near.values, true)) < Infinity ? near : { x, values };
-  const probe = { context, source, ...base, moved: shaken(context, base.x, MOVE, random), spare: [] };
-  return (yield* isDense(probe, random)) ? undefined : yield* search(probe);
+  const probe = yield* probeNear(context, source, x, values, random);
+  return (yield* isDense(probe, random)) ? undefined : yield* searchStructure(probe);
 }
-
-/** The entries that moves from `x` itself show, where each parameter goes to its place in `moved`. */
-export const structureAt = (
-  context: Context,
-  source: VectorFunction,
-  x: Float64Array,
-  values: Float64Array,
-  moved: Float64Array,
-): Routine<Structure> => search({ context, source, x, values, moved, spare: [] });

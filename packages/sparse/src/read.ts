@@ -133,10 +133,17 @@ export function entriesToSolver({ layout, mapping }: Problem, entries: Entries, 
 }
 
 /** The structure, over the free parameters, of the pattern that a user gave as the option `what`. */
-export function readStructure(problem: Problem, given: unknown, height: number, what: string): Structure {
+export function readStructure(
+  problem: Problem,
+  given: unknown,
+  height: number,
+  what: string,
+  isHessian = false,
+): Structure {
   const pattern = readPattern(given, { what, code: 'invalid-argument', height, width: problem.layout.size });
-  const entries = entriesToSolver(problem, { ...pattern, values: zeros(pattern.rows.length) });
-  return compress(height, problem.scaled.start.length, entries).structure;
+  const entries = entriesToSolver(problem, { ...pattern, values: zeros(pattern.rows.length) }, isHessian);
+  const n = problem.scaled.start.length;
+  return compress(isHessian ? n : height, n, entries).structure;
 }
 
 function isSamePattern(a: Pattern, b: Pattern): boolean {

@@ -80,6 +80,10 @@ export class View extends LocalScales implements Context {
     return this.parts.incumbent.best;
   }
 
+  get preconditioner(): Context['preconditioner'] {
+    return this.settings.preconditioner;
+  }
+
   get startValue(): number {
     return this.parts.incumbent.startValue;
   }

@@ -97,6 +97,14 @@ export interface Report {
   outcome?: Outcome;
 }
 
+/**
+ * Factors a matrix near the Hessian, over the parameters whose `weights` are not 0, and gives the function that solves
+ * with it into a new vector; or nothing if that matrix is not convex.
+ */
+export type Preconditioner = (
+  weights: Float64Array,
+) => ((residual: Float64Array) => Float64Array) | undefined;
+
 /** What may differ between two contexts of one solve. */
 export interface ContextSettings {
   /** Whether gradients come from the user rather than from differences. */
@@ -109,6 +117,8 @@ export interface ContextSettings {
   readonly hint: Report | undefined;
   /** In a check, the least size of each parameter: it looks at least as far as from the start to 0. */
   readonly leastSizes?: Float64Array;
+  /** For the check, where a solver has factored a Hessian. */
+  readonly preconditioner?: Preconditioner;
 }
 
 /**

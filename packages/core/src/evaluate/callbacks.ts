@@ -3,6 +3,7 @@ import { isList, mustBe, OptxError } from '../errors.js';
 import { copy, SHORT, zeros } from '../math/vectors.js';
 import { pack, readNumbers, unpack } from '../problem/layout.js';
 import type { Problem } from '../problem/problem.js';
+import type { Triplets } from '../types.js';
 
 /** The user's value, which must be a number. */
 export function readValue(returned: unknown): number {
@@ -37,15 +38,29 @@ export function gradientGiven(
   return returned === undefined ? lent : returned;
 }
 
+/** Adds triplets into a square matrix, and says whether they were valid. */
+function spreadTriplets(given: Partial<Triplets> | undefined, size: number, out: Float64Array): boolean {
+  const { rows, columns, values } = given ?? {};
+  if (!isList(values) || rows?.length !== values.length || columns?.length !== values.length) return false;
+  for (let k = 0; k < values.length; k++) {
+    const place = rows[k] * size + columns[k];
+    if (!(columns[k] >= 0 && columns[k] < size && place in out)) return false;
+    out[place] += values[k];
+  }
+  return true;
+}
+
 /** Fills `out` with the symmetric part of a Hessian that the user gave, and gives the reply to its call. */
-export function readHessian(problem: Problem, rows: unknown, out: Float64Array): number {
+export function readHessian(problem: Problem, given: unknown, out: Float64Array): number {
   const { layout, mapping, fnscale, scaled } = problem;
   const { size } = layout;
   const n = scaled.start.length;
-  if (!isList(rows) || rows.length !== size) mustBe('invalid-return', 'hess(x)', `${size} rows`, rows);
   const flat = mapping ? zeros(size * size) : out;
-  for (let i = 0; i < size; i++)
-    readNumbers(rows[i], flat, i * size, size, 'invalid-return', 'A row of hess(x)');
+  if (isList(given) && given.length === size)
+    for (let i = 0; i < size; i++)
+      readNumbers(given[i], flat, i * size, size, 'invalid-return', 'A row of hess(x)');
+  else if (!spreadTriplets(given as Triplets, size, flat.fill(0)))
+    mustBe('invalid-return', 'hess(x)', `${size} rows, or { rows, columns, values } within them`, given);
   const half = 1 / (2 * fnscale);
   for (let i = 0; i < n; i++) {
     const row = mapping ? mapping.index[i] : i;

@@ -1,12 +1,16 @@
 // The scales of one solve, by which solvers and the check judge steps and values free of any units.
-import type { DifferenceCache, Scales } from '../contract/context.js';
+import type { Context, DifferenceCache, Scales } from '../contract/context.js';
 import { EPSILON } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 
 // Under one very heavy weight, a value of ordinary size is a tiny share of the height. So the floor stays below this,
 // unless the rounding of the parameters, which costs about ε² of the height, calls for more.
-export const LARGEST_FLOOR = 1e-10;
+const LARGEST_FLOOR = 1e-10;
 const ROUNDING_FLOOR = 1e-30;
+
+/** Whether all that is left of a value is within the tolerance of its fall, and tiny in itself. */
+export const isNearZero = ({ tolerance, startValue }: Context, value: number): boolean =>
+  Math.abs(value) < Math.min(tolerance * (startValue - value), LARGEST_FLOOR);
 
 /** Scales that follow the value at the start and the measured noise, as their owners learn them. */
 export class LocalScales implements Scales {

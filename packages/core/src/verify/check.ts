@@ -6,7 +6,7 @@ import { doubtHessian } from '../derivatives/cache.js';
 import { Line } from '../derivatives/line.js';
 import { measureNoise, reviseNoise } from '../derivatives/noise.js';
 import { UNBOUNDED } from '../evaluate/evaluator.js';
-import { LARGEST_FLOOR } from '../evaluate/scales.js';
+import { isNearZero } from '../evaluate/scales.js';
 import { clamp, clone } from '../math/vectors.js';
 import { LARGEST_DENSE } from '../problem/controls.js';
 import {
@@ -67,13 +67,11 @@ export abstract class Check implements Candidate {
     // A method that has been sent back twice converges slowly here.
     const margin = clamp(10 ** (this.round - 1), 1, SLOW_MARGIN);
     // The way to a singular minimum of 0 can be endless. Once it has proved slow, the tolerance of the whole fall will do.
-    const level = Math.abs(value);
-    const isNearZero =
-      this.round > 1 && level < Math.min(context.tolerance * (context.startValue - value), LARGEST_FLOOR);
+    const isSlowToZero = this.round > 1 && isNearZero(context, value);
     return Math.max(
       10 * context.noise(value),
       margin * context.resolution(value, height),
-      isNearZero ? level : 0,
+      isSlowToZero ? Math.abs(value) : 0,
       this.leastTolerance,
     );
   }

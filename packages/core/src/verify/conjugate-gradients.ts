@@ -29,6 +29,8 @@ export class ConjugateGradients {
   areHeld = true;
   /** A direction of curvature that is not positive, if one was met. */
   notConvex: Curved | undefined = undefined;
+  /** Solves with a factor of the Hessian, where a solver has left one. It takes the place of the weights in the search. */
+  readonly factor: ((residual: Float64Array) => Float64Array) | undefined;
   private readonly direction: Float64Array;
   private readonly product: Float64Array;
 
@@ -56,6 +58,7 @@ export class ConjugateGradients {
       const room = roomDownhill(context, x, gradient[i], i);
       this.areHeld &&= room === 0 && Math.abs(gradient[i]) * size * ON_BOUND > context.noise(value);
     }
+    this.factor = context.preconditioner?.(this.weights);
   }
 
   /** The squared length of a gradient, under the preconditioner. */
@@ -95,9 +98,11 @@ export class ConjugateGradients {
       const length = this.lengthOf(residual);
       if (!(length > 0) || isDone(length, products)) return true;
       if (products >= most) break;
+      const solved = this.factor?.(residual);
+      const pull = solved ? dot(residual, solved) : length;
       for (let i = 0; i < x.length; i++)
-        direction[i] = (length / last) * direction[i] - weights[i] * residual[i];
-      last = length;
+        direction[i] = (pull / last) * direction[i] - (solved ? solved[i] : weights[i] * residual[i]);
+      last = pull;
       yield hessianTimes(context, x, this.gradient, direction, product);
       const curvature = dot(direction, product);
       if (!(curvature > 0)) this.notConvex = { direction: clone(direction), curvature };
@@ -105,8 +110,8 @@ export class ConjugateGradients {
         const newton = -dot(slopes, direction) / curvature;
         addScaled(step, step, newton, direction);
         addScaled(slopes, slopes, newton, product);
-        if (residual !== slopes) addScaled(residual, residual, length / curvature, product);
-        visit?.(direction, length / curvature, curvature);
+        if (residual !== slopes) addScaled(residual, residual, pull / curvature, product);
+        visit?.(direction, pull / curvature, curvature);
       }
     }
     return false;

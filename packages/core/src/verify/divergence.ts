@@ -4,6 +4,7 @@ import type { Routine } from '../contract/requests.js';
 import { Line } from '../derivatives/line.js';
 import { unevenShare } from '../math/random.js';
 import { addScaled, clone, zeros } from '../math/vectors.js';
+import { LARGEST_DENSE } from '../problem/controls.js';
 import { CLEAR_RISE, DISTANT, ENDLESS, GROWN, RUNAWAY } from './thresholds.js';
 
 // Beyond DISTANT sizes, and towards a pole, each stride is this many times the last.
@@ -33,11 +34,16 @@ export const firstSize = ({ start, differences }: Context, i: number): number =>
 export const growthOf = (context: Context, x: Float64Array, i: number): number =>
   Math.abs(x[i]) / firstSize(context, i);
 
-/** The most that any parameter has grown. */
+/** The most that any parameter has grown. Among many, some start near 0 by chance, and count from a share of the median. */
 export function greatestGrowth(context: Context, x: Float64Array): number {
+  const { n } = context;
+  const sample = zeros(n > LARGEST_DENSE ? 9 : 0).map((_, k) =>
+    firstSize(context, Math.floor(unevenShare(k) * n)),
+  );
+  const least = (sample.sort()[4] ?? 0) / 100;
   let most = 0;
-  for (let i = 0; i < x.length; i++) {
-    const growth = growthOf(context, x, i);
+  for (let i = 0; i < n; i++) {
+    const growth = Math.abs(x[i]) / Math.max(firstSize(context, i), least);
     if (growth > most) most = growth;
   }
   return most;

@@ -42,6 +42,13 @@ function* exploreSpectrum(system: ConjugateGradients, draw: () => number, most: 
     if (weights[i]) residual[i] = (share + (share < 0 ? -0.25 : 0.25)) / Math.sqrt(weights[i]);
   }
   let random: Curved | undefined;
+  if (system.factor) {
+    // The factor turns the first direction towards the weakest, so a typical one takes a product of its own.
+    const direction = residual.map((part, i) => part * weights[i]);
+    const product = zeros(weights.length);
+    yield hessianTimes(system.candidate.context, system.candidate.x, system.gradient, direction, product);
+    random = { direction, curvature: dot(direction, product) };
+  }
   const weakest = { direction: zeros(weights.length), curvature: 0 };
   const isResolved = yield* system.solve(
     residual,
@@ -131,7 +138,7 @@ export function* krylovModel(
   const system = new ConjugateGradients(candidate, gradient);
   const draw = randomStream(context.problem.control.seed);
   // A cheap solve shows a well-conditioned problem, which needs no better weights.
-  if (exactGradient && spent > 3 * LEAST_PRODUCTS)
+  if (exactGradient && !system.factor && spent > 3 * LEAST_PRODUCTS)
     system.isScaled = yield* equilibrate(context, x, gradient, system.weights, () => (draw() < 0.5 ? -1 : 1));
 
   const responses = yield* measureResponses(context, x, gradient);

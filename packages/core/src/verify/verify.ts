@@ -50,7 +50,12 @@ class SpaceCheck extends Check {
     const subset = model.isComplete ? [] : doubtedIn(this, model);
     if (subset.length === 0) return 'minimum';
     const { verdict, runaways, outcome } = yield* verifyWith(
-      new SpaceCheck(restrictedContext(context, x, value, subset), this.round, true, this.tolerance),
+      new SpaceCheck(
+        restrictedContext(context, x, value, subset),
+        Math.min(this.round, 1),
+        true,
+        this.tolerance,
+      ),
     );
     this.report.runaways = runaways?.map((k) => subset[k]);
     this.isUnbounded ||= !!outcome;

@@ -6,6 +6,7 @@ import {
   conclude,
   defineMethod,
   findWrongGradient,
+  LARGEST_DENSE,
   type Outcome,
   type Problem,
   type Recorder,
@@ -15,12 +16,14 @@ import {
   verify,
 } from '@optx/core/toolkit';
 import { type IntegerControl, integerRules } from '@optx/integer';
+import { SparseCurvature } from '@optx/newton';
 import { autoOverIntegers } from '../integer.js';
 import { detectNoise } from '../noisy/detect.js';
 import type { Draws } from '../noisy/draws.js';
 import { searchNoisy } from '../noisy/search.js';
 import { attempt } from './attempt.js';
 import { constrainedPolicy, hasConstraints } from './constrained.js';
+import { largePolicy } from './large.js';
 import { type Policy, passes, type SearchResult, type Setup } from './policy.js';
 import { type AutoStage, StageLog } from './stages.js';
 import { affordsCheck, UNCONSTRAINED } from './unconstrained.js';
@@ -60,7 +63,11 @@ interface AutoState {
 
 function prepare(problem: Problem, recorder: Recorder): AutoState {
   const constraints = hasConstraints(problem) ? CONSTRAINED.prepare(problem, recorder) : undefined;
-  const policy = constraints ? constrainedPolicy(constraints) : UNCONSTRAINED;
+  const policy = constraints
+    ? constrainedPolicy(constraints)
+    : problem.scaled.start.length > LARGEST_DENSE
+      ? largePolicy(UNCONSTRAINED, new SparseCurvature(problem, recorder))
+      : UNCONSTRAINED;
   return { policy, constraints, log: new StageLog(), settleAt: Infinity };
 }
 
@@ -92,9 +99,9 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
     const before = run.context.best.value;
     const why = round === 0 ? whyFirst : 'the last point failed the check';
     let claim = yield* attempt(run, state, setup, why, calls);
-    if (setup.ifStalled && claim.status === 'stalled') {
+    while (claim.successor) {
       state.log.end(run, null);
-      setup = setup.ifStalled;
+      setup = claim.successor;
       claim = yield* attempt(run, state, setup, 'the last method was slow', calls);
     }
     // A search that ends no lower than a verified minimum needs no check of its own.
@@ -109,7 +116,8 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
       if (claim.reason === 'slow-progress') yield* attempt(run, state, setup, 'few calls are left', Infinity);
       run.halt(UNCHECKED);
     }
-    const report = yield* run.verify(round);
+    state.policy.beforeCheck?.(run);
+    const report = yield* run.verify(claim.hasProvedSlow ? Math.max(round, 2) : round);
     const { value, violation } = run.context.best;
     state.log.end(run, report.verdict);
     // Far out in a valley, each follow-up would gain a few more digits of a limit that is never reached.
@@ -118,6 +126,7 @@ function* search(run: Run, state: AutoState, first: Setup, whyFirst: string): Ro
     if (!callsForMore(report.verdict) || violation > 0 || isSpent) return { value, violation, claim, report };
     const wrongGradient = round === 1 && (yield* findWrongGradient(run.context));
     if (wrongGradient) run.halt(wrongGradient);
+    yield state.policy.afterFailure?.(run.context) ?? 0;
     setup = state.policy.followUp(run.context, setup, claim, round);
   }
 }
@@ -171,7 +180,7 @@ function fallback(run: Run, state: AutoState): Outcome | undefined {
 }
 
 /** The automatic method, as a solver for `solveAsync` and `iterate`. `optimr` runs it when no method is named. */
-export const auto: Solver<IntegerControl, AutoFields, ConstraintOption | 'integer'> =
+export const auto: Solver<IntegerControl, AutoFields, ConstraintOption | 'integer' | 'sparsity'> =
   /* @__PURE__ */ defineMethod(
     {
       name: 'auto',
@@ -179,7 +188,7 @@ export const auto: Solver<IntegerControl, AutoFields, ConstraintOption | 'intege
       uses: 'gradient',
       bounds: true,
       constraints: true,
-      options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear'],
+      options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear', 'sparsity'],
       controls: integerRules(),
       overIntegers: () => autoOverIntegers(auto),
       patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },

@@ -6,6 +6,7 @@ import {
   type Outcome,
   type Report,
   type Request,
+  type Routine,
   type Run,
 } from '@optx/core/toolkit';
 
@@ -21,6 +22,18 @@ export interface Setup {
   isRough?: boolean;
   /** What takes over, with no check between, if this solver is slow or cannot go on. */
   ifStalled?: Setup;
+  /** May end the attempt after any iteration. */
+  afterIteration?(context: Context): Routine<Claim | undefined>;
+  /** What the solver keeps for the whole solve, if that is not the constraints. */
+  state?: unknown;
+}
+
+/** How an attempt ended. */
+export interface Claim extends Outcome {
+  /** What takes over, with no check between. */
+  successor?: Setup;
+  /** Whether the last digits have proved as slow as two failed checks would show them to be. */
+  hasProvedSlow?: boolean;
 }
 
 /** A search from another start, for when those before it have left a doubt. */
@@ -47,6 +60,10 @@ export interface Policy {
   /** What goes on from a point that failed the check for the `round`th time, after `last` ended with `claim`. */
   followUp(context: Context, last: Setup, claim: Outcome, round: number): Setup;
   mostFollowUps: number;
+  /** Hands the check what the solvers have learnt. */
+  beforeCheck?(run: Run): void;
+  /** Finds out what `followUp` needs to know. */
+  afterFailure?(context: Context): Routine;
   /** The searches that may follow the first, which ended with `first`. */
   restarts(context: Context, first: SearchResult): Restart[];
   /** Whether to stop at the best result so far. `rival` is what the last restart replaced, or else what it found. */

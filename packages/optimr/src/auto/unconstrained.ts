@@ -1,7 +1,7 @@
 // The policy without constraints: a quasi-Newton method first, and Newton's, a bundle or a simplex if that fails.
 import { type Context, derivativesBehind, LARGEST_DENSE, type Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
-import { snewtm, trustNewton } from '@optx/newton';
+import { trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
 import { bobyqa } from '@optx/powell';
 import { Rtnmin } from '@optx/tn';
@@ -10,12 +10,11 @@ import { levelBundle } from './level-bundle.js';
 import { type Policy, passes, type Restart, type SearchResult, type Setup } from './policy.js';
 import { fromScaledStart, fromScatteredStarts, fromStart } from './starts.js';
 
-// The most parameters for which a dense metric is learnt as fast as a limited one, for a simplex, for a dense metric
-// at all, and for factoring a Hessian.
+// The most parameters for which a dense metric is learnt as fast as a limited one, for a simplex, and for a dense
+// metric at all.
 const FEW = 8;
 const TINY = 20;
 const MEDIUM = 300;
-const LARGE = 1000;
 // A limit of no more calls than so many difference gradients take is tight.
 const FEW_GRADIENTS = 40;
 
@@ -67,8 +66,7 @@ function isLimitTight({ n, problem }: Context): boolean {
 
 function first(context: Context): Setup {
   if (isLimitTight(context) && !hasHessian(context)) return { solver: bobyqa };
-  if (!hasHessian(context) || context.n > LARGE) return quasiNewton(context);
-  return context.n <= LARGEST_DENSE ? newton(context, 'size') : { solver: snewtm, iterations: 300 };
+  return hasHessian(context) && context.n <= LARGEST_DENSE ? newton(context, 'size') : quasiNewton(context);
 }
 
 function restarts(context: Context): Restart[] {

@@ -3,6 +3,7 @@
 import { norm } from '@optx/core/linalg';
 import { type Context, clamp, isBlocked, zeros } from '@optx/core/toolkit';
 import { MOST_ENTRIES } from '../read.js';
+import { Bending } from './bending.js';
 import { type Linearization, times, timesTransposed } from './linearization.js';
 import { NormalSubproblem } from './normal.js';
 import { SingularSubproblem } from './singular.js';
@@ -15,6 +16,10 @@ const MOST_CORRECTION = 0.25;
 // hardly matters here is not thrown far away.
 const LEAST_INFLUENCE = 0.1;
 const OUTGROWN = 100;
+// A descent that needs more Jacobians than this has proved slow.
+const FEW_UPDATES = 12;
+// Bounds that let go at so many points in a row are doing so one at a time.
+const FEW_RELEASES = 3;
 // Singular values take under a millisecond up to the first size, and are always used. Up to the second they take
 // about a tenth of a second, and are used where the rank is in doubt. Up to the third they take seconds, and are used
 // where the normal equations would lose a direction that the data see.
@@ -32,6 +37,9 @@ export class LinearModel {
   /** The size of each parameter when its scale was first set. */
   private readonly sizes: Float64Array;
   private subproblem: Subproblem;
+  private readonly bending = new Bending();
+  private updates = 0;
+  private releases = 0;
   /** The parameters that a bound holds, and the subproblem of the others. */
   private readonly held: boolean[] = [];
   private free!: Restricted;
@@ -66,16 +74,23 @@ export class LinearModel {
       b[i] = loss ? (r * loss.weight(r)) / fnscale / roots[i] || 0 : r * roots[i];
     }
     this.subproblem.load();
+    if (++this.updates > FEW_UPDATES) this.bending.relax(this.weighted);
     this.axisPromise = 0;
+    let hasReleased = false;
     for (let j = 0; j < context.n; j++) {
       const size = context.size(at.x, j);
       // Scales only rise, as in the paper, unless the one that a small start set would now hold the parameter back.
       if (size > OUTGROWN * this.sizes[j]) [scale[j], this.sizes[j]] = [0, size];
       scale[j] = Math.max(scale[j], lengths[j], (LEAST_INFLUENCE * Math.sqrt(value)) / size);
+      const wasHeld = held[j];
       held[j] = isBlocked(context, at.x, j, -slopes[j]);
+      hasReleased ||= wasHeld && !held[j];
       if (!held[j] && lengths[j] > 0)
         this.axisPromise = Math.max(this.axisPromise, (slopes[j] / lengths[j]) ** 2);
     }
+    this.releases = hasReleased ? this.releases + 1 : 0;
+    const active = this.releases >= FEW_RELEASES && this.subproblem.activeSet?.();
+    for (let j = 0; active && j < context.n; j++) held[j] &&= active[j] !== 0;
     this.free = this.stepFree = this.subproblem.restrict(held, this.step.fill(0));
   }
 

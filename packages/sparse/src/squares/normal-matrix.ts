@@ -9,6 +9,7 @@ import {
 } from '@optx/core/linalg';
 import { type Context, workspaceFor, zeros } from '@optx/core/toolkit';
 import { LARGEST_FACTOR } from '../analysis.js';
+import type { BoxQuadratic } from '../box-quadratic.js';
 import type { Structure } from '../matrix.js';
 import type { Linearization } from './linearization.js';
 
@@ -22,6 +23,10 @@ export interface NormalMatrix {
   factor(shift: Float64Array): boolean;
   /** Replaces b by the solution. */
   solve(b: Float64Array): void;
+  /** The factor by which its rounding exceeds that of a matrix with a unit diagonal, if it does. */
+  readonly growth?: number;
+  /** `predictActiveSet` on this matrix, which it leaves with another factor. */
+  activeSet?(quadratic: Omit<BoxQuadratic, 'system'>): Int8Array | undefined;
 }
 
 // Rows of the Jacobian in one product: few enough to stay in the cache.

@@ -45,6 +45,11 @@ export class NormalSubproblem implements Subproblem {
     this.image = zeros(weighted.b.length);
   }
 
+  /** The least shift that outweighs the rounding of a factorisation. */
+  get leastShift(): number {
+    return LEAST_SHIFT * (this.matrix.growth ?? 1);
+  }
+
   load(): void {
     const { at, roots, b, slopes, lengths } = this.weighted;
     const column = this.image;
@@ -67,6 +72,23 @@ export class NormalSubproblem implements Subproblem {
 
   restrict(pinned: readonly boolean[], moves: Float64Array): Restricted {
     return new OnFactor(this, pinned, moves);
+  }
+
+  activeSet(): Int8Array | undefined {
+    const { context, factors } = this;
+    const { at, slopes, lengths, b } = this.weighted;
+    const toBounds = (bounds: Float64Array): Float64Array =>
+      bounds.map((bound, j) => (bound - at.x[j]) * (lengths[j] || 1));
+    const shift = factors.map((factor) => (factor ? SAFE_SHIFT : 1));
+    this.factored = undefined;
+    return this.matrix.activeSet?.({
+      shift,
+      times: (unit) => this.product(unit).map((part, j) => part + shift[j] * unit[j]),
+      gradient: slopes.map((slope, j) => slope * factors[j]),
+      lower: toBounds(context.lower),
+      upper: toBounds(context.upper),
+      reach: zeros(context.n).fill(norm(b) / Math.sqrt(context.n)),
+    });
   }
 
   fall(step: Float64Array): number {
@@ -92,7 +114,7 @@ export class NormalSubproblem implements Subproblem {
 
   /** About (AᵀA + shift)⁻¹·b, as a new vector, from the factor alone. */
   precondition(shift: Float64Array, b: Float64Array): Float64Array {
-    for (let least = LEAST_SHIFT; this.factored !== shift; least *= 100)
+    for (let least = this.leastShift; this.factored !== shift; least *= 100)
       if (
         this.matrix.factor(shift.map((amount) => Math.max(amount, least))) ||
         least > 1 ||
@@ -109,11 +131,12 @@ export class NormalSubproblem implements Subproblem {
   solve(shift: Float64Array, b: Float64Array, rounding = 0): Float64Array {
     const { isDirect } = this.matrix;
     const direction = this.precondition(shift, b);
-    if (isDirect && shift.every((amount) => amount >= SAFE_SHIFT)) return direction;
+    if (isDirect && shift.every((amount) => amount >= SAFE_SHIFT * (this.matrix.growth ?? 1)))
+      return direction;
     const solution = zeros(b.length);
     const remainder = clone(b);
     let left = dot(remainder, direction);
-    const enough = Math.max(FALL_LEFT * left, rounding ** 2 / (isDirect ? LEAST_SHIFT : 1));
+    const enough = Math.max(FALL_LEFT * left, rounding ** 2 / (isDirect ? this.leastShift : 1));
     for (let steps = 0; steps < (isDirect ? MOST_REFINEMENTS : MOST_ITERATIONS); steps++) {
       const product = this.product(direction);
       for (let j = 0; j < b.length; j++) product[j] += shift[j] * direction[j];
@@ -236,7 +259,7 @@ class OnFactor implements Restricted {
     const direction = second.map((part) => part / length);
     const curvature = dot(direction, first) / length;
     const damping = direction.reduce(
-      (sum, part, j) => sum + part * part * Math.max(floor[j], LEAST_SHIFT),
+      (sum, part, j) => sum + part * part * Math.max(floor[j], owner.leastShift),
       0,
     );
     return { direction, curvature, isDamped: !(curvature > 10 * damping) };

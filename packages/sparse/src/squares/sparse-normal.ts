@@ -1,12 +1,14 @@
 // The normal matrix of a sparse Jacobian, and its factor.
-import { workspaceFor, zeros } from '@optx/core/toolkit';
+import { dot, workspaceFor, zeros } from '@optx/core/toolkit';
 import { analyze } from '../analysis.js';
+import { type BoxQuadratic, predictActiveSet } from '../box-quadratic.js';
 import { SparseLdl } from '../ldl.js';
 import { GramLayout } from './gram-layout.js';
 import type { NormalMatrix, SparseNormalMaker } from './normal-matrix.js';
 
 class SparseNormal implements NormalMatrix {
   readonly isDirect = true;
+  growth = 1;
   private readonly values: Float64Array;
   /** A vector over the parameters and then the long rows. */
   private readonly padded: Float64Array;
@@ -20,7 +22,15 @@ class SparseNormal implements NormalMatrix {
   }
 
   form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
-    this.layout.fill(this.values, this.ldl.analysis.structure, values, roots, factors);
+    const { structure } = this.ldl.analysis;
+    this.layout.fill(this.values, structure, values, roots, factors);
+    // A long row is eliminated last, and its terms then cancel to their squared length over the shift.
+    const long = this.values.subarray(structure.starts[factors.length]);
+    this.growth = Math.max(1, dot(long, long));
+  }
+
+  activeSet(quadratic: Omit<BoxQuadratic, 'system'>): Int8Array | undefined {
+    return predictActiveSet({ ...quadratic, system: this });
   }
 
   factor(shift: Float64Array): boolean {

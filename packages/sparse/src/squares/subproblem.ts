@@ -54,6 +54,8 @@ export interface Subproblem {
   load(): void;
   /** What is left once the `pinned` parameters have made their `moves`. */
   restrict(pinned: readonly boolean[], moves: Float64Array): Restricted;
+  /** Which bounds hold at the model's minimum in the box, as `predictActiveSet` gives them, if that is affordable. */
+  activeSet?(): Int8Array | undefined;
   /** The fall that the model predicts for a step. */
   fall(step: Float64Array): number;
 }
