@@ -392,6 +392,18 @@ importers:
         specifier: workspace:^1.0.0
         version: link:../core
 
+  packages/tune:
+    dependencies:
+      '@optx/core':
+        specifier: workspace:^1.0.0
+        version: link:../core
+      '@optx/distributions':
+        specifier: workspace:^1.0.0
+        version: link:../distributions
+      '@optx/lbfgs':
+        specifier: workspace:^1.0.0
+        version: link:../lbfgs
+
   packages/vm:
     dependencies:
       '@optx/core':

@@ -64,6 +64,8 @@ export default defineConfig({
           equations: 'Equations',
           global: 'Many minima',
           noise: 'Noisy and costly functions',
+          integers: 'Whole numbers',
+          tuning: 'Tuning in few calls',
           checkpoints: 'Checkpoints',
           async: 'Async and parallel work',
           'coming-from-r': 'Coming from R',

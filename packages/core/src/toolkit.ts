@@ -90,7 +90,7 @@ export {
 } from './problem/layout.js';
 export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
 export { RELEASE } from './release.js';
-export { concurrencyOf, runAsync } from './run/async.js';
+export { concurrencyOf, nextTurn, runAsync } from './run/async.js';
 export { checkpointOf } from './run/checkpoint.js';
 export { createRunner, createValueRunner } from './run/create.js';
 export { declarationOf, defineLeanMethod, defineMethod, defineScalarMethod } from './run/define.js';

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { answerJob, encodeJob, readAnswer } from '../src/format.js';
 import samples from './fixtures/version-1.json';
+import literals from './fixtures/version-2.json';
 
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -29,7 +30,7 @@ test('every double survives JSON', () =>
   ));
 
 test.each([
-  [{ version: 2, par: ['1'] }, /version 1, not 2/],
+  [{ version: 3, par: ['1'] }, /versions 1 and 2, not 3/],
   [null, /not undefined/],
   [{ version: 1, par: ['1 + 1'] }, /cannot read "1 \+ 1"/],
   [{ version: 1, par: [null] }, /cannot read null/],
@@ -39,7 +40,16 @@ test.each([
   expect(() => readAnswer(answer)).toThrow(message);
 });
 
-test('only numbers go into a job or an answer', async () => {
+test('a job with literals has version 2, keeps them apart from numbers, and is answered in version 1', async () => {
+  const par = { kind: 'NaN', depth: '3', rate: 3, shuffle: false, scaler: null };
+  const job = throughJson(encodeJob(par));
+  expect(job).toEqual(literals);
+  const objective = vi.fn(() => 1);
+  expect(await answerJob(job, objective)).toEqual({ version: 1, value: '1' });
+  expect(objective).toHaveBeenCalledWith(par);
+});
+
+test('no function goes into a job, and only numbers into an answer', async () => {
   expect(() => encodeJob({ f: () => 1 })).toThrow(/got function/);
   const answer = await answerJob(encodeJob([1]), () => '3');
   expect(() => readAnswer(answer)).toThrow(/got string/);

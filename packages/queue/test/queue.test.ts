@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { solveAsync } from '@optx/core';
+import { choice, integer, tune } from '@optx/tune';
 import { nvm } from '@optx/vm';
 import { build } from 'esbuild';
 import { Redis } from 'ioredis';
@@ -40,6 +41,12 @@ describe.skipIf(!program)('on a real Redis', () => {
   afterAll(async () => {
     inspector.disconnect();
     await redis.stop();
+  });
+
+  test('a tuning sends its choices as they are', async () => {
+    server(on('tuning'), ({ k, kind }) => (k - 2) ** 2 + (kind === '1' ? 0 : 1));
+    const space = { k: integer(1, 3), kind: choice([1, '1', true]) };
+    expect((await tune(space, executor(on('tuning')), { calls: 9 })).par).toEqual({ k: 2, kind: '1' });
   });
 
   test('special numbers and the kind of par survive, and finished jobs are removed', async () => {

@@ -34,7 +34,7 @@ const hasMessageTasks = (): boolean =>
   typeof MessageChannel !== 'undefined' && globalThis.navigator?.userAgent !== 'Cloudflare-Workers';
 
 /** Resolves in a new task. A browser holds back the timers of a hidden tab, but not its messages. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (!hasMessageTasks()) return void setTimeout(resolve);
     const { port1, port2 } = new MessageChannel();

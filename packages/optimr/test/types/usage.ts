@@ -1,5 +1,7 @@
 // What the types accept and refuse. It is compiled, never run.
+
 import type { ObjectiveFunction, Par, ParameterName } from '@optx/core';
+import { choice, integer, tuner } from '@optx/tune';
 import { nvm } from '@optx/vm';
 import { createOptimr } from '../../src/bare.js';
 import { type OptimrOptions, opm, optimr, optimrAsync } from '../../src/index.js';
@@ -92,3 +94,12 @@ export const holdingScale = <P extends Par<P>>(
 // A global search lists its minima in the kind of the start.
 const { minima } = optimr({ a: 1 }, ({ a }) => a * a, { method: 'global' });
 minima[0].par.a satisfies number;
+
+optimr({ k: 1 }, ({ k }) => k * k, { integer: ['k'], control: { relax: true } }).par.k satisfies number;
+optimr([1], fn, { method: 'de', integer: [0] });
+
+// A tuning's parameters get their types from the space.
+const [trial] = tuner({ layers: integer(1, 8), kind: choice(['a', 'b']) }).ask();
+trial satisfies { layers: number; kind: 'a' | 'b' };
+// @ts-expect-error It is not one of the options.
+trial.kind = 'c';
