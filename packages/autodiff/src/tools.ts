@@ -2,7 +2,7 @@
 import { type Kind, OptxError, type ReadonlyKind } from '@optx/core';
 import { flatten, layoutOf, pack } from '@optx/core/toolkit';
 import { errorOf } from './derivatives.js';
-import { Differentiator } from './differentiator.js';
+import { Differentiator, type Wanted } from './differentiator.js';
 import { Refusal } from './refusal.js';
 import { type AutodiffOptions, readSource, subjectOf } from './subject.js';
 import type { Tape } from './tape/tape.js';
@@ -12,7 +12,7 @@ import { type Derivative, toRows } from './tape/triplets.js';
 function tool<D extends Derivative, R>(
   fn: unknown,
   options: AutodiffOptions | undefined,
-  take: (tape: Tape) => D,
+  { take, second }: Wanted<D>,
   finish: (derivative: D, tape: Tape, shape: (flat: Float64Array) => unknown) => R,
 ): (par: unknown) => R {
   const source = readSource(fn, options);
@@ -26,13 +26,19 @@ function tool<D extends Derivative, R>(
     if (current?.key !== key)
       current = {
         key,
-        differentiator: new Differentiator({ ...subjectOf(source, layout), shape }, undefined, true),
+        differentiator: new Differentiator(
+          { ...subjectOf(source, layout), shape },
+          { isWatchful: !source.frozen },
+        ),
       };
     let used: Tape | undefined;
     try {
-      const derivative = current.differentiator.derive(x, (tape) => {
-        used = tape;
-        return take(tape);
+      const derivative = current.differentiator.derive(x, {
+        second,
+        take(tape) {
+          used = tape;
+          return take(tape);
+        },
       });
       return finish(derivative, used as Tape, shape);
     } catch (error) {
@@ -58,7 +64,7 @@ export function gradient<P = number[]>(
   return tool(
     fn,
     options,
-    (tape) => ofOneNumber(tape).gradient(),
+    { take: (tape) => ofOneNumber(tape).gradient() },
     (slopes, _, shape) => shape(slopes) as Kind<P>,
   );
 }
@@ -68,11 +74,8 @@ export function jacobian<P = number[]>(
   fn: (par: P) => ArrayLike<number> | number,
   options?: AutodiffOptions,
 ): (par: P | ReadonlyKind<P>) => number[][] {
-  return tool(
-    fn,
-    options,
-    (tape) => tape.jacobian(),
-    (entries, { graph }) => toRows(entries, graph.outputs.length, graph.inputs),
+  return tool(fn, options, { take: (tape) => tape.jacobian() }, (entries, { graph }) =>
+    toRows(entries, graph.outputs.length, graph.inputs),
   );
 }
 
@@ -84,7 +87,7 @@ export function hessian<P = number[]>(
   return tool(
     fn,
     options,
-    (tape) => ofOneNumber(tape).hessian(),
+    { take: (tape) => ofOneNumber(tape).hessian(), second: {} },
     (entries, { graph }) => toRows(entries, graph.inputs, graph.inputs),
   );
 }

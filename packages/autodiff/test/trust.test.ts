@@ -1,5 +1,6 @@
 import assert from 'node:assert';
 import { EventEmitter } from 'node:events';
+import { format } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { autodiff, gradient, hessian, jacobian } from '../src/index.js';
 import spring, { stiffen } from './library.js';
@@ -145,7 +146,8 @@ test("Node's own functions run as they are, and get no traced number", () => {
     return x * x;
   };
   expect(gradient(timed)([3])).toEqual([6]);
-  expect(() => gradient((p) => +events.emit('point', p) * p[0])([3])).toThrow(refusal("Node's own"));
+  expect(gradient((p) => +events.emit('point', p) * p[0])([3])).toEqual([1]);
+  expect(() => gradient((p) => format(p).length * p[0])([3])).toThrow(refusal("Node's own"));
   expect(heard.every((value) => typeof value === 'number')).toBe(true);
 });
 

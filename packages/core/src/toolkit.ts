@@ -135,6 +135,7 @@ export {
   withApproximations,
 } from './tools/approximations.js';
 export { readRows } from './tools/arguments.js';
+export { differentiate as differenceAlongAxis } from './tools/axis.js';
 export { answer, type Tool, toolContext } from './tools/tool.js';
 export { growthOf, runawaysOf } from './verify/divergence.js';
 export { verify } from './verify/verify.js';

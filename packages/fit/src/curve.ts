@@ -88,8 +88,13 @@ export class Curve {
     if (!leastSquares) return this.solveSum(start, { ...settings, method: method ?? this.solvers.automatic });
     const { data, functions, slopeCalls } = this;
     const residuals: Callback = (p, context) => this.perform(this.residuals(p, context));
-    if (!data.correlation && !data.xSigma && !functions.vectorized)
-      carrying(residuals, carriedBy(functions.model)?.overRows(data.x, data.factors));
+    const carried = carriedBy(functions.model);
+    carrying(
+      residuals,
+      data.correlation || data.xSigma
+        ? carried?.unusable?.('the fit has correlated errors, or errors in x')
+        : carried?.overRows(data.x, data.factors, functions.vectorized),
+    );
     const limits = new SharedLimits(settings);
     if (slopeCalls)
       settings.jacobian = (p: unknown, context: unknown) =>
@@ -103,6 +108,12 @@ export class Curve {
       return (yield* residuals).reduce((sum, r) => sum + (loss ? loss.cost(r) : r * r), 0);
     }
     const sum: Callback = (p, context) => this.perform(sumOf(this.residuals(p, context)));
+    carrying(
+      sum,
+      carriedBy(this.functions.model)?.unusable?.(
+        'the fit has constraints, or a method that takes no residuals',
+      ),
+    );
     const { polish, radius, geodesic, ...control } = (settings.control ?? {}) as Settings;
     return this.solvers.minimize(start, sum, { ...settings, control });
   }

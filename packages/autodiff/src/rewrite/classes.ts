@@ -14,8 +14,9 @@ function define({ key, computed, kind, value }: Node): Node {
   const isPrivate = key.type === 'PrivateIdentifier';
   const name = computed ? key : js`${quote(isPrivate ? `#${key.name}` : String(key.name ?? key.value))}`;
   const slot = js`${quote(kind === 'get' || kind === 'set' ? kind : 'value')}`;
+  const place = isPrivate ? js`$r.privateName(${name}, $self)` : name;
   return statement(
-    runtimeCall(isPrivate ? 'definePrivate' : 'define', [THIS, name, slot, value ?? js`undefined`]),
+    runtimeCall(isPrivate ? 'definePrivate' : 'define', [THIS, place, slot, value ?? js`undefined`]),
   );
 }
 

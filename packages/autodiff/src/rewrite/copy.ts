@@ -1,23 +1,10 @@
 // From a function's source to a maker of rewritten copies.
 import { Refusal } from '../refusal.js';
+import { PREFIX, type Template } from '../template.js';
 import { constructionOf } from './classes.js';
 import { parseFunction } from './parse.js';
 import { Rewriter } from './rewriter.js';
-import { js, PREFIX, print } from './syntax.js';
-
-/** Any function. */
-export type Callable = (this: unknown, ...args: unknown[]) => unknown;
-
-/** Makes the copies of all functions with one source. */
-export interface Template {
-  /** The names that the function takes from outside. */
-  free: string[];
-  /** The name under which it knows itself. */
-  name: string | undefined;
-  /** The copy of a class is `(target, args) => instance`. */
-  isClass: boolean;
-  make(runtime: unknown, arithmetic: unknown, original: Callable, ...cells: unknown[]): Callable;
-}
+import { js, print } from './syntax.js';
 
 // A template depends on nothing but its source. The limit is for programs that generate functions.
 const MOST_TEMPLATES = 2000;
@@ -54,4 +41,13 @@ export function templateOf(source: string): Template {
   if (templates.size >= MOST_TEMPLATES) templates.clear();
   templates.set(source, template);
   return template;
+}
+
+/** The global object of the realm whose `Function` this is, unless that realm forbids asking. */
+export function globalOf(maker: unknown): Record<PropertyKey, unknown> | undefined {
+  try {
+    return (maker as FunctionConstructor)('return this')();
+  } catch {
+    return undefined;
+  }
 }

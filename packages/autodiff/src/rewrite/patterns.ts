@@ -1,6 +1,7 @@
 // Destructuring reads getters, iterators and typed arrays behind the runtime's back. So what a pattern takes
 // apart first goes through `view`, which is told the pattern's shape.
-import { block, js, type Node, PREFIX, quote } from './syntax.js';
+import { PREFIX } from '../template.js';
+import { block, js, type Node, quote } from './syntax.js';
 
 export const isPattern = ({ type }: Node): boolean => type === 'ArrayPattern' || type === 'ObjectPattern';
 

@@ -1,10 +1,11 @@
 // Rewrites a function so that it can run on traced numbers. Operators become calls of `$n`, the arithmetic.
 // Calls, reads and writes go through `$r`, the runtime. Each variable from outside becomes a cell.
 // `$r.held` keeps a value that is needed twice; it is always read before anything else can run.
+import { PREFIX } from '../template.js';
 import { bindingsOf } from './bindings.js';
 import { isPattern, viewed, withPlainHead, withPlainParameters } from './patterns.js';
 import { asSelection, isSelection, withSelections } from './selection.js';
-import { block, isFunction, isLabel, js, mapChildren, type Node, PREFIX, quote } from './syntax.js';
+import { block, isFunction, isLabel, js, mapChildren, type Node, quote } from './syntax.js';
 
 const METHODS: Readonly<Record<string, string>> = {
   '-': 'subtract',
@@ -103,6 +104,9 @@ export class Rewriter {
           arguments: [strings, ...expressions],
         });
       }
+      case 'AwaitExpression':
+        // What follows would run after the recording.
+        return js`(await (${visit(node.argument)}, $r.never()))`;
       case 'RuntimeCall':
         return js`$r.${node.name}(${node.args.map(visit)})`;
       default:
@@ -120,13 +124,15 @@ export class Rewriter {
       if (field === 'discriminant' || (field === 'test' && node.type === 'SwitchCase'))
         return js`$n.pin(${rewritten})`;
       if (field === 'test') return js`$n.truthy(${rewritten})`;
+      if (node.await && field === 'right') return js`[(${rewritten}, $r.never())]`;
       const isIterated = node.type === 'ForOfStatement' ? field === 'right' : node.delegate;
       return isIterated ? js`$r.iterable(${rewritten})` : rewritten;
     });
     if (node.type === 'ArrayExpression') changed.elements = changed.elements.map(iterated);
     if (node.type === 'Property') changed.shorthand = false;
-    // The mark by which the runtime knows a function that has been rewritten.
-    if (isFunction(node)) changed.body = block([js`'$';`, ...changed.body.body]);
+    // Its prefix is also the mark by which the runtime knows a function that has been rewritten.
+    const entry = node.generator ? js`if ($r.isOver) return; $r.generators++;` : js`if ($r.isOver) return;`;
+    if (isFunction(node)) changed.body = block([entry, ...changed.body.body]);
     return changed;
   }
 
@@ -214,7 +220,7 @@ export class Rewriter {
   private key({ property, computed }: Node): Node {
     if (computed) return this.visit(property);
     return property.type === 'PrivateIdentifier'
-      ? js`$r.privateName(${quote(`#${property.name}`)})`
+      ? js`$r.privateName(${quote(`#${property.name}`)}, $self)`
       : js`${quote(property.name)}`;
   }
 

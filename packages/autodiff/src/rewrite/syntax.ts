@@ -1,12 +1,10 @@
 // Syntax trees, and a way to write new pieces of them as text.
 import { GENERATOR, generate } from 'astring';
+import { PREFIX } from '../template.js';
 
 /** A node of acorn's tree. The rewriting treats all kinds alike, so their fields are left open. */
 // biome-ignore lint/suspicious/noExplicitAny: see above
 export type Node = { type: string } & Record<string, any>;
-
-/** Every name that the rewriting adds starts with this, and every rewritten function holds it. */
-export const PREFIX = '$optx_';
 
 /** A piece of code. In its text, `$name` stands for a name with the prefix. A list is joined by commas. */
 export const js = (text: TemplateStringsArray, ...parts: (Node | Node[] | string)[]): Node => ({

@@ -1,51 +1,20 @@
 // Second derivatives. The Hessian is a sum over the nonlinear operations: the adjoint of each, times its second
 // derivative by two operands, times the outer product of their gradients (Griewank and Walther 2008, ch. 7).
-import type { Graph } from './compile.js';
+import { type Graph, isConstant, operandsOf } from './compile.js';
 import { planRows, type RowPlan, sweepRows } from './jacobian.js';
-import { opaqueBend } from './opaque.js';
 import * as Op from './operations.js';
-import { isConstant, operandsOf } from './replay.js';
+import { matters } from './replay.js';
+import { type Formula, RULES } from './rules.js';
 import { sweepBack, sweepForward } from './sweeps.js';
 import { type Entries, EntryList } from './triplets.js';
 
 const { times } = Op;
 
 /** Whether an operation can have a second derivative by its operands i and j. */
-function isCurved(op: number, i: number, j: number): boolean {
-  if (op === Op.MULTIPLY) return i !== j;
-  return op === Op.DIVIDE ? i + j > 0 : true;
-}
+const isCurved = (op: number, i: number, j: number): boolean =>
+  op === Op.HYPOT || op === Op.CALL || !!RULES[op].second[i + j];
 
-const isPiecewiseLinear = (op: number): boolean =>
-  op === Op.SUM || op === Op.REMAINDER || (op >= Op.ABS && op <= Op.SELECT);
-
-/** The second derivative of slot k by its operands i and j. */
-function bendOf(graph: Graph, k: number, i: number, j: number): number {
-  const { op, start, operand, partial, value } = graph;
-  const p = start[k];
-  const y = value[k];
-  const a = value[operand[p]];
-  const b = p + 1 < start[k + 1] ? value[operand[p + 1]] : 0;
-  switch (op[k]) {
-    case Op.MULTIPLY:
-      return 1;
-    case Op.SQUARE:
-      return 2;
-    case Op.DIVIDE:
-      return (i === j ? 2 * y : -1) / (b * b);
-    case Op.POWER:
-      if (i !== j) return times(a ** (b - 1), 1 + b * Math.log(a));
-      return i ? times(y, Math.log(a) ** 2) : times(b * (b - 1), a ** (b - 2));
-    case Op.ATAN2:
-      return (i !== j ? a * a - b * b : (i ? 2 : -2) * a * b) / (a * a + b * b) ** 2;
-    case Op.HYPOT:
-      return ((i === j ? 1 : 0) - partial[p + i] * partial[p + j]) / y;
-    case Op.OPAQUE:
-      return opaqueBend(graph.opaque.get(k) as Op.Opaque, operandsOf(graph, k), y, i, j);
-    default:
-      return Op.ELEMENTARY[op[k] - Op.EXP][2](a, y);
-  }
-}
+const isPiecewiseLinear = (op: number): boolean => op === Op.SUM || (op >= Op.ABS && op <= Op.SELECT);
 
 /** The terms of the sum: term t belongs to `slot[t]`, and its operands are on the edges `left[t]` and `right[t]`. */
 export interface Terms {
@@ -56,9 +25,9 @@ export interface Terms {
 
 /** The terms of a graph's Hessian. */
 export function termsOf(graph: Graph): Terms {
-  const { first, size, op, start, operand } = graph;
+  const { active, size, op, start, operand } = graph;
   const terms: Terms = { slot: [], left: [], right: [] };
-  for (let k = first; k < size; k++) {
+  for (let k = active; k < size; k++) {
     if (isPiecewiseLinear(op[k])) continue;
     for (let p = start[k]; p < start[k + 1]; p++) {
       for (let q = start[k]; q < start[k + 1]; q++) {
@@ -73,13 +42,39 @@ export function termsOf(graph: Graph): Terms {
   return terms;
 }
 
-/** The weight of each term, given the adjoints. */
-export function weighTerms(graph: Graph, { slot, left, right }: Terms, adjoint: Float64Array): Float64Array {
-  const weights = new Float64Array(slot.length);
+/** Whether a term's weight has left the range of numbers, although the term itself may well be of ordinary size. */
+const isOutOfRange = (weight: number, a: number, b: number): boolean =>
+  Number.isFinite(weight) ? Math.abs(weight) < 1e-300 && Math.abs(a * b) > 1e100 : a !== 0 && b !== 0;
+
+/** The weight of each term, given the adjoints. It is NaN where it cannot be held as a number. */
+export function weighTerms(
+  graph: Graph,
+  { slot, left, right }: Terms,
+  adjoint: Float64Array,
+  weights: Float64Array = new Float64Array(slot.length),
+): Float64Array {
+  const { op, start, operand, partial, value } = graph;
+  let args: number[] = [];
   for (let t = 0; t < slot.length; t++) {
     const k = slot[t];
-    if (adjoint[k] !== 0)
-      weights[t] = times(adjoint[k], bendOf(graph, k, left[t] - graph.start[k], right[t] - graph.start[k]));
+    weights[t] = 0;
+    if (adjoint[k] === 0) continue;
+    const p = start[k];
+    const i = left[t] - p;
+    const j = right[t] - p;
+    let bend: number;
+    if (op[k] === Op.CALL) {
+      if (k !== slot[t - 1]) args = operandsOf(graph, k);
+      bend = (graph.calls.get(k) as Op.Call).bend(args, i, j);
+    } else if (op[k] === Op.HYPOT) bend = ((i === j ? 1 : 0) - partial[p + i] * partial[p + j]) / value[k];
+    else {
+      const formula = RULES[op[k]].second[i + j] as Formula;
+      bend = formula(value[operand[p]], value[k], value[operand[start[k + 1] - 1]]);
+    }
+    weights[t] = times(adjoint[k], bend);
+    const isLost =
+      op[k] !== Op.CALL && isOutOfRange(weights[t], value[operand[left[t]]], value[operand[right[t]]]);
+    if (isLost && matters(graph, k, adjoint)) weights[t] = NaN;
   }
   return weights;
 }
@@ -92,9 +87,8 @@ export function multiply(
   vector: ArrayLike<number>,
   [tangent, adjoint]: Float64Array[],
 ): Float64Array {
-  const { inputs, first, operand } = graph;
-  tangent.fill(0, 0, first).set(vector);
-  sweepForward(graph, tangent);
+  const { inputs, operand } = graph;
+  sweepForward(graph, vector, tangent);
   adjoint.fill(0);
   for (let t = 0; t < weights.length; t++)
     adjoint[operand[left[t]]] += times(weights[t], tangent[operand[right[t]]]);
@@ -110,8 +104,9 @@ export interface OuterPlan {
   meetings: number[][];
 }
 
-// A product costs about this many passes over the edges.
+// A product costs about this many passes over the edges, and less on the kernels.
 const PRODUCT_COST = 4;
+const KERNEL_PRODUCT_COST = 0.5;
 
 /** The plan for a sparse Hessian, unless a product for each column is cheaper. */
 export function planOuterProducts(graph: Graph, { left, right }: Terms): OuterPlan | undefined {
@@ -124,7 +119,8 @@ export function planOuterProducts(graph: Graph, { left, right }: Terms): OuterPl
   const { rowStart, columns } = gradients;
   const lengthAt = (p: number): number => rowStart[rowOf[operand[p]] + 1] - rowStart[rowOf[operand[p]]];
   const work = left.reduce((sum, p, t) => sum + lengthAt(p) * lengthAt(right[t]), 0);
-  if (work > PRODUCT_COST * inputs * (operand.length + size)) return undefined;
+  if (work > (graph.kernels ? KERNEL_PRODUCT_COST : PRODUCT_COST) * inputs * (operand.length + size))
+    return undefined;
   const meetings = Array.from({ length: inputs }, (): number[] => []);
   left.forEach((p, t) => {
     const row = rowOf[operand[p]];
@@ -164,4 +160,28 @@ export function sumOuterProducts(
     }
   });
   return hessian.finish();
+}
+
+/** Adds the lower triangle of the Hessian to a dense matrix whose rows are `width` apart. `adjoint` is scratch. */
+export function addOuterProducts(
+  graph: Graph,
+  { left, right }: Terms,
+  weights: Float64Array,
+  { gradients, rowOf }: OuterPlan,
+  adjoint: Float64Array,
+  [dense, width]: [Float64Array, number],
+): void {
+  const { rowStart, columns } = gradients;
+  const slopes = sweepRows(graph, gradients, adjoint);
+  for (let t = 0; t < weights.length; t++) {
+    const first = rowOf[graph.operand[left[t]]];
+    const second = rowOf[graph.operand[right[t]]];
+    for (let at = rowStart[first]; at < rowStart[first + 1]; at++) {
+      const factor = times(weights[t], slopes[at]);
+      if (factor === 0) continue;
+      const i = columns[at];
+      for (let next = rowStart[second], end = rowStart[second + 1]; next < end && columns[next] <= i; next++)
+        dense[i * width + columns[next]] += factor * slopes[next];
+    }
+  }
 }

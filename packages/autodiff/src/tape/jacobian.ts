@@ -1,7 +1,6 @@
 // Jacobians. Each row is a reverse sweep over only the slots that it depends on, which also gives its exact
 // pattern. Where rows share so much that this would cost more, each column is a forward sweep.
-import type { Graph } from './compile.js';
-import { isConstant } from './replay.js';
+import { type Graph, isConstant } from './compile.js';
 import { pullBack, sweepForward } from './sweeps.js';
 import { type Entries, fromColumns } from './triplets.js';
 
@@ -85,11 +84,11 @@ export function sweepRows(graph: Graph, plan: RowPlan, adjoint: Float64Array): F
 
 /** The Jacobian of the outputs, a column at a time. `tangent` is scratch. */
 export function sweepColumns(graph: Graph, tangent: Float64Array): Entries {
-  const { inputs, first, outputs } = graph;
+  const { inputs, outputs } = graph;
+  const axis = new Float64Array(inputs);
   const column = new Float64Array(outputs.length);
   return fromColumns(inputs, (j) => {
-    tangent.fill(0, 0, first)[j] = 1;
-    sweepForward(graph, tangent);
+    sweepForward(graph, axis.fill(0).fill(1, j, j + 1), tangent);
     for (let i = 0; i < outputs.length; i++) column[i] = tangent[outputs[i]];
     return column;
   });

@@ -21,58 +21,71 @@ export const EQUAL = 17;
 /** a where the comparison c holds, and b elsewhere. */
 export const SELECT = 18;
 export const HYPOT = 19;
-/** A call of a function that could not be traced. */
-export const OPAQUE = 20;
-/** The first of {@link ELEMENTARY}; the others follow in its order. */
+/** A {@link Call}. */
+export const CALL = 20;
+/** The first of Math's smooth functions of one number, whose order is that of `ELEMENTARY` in rules.ts. */
 export const EXP = 21;
 export const LOG = 22;
 export const SQRT = 23;
+export const LOG1P = 24;
+export const TANH = 25;
+/** In a recording, a node of one row of a sum, which nothing outside that row may use. */
+export const SPENT = 255;
 
-/** A derivative at x, where the function's value is y. */
-type Derivative = (x: number, y: number) => number;
+export const isComparison = (op: number): boolean => op >= LESS && op <= EQUAL;
 
-/** Math's smooth functions of one number, each with its first and second derivative. */
-export const ELEMENTARY: readonly [value: (x: number) => number, slope: Derivative, bend: Derivative][] = [
-  [Math.exp, (_, y) => y, (_, y) => y],
-  [Math.log, (x) => 1 / x, (x) => -1 / (x * x)],
-  [Math.sqrt, (_, y) => 0.5 / y, (x, y) => -0.25 / (x * y)],
-  [Math.cbrt, (_, y) => 1 / (3 * y * y), (x, y) => -2 / (9 * x * y * y)],
-  [Math.expm1, (x) => Math.exp(x), (x) => Math.exp(x)],
-  [Math.log1p, (x) => 1 / (1 + x), (x) => -1 / (1 + x) ** 2],
-  [Math.log2, (x) => Math.LOG2E / x, (x) => -Math.LOG2E / (x * x)],
-  [Math.log10, (x) => Math.LOG10E / x, (x) => -Math.LOG10E / (x * x)],
-  [Math.sin, (x) => Math.cos(x), (_, y) => -y],
-  [Math.cos, (x) => -Math.sin(x), (_, y) => -y],
-  [Math.tan, (_, y) => 1 + y * y, (_, y) => 2 * y * (1 + y * y)],
-  [Math.asin, (x) => 1 / Math.sqrt((1 - x) * (1 + x)), (x) => x / ((1 - x) * (1 + x)) ** 1.5],
-  [Math.acos, (x) => -1 / Math.sqrt((1 - x) * (1 + x)), (x) => -x / ((1 - x) * (1 + x)) ** 1.5],
-  [Math.atan, (x) => 1 / (1 + x * x), (x) => (-2 * x) / (1 + x * x) ** 2],
-  [Math.sinh, (x) => Math.cosh(x), (_, y) => y],
-  [Math.cosh, (x) => Math.sinh(x), (_, y) => y],
-  // Far from 0, 1 − y² has lost its digits.
-  [
-    Math.tanh,
-    (x, y) => (y * y < 0.99 ? 1 - y * y : Math.cosh(x) ** -2),
-    (x, y) => (-2 * y) / Math.cosh(x) ** 2,
-  ],
-  [Math.asinh, (x) => 1 / Math.hypot(1, x), (x) => -x / Math.hypot(1, x) ** 3],
-  [Math.acosh, (x) => 1 / Math.sqrt((x - 1) * (x + 1)), (x) => -x / ((x - 1) * (x + 1)) ** 1.5],
-  [Math.atanh, (x) => 1 / ((1 - x) * (1 + x)), (x) => (2 * x) / ((1 - x) * (1 + x)) ** 2],
-  // Storing in single precision is rounding, like that of any other operation.
-  [Math.fround, () => 1, () => 0],
-];
+/** How a graph is replayed, and what the replay has met on its way. */
+export class Replay {
+  /** Whether every branch went as in the recording. If not, the values mean nothing. */
+  holds = true;
+  /** Whether the point lies on the border between two branches, or on a kink of abs, min or max. */
+  isTied = false;
+  /** Whether some operation has a finite value but no finite slope, as sqrt has at 0. */
+  isSingular = false;
+  /** Whether a kernel has run, so that the values may differ from the function's in their last bits. */
+  isRounded = false;
+  /** Whether a kernel has met a number that only the exact replay can treat. */
+  needsExact = false;
+  /** A hash of the outcomes of the comparisons. */
+  outcomes = 0;
+  /** The slots whose slope was too small to be held as a number. */
+  readonly underflows: number[] = [];
+
+  /** `'quick'` may use the kernels. `'sides'` is exact, and each tie goes the way that it went the last time. */
+  constructor(readonly mode: 'quick' | 'exact' | 'sides') {}
+
+  get isOrdinary(): boolean {
+    return !(this.isTied || this.isSingular || this.needsExact || this.underflows.length);
+  }
+
+  noteOutcomes(outcomes: number): void {
+    this.outcomes = (Math.imul(this.outcomes, 31) + outcomes) | 0;
+  }
+}
 
 /** What a function of one number may carry, so that its source need not be read. */
 export interface Primitive {
   derivative(x: number, order: 1 | 2 | 3): number;
 }
 
-/** A function of numbers that is known by its values, and by its derivatives if it is a primitive. */
-export type Opaque = ((args: number[]) => number) & { primitive?: Primitive };
+/** An operation that brings its own derivatives: a primitive, a helper that is differenced, or a sum over rows. */
+export interface Call {
+  /** The value. The slopes go to `partial`, from `at` on. */
+  run(args: number[], partial: Float64Array, at: number, replay: Replay): number;
+  /** The second derivative by arguments i and j, where it was last run. */
+  bend(args: number[], i: number, j: number): number;
+  primitive?: Primitive;
+  /** Whether it compares numbers that depend on its arguments. */
+  hasBranches?: boolean;
+  /** Whether it holds only for the bounds with which it was recorded. */
+  isForOneSolve?: boolean;
+}
 
-/** The operations of one run of a function, in order. The first `inputs` nodes are its arguments. */
+/** The operations of one run of a function, in order. The first nodes are its `inputs`, and the next its `data`. */
 export interface Recording {
   inputs: number;
+  /** How many numbers can be changed as inputs can, but need no derivatives. */
+  data: number;
   size: number;
   op: Uint8Array;
   /** The operands of each node; -1 for none. */
@@ -81,7 +94,7 @@ export interface Recording {
   /** A node's constant, its comparison, or its place in `calls`. */
   c: Float64Array;
   /** The operands of the nodes that take any number of them. */
-  calls: { operands: number[]; opaque?: Opaque }[];
+  calls: { operands: number[]; call?: Call }[];
   /** The comparisons on which the run branched: the node if it held, and its complement (~) if not. */
   guards: number[];
 }

@@ -1,82 +1,48 @@
-// Runs a graph at a new point, which gives each slot its value and each edge its partial derivative.
-import type { Graph } from './compile.js';
-import { opaqueSlope } from './opaque.js';
+// Runs a graph at a new point, which gives each slot its value and each edge its partial derivative. The values
+// have the very bits of the function's own.
+import { type Graph, isConstant, operandsOf } from './compile.js';
 import * as Op from './operations.js';
+import { RULES } from './rules.js';
 
-/** What a replay met on its way. */
-export interface Replay {
-  /** Whether every branch went as in the recording. If not, the values mean nothing. */
-  holds: boolean;
-  /** Whether the point lies on the border between two branches, or on a kink of abs, min or max. */
-  isTied: boolean;
-  /** Whether some operation has a finite value but no finite slope, as sqrt has at 0. */
-  isSingular: boolean;
-}
+/** Whether the slope of y by a huge operand has been lost. The rest of the function may scale it up again. */
+const hasUnderflowed = (slope: number, y: number, operand: number): boolean =>
+  Math.abs(slope) < 1e-300 && y !== 0 && Math.abs(operand) > 1e20;
 
-/** The values of the operands of slot k. */
-export function operandsOf({ start, operand, value }: Graph, k: number): number[] {
-  const values: number[] = [];
-  for (let p = start[k]; p < start[k + 1]; p++) values.push(value[operand[p]]);
-  return values;
-}
-
-/** Whether a slot holds a constant. */
-export const isConstant = ({ inputs, first }: Graph, slot: number): boolean => slot >= inputs && slot < first;
-
-/** The operations that are too rare or too slow to gain from a place in the main loop. Returns `isSingular`. */
-function replayRare(graph: Graph, k: number): boolean {
+/** The operations that are too rare or too slow to gain from a place in the main loop. */
+function replayRare(graph: Graph, k: number, replay: Op.Replay): void {
   const { op, start, operand, partial, value } = graph;
   const p = start[k];
   const count = start[k + 1] - p;
+  if (op[k] === Op.CALL) {
+    value[k] = (graph.calls.get(k) as Op.Call).run(operandsOf(graph, k), partial, p, replay);
+    return;
+  }
   const a = value[operand[p]];
   const b = count > 1 ? value[operand[p + 1]] : 0;
-  switch (op[k]) {
-    case Op.POWER: {
-      const y = a ** b;
-      value[k] = y;
-      partial[p] = Math.abs(y) > 1e-290 && Math.abs(y) < 1e290 ? (b * y) / a : Op.times(b, a ** (b - 1));
-      partial[p + 1] = isConstant(graph, operand[p + 1]) ? 0 : Op.times(y, Math.log(a));
-      return a === 0 && b < 1 && !isConstant(graph, operand[p]);
-    }
-    case Op.REMAINDER:
-      value[k] = a % b;
-      partial[p] = 1;
-      partial[p + 1] = -Math.round((a - value[k]) / b);
-      return false;
-    case Op.ATAN2:
-      value[k] = Math.atan2(a, b);
-      partial[p] = b / (a * a + b * b);
-      partial[p + 1] = -a / (a * a + b * b);
-      return a === 0 && b === 0;
-    case Op.HYPOT: {
-      const y = count === 2 ? Math.hypot(a, b) : Math.hypot(...operandsOf(graph, k));
-      value[k] = y;
-      for (let q = p; q < p + count; q++) partial[q] = y === 0 ? 0 : value[operand[q]] / y;
-      return y === 0;
-    }
-    case Op.OPAQUE: {
-      const fn = graph.opaque.get(k) as Op.Opaque;
-      const args = operandsOf(graph, k);
-      value[k] = fn(args);
-      for (let i = 0; i < count; i++) partial[p + i] = opaqueSlope(fn, args, value[k], i);
-      return false;
-    }
-    default: {
-      const rule = Op.ELEMENTARY[op[k] - Op.EXP];
-      value[k] = rule[0](a);
-      partial[p] = rule[1](a, value[k]);
-      return Math.abs(partial[p]) === Infinity && Number.isFinite(value[k]);
-    }
+  if (op[k] === Op.HYPOT) {
+    const y = count === 2 ? Math.hypot(a, b) : Math.hypot(...operandsOf(graph, k));
+    value[k] = y;
+    for (let q = p; q < p + count; q++) partial[q] = y === 0 ? 0 : value[operand[q]] / y;
+    if (y === 0) replay.isSingular = true;
+    return;
+  }
+  const rule = RULES[op[k]];
+  const y = rule.value(a, b);
+  value[k] = y;
+  for (let i = 0; i < count; i++) {
+    const isNeeded = !isConstant(graph, operand[p + i]);
+    const slope = isNeeded ? rule.first[i](a, y, b) : 0;
+    partial[p + i] = slope;
+    if (!Number.isFinite(slope) && Number.isFinite(y)) replay.isSingular = true;
+    if (isNeeded && hasUnderflowed(slope, y, a) && op[k] === Op.POWER) replay.underflows.push(k);
   }
 }
 
-/** With `keepsSides`, each tie goes the way that it went in the last replay. */
-export function replay(graph: Graph, x: Float64Array, keepsSides = false): Replay {
-  const { first, size, op, start, operand, partial, value, condition, guards } = graph;
-  let isTied = false;
-  let isSingular = false;
-  for (let i = 0; i < x.length; i++) value[i] = x[i];
-  for (let k = first; k < size; k++) {
+/** Replays the slots from `from` up to `to`. The commonest rules of rules.ts are written out here, for speed. */
+export function replaySlots(graph: Graph, from: number, to: number, replay: Op.Replay): void {
+  const { op, start, operand, partial, value, condition } = graph;
+  const keepsSides = replay.mode === 'sides';
+  for (let k = from; k < to; k++) {
     const p = start[k];
     const a = value[operand[p]];
     // The cases are literals, since only those become a jump table.
@@ -100,6 +66,7 @@ export function replay(graph: Graph, x: Float64Array, keepsSides = false): Repla
         value[k] = y;
         partial[p] = 1 / b;
         partial[p + 1] = -y / b;
+        if (hasUnderflowed(partial[p + 1], y, b)) replay.underflows.push(k);
         break;
       }
       case 8 satisfies typeof Op.SQUARE:
@@ -108,14 +75,14 @@ export function replay(graph: Graph, x: Float64Array, keepsSides = false): Repla
         break;
       case 12 satisfies typeof Op.ABS:
         value[k] = Math.abs(a);
-        if (a === 0) isTied = true;
+        if (a === 0) replay.isTied = true;
         if (a !== 0 || !keepsSides) partial[p] = Math.sign(a);
         break;
       case 13 satisfies typeof Op.MAX:
       case 14 satisfies typeof Op.MIN: {
         const b = value[operand[p + 1]];
         value[k] = op[k] === Op.MAX ? Math.max(a, b) : Math.min(a, b);
-        if (a === b) isTied = true;
+        if (a === b) replay.isTied = true;
         if (a === b && keepsSides) break;
         partial[p] = value[k] === a ? 1 : 0;
         partial[p + 1] = 1 - partial[p];
@@ -125,9 +92,10 @@ export function replay(graph: Graph, x: Float64Array, keepsSides = false): Repla
       case 16 satisfies typeof Op.AT_MOST:
       case 17 satisfies typeof Op.EQUAL: {
         const b = value[operand[p + 1]];
-        if (a === b) isTied = true;
+        if (a === b) replay.isTied = true;
         if (a !== b) value[k] = a < b && op[k] !== Op.EQUAL ? 1 : 0;
         else if (!keepsSides) value[k] = op[k] === Op.LESS ? 0 : 1;
+        replay.noteOutcomes(value[k]);
         break;
       }
       case 18 satisfies typeof Op.SELECT: {
@@ -147,14 +115,37 @@ export function replay(graph: Graph, x: Float64Array, keepsSides = false): Repla
       case 23 satisfies typeof Op.SQRT:
         value[k] = Math.sqrt(a);
         partial[p] = 0.5 / value[k];
-        if (a === 0) isSingular = true;
+        if (a === 0) replay.isSingular = true;
         break;
       default:
-        if (replayRare(graph, k)) isSingular = true;
+        replayRare(graph, k, replay);
     }
   }
-  let holds = true;
-  for (let i = 0; holds && i < guards.length; i++)
-    holds = guards[i] < 0 ? value[~guards[i]] === 0 : value[guards[i]] === 1;
-  return { holds, isTied, isSingular };
+}
+
+/** Whether every branch has gone as in the recording. */
+export function guardsHold({ guards, value }: Graph): boolean {
+  for (let i = 0; i < guards.length; i++)
+    if (guards[i] < 0 ? value[~guards[i]] !== 0 : value[guards[i]] !== 1) return false;
+  return true;
+}
+
+// A tie among the data is no kink in the function, so nobody reads this.
+const UNHEEDED = /* @__PURE__ */ new Op.Replay('exact');
+
+/** Computes what follows from the data in their slots. */
+export function replayData(graph: Graph): void {
+  replaySlots(graph, graph.first, graph.active, UNHEEDED);
+  UNHEEDED.underflows.length = 0;
+}
+
+/** Whether a slope that has underflowed would have shown in the derivative, given the adjoints. */
+export function hasLostSlope(graph: Graph, { underflows }: Op.Replay, adjoint: Float64Array): boolean {
+  return underflows.some((k) => matters(graph, k, adjoint));
+}
+
+/** Whether slot k contributes more than rounding to the outputs. */
+export function matters({ value, outputs }: Graph, k: number, adjoint: Float64Array): boolean {
+  const total = outputs.reduce((sum, slot) => sum + Math.abs(adjoint[slot] * value[slot]), 0);
+  return Math.abs(adjoint[k] * value[k]) > Number.EPSILON * total;
 }

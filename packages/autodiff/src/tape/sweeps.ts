@@ -14,9 +14,13 @@ export function pullBack({ start, operand, partial }: Graph, adjoint: Float64Arr
 
 /** Carries the adjoints back to the inputs. */
 export function sweepBack(graph: Graph, adjoint: Float64Array): Float64Array {
-  const { first, size, start, operand, partial } = graph;
+  const { active, size, start, operand, partial, kernels } = graph;
+  if (kernels?.adjoint === adjoint) {
+    kernels.sweepBack(adjoint);
+    return adjoint;
+  }
   // The edges lie in one run, so the usual case needs no look-up but the next start.
-  for (let k = size - 1, p = start[size] - 1; k >= first; k--) {
+  for (let k = size - 1, p = start[size] - 1; k >= active; k--) {
     const weight = adjoint[k];
     const from = start[k];
     if (weight !== 0 && Number.isFinite(weight))
@@ -37,9 +41,15 @@ export function adjointsOf(graph: Graph, adjoint: Float64Array, weights?: ArrayL
   return sweepBack(graph, adjoint);
 }
 
-/** Carries the tangents of the inputs on to all slots. */
-export function sweepForward({ first, size, start, operand, partial }: Graph, tangent: Float64Array): void {
-  for (let k = first; k < size; k++) {
+/** Fills `tangent` with the derivative of each slot along a direction of the inputs. */
+export function sweepForward(graph: Graph, direction: ArrayLike<number>, tangent: Float64Array): void {
+  const { active, size, start, operand, partial, kernels } = graph;
+  tangent.fill(0, 0, active).set(direction);
+  if (kernels?.tangent === tangent) {
+    kernels.sweepForward(tangent);
+    return;
+  }
+  for (let k = active; k < size; k++) {
     const end = start[k + 1];
     let sum = 0;
     for (let p = start[k]; p < end; p++) sum += partial[p] * tangent[operand[p]];

@@ -121,7 +121,7 @@ export class Arithmetic {
   }
 
   same(a: unknown, b: unknown): boolean {
-    if (a === b) return !Number.isNaN(plain(a));
+    if (a === b) return !Number.isNaN(this.classed(a));
     if (!((a instanceof Traced && isScalar(b)) || (b instanceof Traced && isScalar(a)))) return false;
     return this.branch(this.compare(Op.EQUAL, a as Scalar, b as Scalar));
   }
@@ -135,6 +135,15 @@ export class Arithmetic {
 
   truthy(value: unknown): boolean {
     return value instanceof Traced ? !this.same(value, 0) && !Number.isNaN(value.value) : !!value;
+  }
+
+  /** A value that is asked whether it is finite or NaN. The recording then holds only while the answer stays. */
+  classed<V>(value: V | Traced): V | number {
+    if (value instanceof Traced) {
+      const zeroIfFinite = this.unary(Op.SCALE, value.value * 0, value, 0);
+      if (!this.less(zeroIfFinite, 1)) this.less(0, this.unary(Op.SQUARE, value.value ** 2, value));
+    }
+    return plain(value);
   }
 
   typeOf(value: unknown): string {

@@ -1,5 +1,5 @@
 // A copy never touches the variables of the original. It has a cell for each, which starts with the same value.
-import type { Callable, Template } from '../rewrite/copy.js';
+import type { Callable, Template } from '../template.js';
 import type { Closures } from './closures.js';
 import type { Variables } from './inspector.js';
 import type { Recorder } from './recorder.js';

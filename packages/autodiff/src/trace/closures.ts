@@ -1,6 +1,7 @@
 // Finds the variables that a function takes from outside itself: through the inspector, or in the user's `scope`.
-import type { Callable } from '../rewrite/copy.js';
-import { readScopeList } from '../rewrite/parse.js';
+
+import { readScopeList } from '../rewrite/reader.js';
+import type { Callable } from '../template.js';
 import { Inspector, type Variables } from './inspector.js';
 
 // Hardly any program hides these, so a function that uses nothing else needs no look at its closure.
@@ -35,9 +36,10 @@ export class Closures {
         fn,
         this.open()
           ?.scopesOf(fn)
-          .map((scope) => this.unique(scope)) ?? [],
+          .map((scope, i, all) => (i < all.length - 1 ? this.unique(scope) : scope)) ?? [],
       );
-    const scopes = [...(this.scopes.get(fn) ?? []), this.receivers.get(fn) ?? {}, this.listed];
+    const found = this.scopes.get(fn) ?? [];
+    const scopes = [...found.slice(0, -1), this.receivers.get(fn) ?? {}, this.listed, ...found.slice(-1)];
     return names.map((name) => scopes.find((scope) => Object.hasOwn(scope, name)));
   }
 

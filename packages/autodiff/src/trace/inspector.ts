@@ -1,6 +1,7 @@
 // What Node's inspector shows of a function or an object. The session is in this thread, so it answers at once
 // and opens no port.
-import type { Callable } from '../rewrite/copy.js';
+import type { Callable } from '../template.js';
+import { nodeModule } from './natives.js';
 
 interface Remote {
   objectId?: string;
@@ -30,11 +31,6 @@ interface Session {
   post(method: string, parameters: object, done?: (error: Error | null, reply: Reply) => void): void;
 }
 
-interface NodeProcess {
-  getBuiltinModule?(name: 'node:inspector'): { Session: new () => Session };
-  getBuiltinModule?(name: 'node:vm'): { runInThisContext(code: string): Record<symbol, unknown> };
-}
-
 /** The variables of one scope, as they were when it was looked at. */
 export type Variables = Record<string, unknown>;
 
@@ -62,12 +58,13 @@ export class Inspector {
 
   /** A new session, where the runtime has one to give. */
   static open(): Inspector | undefined {
-    // Asked for at run time, so that a bundler for browsers sees no import of Node's modules.
-    const node = (globalThis as { process?: NodeProcess }).process;
     try {
-      if (!node?.getBuiltinModule) return undefined;
-      const { Session } = node.getBuiltinModule('node:inspector');
-      return new Inspector(new Session(), node.getBuiltinModule('node:vm').runInThisContext('globalThis'));
+      const [inspector, vm] = [nodeModule('node:inspector'), nodeModule('node:vm')];
+      return (
+        inspector &&
+        vm &&
+        new Inspector(new inspector.Session() as Session, vm.runInThisContext('globalThis'))
+      );
     } catch {
       return undefined;
     }
@@ -77,14 +74,11 @@ export class Inspector {
     this.session.disconnect();
   }
 
-  /** The scopes round a function, from the inside out, without the global object. */
+  /** The scopes round a function, from the inside out. The last is the global object of its realm. */
   scopesOf(fn: Callable): Variables[] {
     const scopes = this.propertiesOf(fn).internalProperties?.find(({ name }) => name === '[[Scopes]]')?.value;
     if (!scopes) return [];
-    const list = this.fetch(scopes) as { description: string; object: Variables }[];
-    return Array.from(list)
-      .filter(({ description }) => description !== 'Global')
-      .map(({ object }) => object);
+    return Array.from(this.fetch(scopes) as { object: Variables }[], ({ object }) => object);
   }
 
   /** What `bind` made a function from, if it did. */
@@ -96,11 +90,12 @@ export class Inspector {
     return parts[0] ? (parts as [Callable, unknown, unknown[]]) : undefined;
   }
 
-  /** The private members of an object, under names such as `#size`. */
+  /** The private members of an object, under names such as `#size`, and `#size'` where a subclass reuses it. */
   privatesOf(object: object): PropertyDescriptorMap {
     const members: PropertyDescriptorMap = {};
+    const unused = (name: string): string => (name in members ? unused(`${name}'`) : name);
     for (const { name, value, get, set } of this.propertiesOf(object).privateProperties ?? []) {
-      members[name] = value
+      members[unused(name)] = value
         ? { value: this.fetch(value), writable: true }
         : { get: this.fetch(get) as never, set: this.fetch(set) as never };
     }
@@ -108,7 +103,7 @@ export class Inspector {
     const { internalProperties = [] } = this.propertiesOf(object);
     const methods = this.fetch(internalProperties.find(({ name }) => name === '[[PrivateMethods]]')?.value);
     for (const { name, value } of Array.from((methods ?? []) as { name: string; value: unknown }[]))
-      members[name] = { value };
+      members[unused(name)] = { value };
     return members;
   }
 
@@ -118,7 +113,7 @@ export class Inspector {
     this.session.on('Debugger.paused', ({ params }) => {
       const [breakpointId] = params.hitBreakpoints ?? [];
       if (!breakpointId) return;
-      receiver = this.fetch(params.callFrames[0].this);
+      receiver = this.fetchFromRealm(params.callFrames[0].this, Object.getPrototypeOf(arrow));
       this.post('Debugger.removeBreakpoint', { breakpointId });
     });
     this.post('Debugger.enable', {});
@@ -146,6 +141,19 @@ export class Inspector {
       arguments: [objectId ? { objectId } : { value, unserializableValue }],
     });
     return this.box.value;
+  }
+
+  /** An object on the stack belongs to its function's realm, from which the box can be reached only like this. */
+  private fetchFromRealm({ objectId }: Remote, functionPrototype: Record<symbol, unknown>): unknown {
+    if (!objectId) return undefined;
+    functionPrototype[Symbol.for(HANDOVER)] = this.box;
+    try {
+      const functionDeclaration = `function () { (() => {})[Symbol.for('${HANDOVER}')].value = this; }`;
+      this.post('Runtime.callFunctionOn', { objectId, functionDeclaration });
+      return this.box.value;
+    } finally {
+      delete functionPrototype[Symbol.for(HANDOVER)];
+    }
   }
 
   private post(method: string, parameters: object): Reply {

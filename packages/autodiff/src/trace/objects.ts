@@ -1,9 +1,10 @@
 // Reads and writes of properties, as rewritten code makes them.
-import type { Callable } from '../rewrite/copy.js';
+import type { Callable } from '../template.js';
 import { Arithmetic } from './arithmetic.js';
 import type { Closures } from './closures.js';
 import { Journal } from './journal.js';
-import { plain, type Recorder, Traced } from './recorder.js';
+import { nodeModule } from './natives.js';
+import { holdsTraced, plain, type Recorder, Traced } from './recorder.js';
 import { isTyped, TypedArrays } from './typed.js';
 
 type Fields = Record<PropertyKey, unknown>;
@@ -14,7 +15,28 @@ type Shape = 0 | undefined | Shape[] | { [key: PropertyKey]: Shape };
 
 /** The key of a private member of a class that was defined outside the copy. */
 class PrivateName {
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    /** The function that uses it, or the class that is being constructed. */
+    readonly user: Callable,
+  ) {}
+}
+
+const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
+
+/** How many of the classes above the one that holds `user` have a private member of the same name. */
+function namesakesAbove(object: unknown, { name, user }: PrivateName): number {
+  const classes: string[] = [];
+  for (let from = Object.getPrototypeOf(object); from; from = Object.getPrototypeOf(from))
+    if (Object.hasOwn(from, 'constructor')) classes.push(sourceOf(from.constructor));
+  // Classes may well have a method with the same text, so identity comes first.
+  let owner = Object.getPrototypeOf(object);
+  let home = 0;
+  for (; owner && !holds(owner, user); owner = Object.getPrototypeOf(owner))
+    home += +Object.hasOwn(owner, 'constructor');
+  if (!owner) home = classes.findIndex((source) => source.includes(sourceOf(user)));
+  const mention = new RegExp(`${name.replaceAll('$', '\\$')}(?![\\w$])`);
+  return home < 0 ? 0 : classes.slice(home + 1).filter((source) => mention.test(source)).length;
 }
 
 type Key = PropertyKey | Traced | PrivateName;
@@ -60,6 +82,13 @@ export abstract class Objects {
   readonly typed: TypedArrays;
   /** A stand-in for the private members of each object. The real ones are never written. */
   private readonly privateMembers = new Map<unknown, Fields>();
+  /** The keys of private names in those, by the function that uses them. */
+  private readonly privateKeys = new Map<Callable, Map<string, string>>();
+  /** What has been written to each proxy. Its traps are not rewritten, so they must not see it. */
+  private readonly overlays = new Map<unknown, Map<PropertyKey, unknown>>();
+  /** Only Node can tell. */
+  private readonly isProxy = nodeModule('node:util')?.types.isProxy;
+  private lastWritten: unknown = undefined;
 
   constructor(
     readonly recorder: Recorder,
@@ -74,7 +103,12 @@ export abstract class Objects {
   get(object: unknown, given: Key, receiver = object): unknown {
     if (typeof given === 'object') {
       if (given instanceof Traced) return this.get(object, this.numbers.pin(given));
-      if (given instanceof PrivateName) return this.get(this.privates(object), given.name, object);
+      if (given instanceof PrivateName)
+        return this.get(this.privates(object), this.privateKey(object, given), object);
+    }
+    if (this.overlays.size) {
+      const [overlay, key] = [this.overlays.get(object), typeof given === 'number' ? String(given) : given];
+      if (overlay?.has(key)) return overlay.get(key);
     }
     if (typeof given === 'number' || given === 'length') {
       if (Array.isArray(object)) return object[given];
@@ -91,10 +125,15 @@ export abstract class Objects {
 
   set(object: unknown, given: Key, value: unknown, receiver = object): void {
     if (given instanceof PrivateName) {
-      this.set(this.privates(object), given.name, value, object);
+      this.set(this.privates(object), this.privateKey(object, given), value, object);
       return;
     }
     const key = this.numbers.pin(given);
+    if (object !== this.lastWritten && this.isProxy?.(object)) {
+      this.writeOverlay(object, key, value);
+      return;
+    }
+    this.lastWritten = object;
     const isElement = typeof key === 'number' && Array.isArray(object);
     const setter = isElement ? undefined : setterOf(object, key);
     if (setter) this.call(receiver, setter, [value]);
@@ -103,8 +142,20 @@ export abstract class Objects {
     else {
       if (key === 'length' && Array.isArray(object)) this.journal.noteAll(object);
       else this.journal.noteWrite(object as object, key);
-      (object as Fields)[key] = value;
+      // It may be a proxy. This passes by its `set` trap, which is the one that a reactive store watches.
+      if (!this.isProxy && typeof value === 'object') this.defineOwn(object as object, key, value);
+      else (object as Fields)[key] = value;
     }
+  }
+
+  /** Call it before a built-in function changes any part of an object, with the arguments that it gets. */
+  willChange(object: object, args: unknown[]): void {
+    if (this.isProxy?.(object) && (holdsTraced(args) || this.overlays.has(object)))
+      this.recorder.refuse(
+        'a number that depends on the parameters goes into a proxy',
+        'Keep it in a plain object',
+      );
+    this.journal.noteAll(object);
   }
 
   reference(object: unknown, key: Key): Reference {
@@ -124,8 +175,8 @@ export abstract class Objects {
     return this.get(Object.getPrototypeOf(home), key, receiver);
   }
 
-  privateName(name: string): PrivateName {
-    return new PrivateName(name);
+  privateName(name: string, user: Callable): PrivateName {
+    return new PrivateName(name, user);
   }
 
   privates(object: unknown): Fields {
@@ -147,9 +198,9 @@ export abstract class Objects {
     Object.defineProperty(object, key, { ...access, enumerable: true, configurable: true });
   }
 
-  definePrivate(object: object, name: string, part: 'value' | 'get' | 'set', value: unknown): void {
+  definePrivate(object: object, name: PrivateName, part: 'value' | 'get' | 'set', value: unknown): void {
     if (!this.privateMembers.has(object)) this.privateMembers.set(object, Object.create(null));
-    this.define(this.privates(object), name, part, value);
+    this.define(this.privates(object), this.privateKey(object, name), part, value);
   }
 
   /** What a spread or a loop can iterate in the place of `value`. */
@@ -190,6 +241,27 @@ export abstract class Objects {
         }),
       },
     );
+  }
+
+  /** A subclass may reuse a private name. As in the inspector's list, each reuse adds a mark to the key. */
+  private privateKey(object: unknown, given: PrivateName): string {
+    const keys = this.privateKeys.get(given.user) ?? new Map<string, string>();
+    this.privateKeys.set(given.user, keys);
+    if (!keys.has(given.name)) keys.set(given.name, given.name + "'".repeat(namesakesAbove(object, given)));
+    return keys.get(given.name) as string;
+  }
+
+  private writeOverlay(proxy: unknown, key: PropertyKey, value: unknown): void {
+    const overlay = this.overlays.get(proxy) ?? new Map<PropertyKey, unknown>();
+    if (typeof key === 'number' && Array.isArray(proxy) && key >= (this.get(proxy, 'length') as number))
+      overlay.set('length', key + 1);
+    this.overlays.set(proxy, overlay.set(typeof key === 'number' ? String(key) : key, value));
+  }
+
+  private defineOwn(object: object, key: PropertyKey, value: unknown): void {
+    const own = Object.getOwnPropertyDescriptor(object, key);
+    if (own) Object.defineProperty(object, key, { value: own.writable ? value : own.value });
+    else this.define(object, key, 'value', value);
   }
 
   private *viewEach(value: unknown, shapes: Shape[]): Generator<unknown> {

@@ -1,13 +1,16 @@
 // One run of a function on traced numbers.
 import { isList } from '@optx/core/toolkit';
+import type { Bounds } from '../points.js';
 import { BY_HAND, Refusal } from '../refusal.js';
-import type { Callable } from '../rewrite/copy.js';
 import { compile } from '../tape/compile.js';
 import { INPUT } from '../tape/operations.js';
 import { Tape } from '../tape/tape.js';
+import type { Callable } from '../template.js';
 import type { Closures } from './closures.js';
+import type { DataShape } from './data.js';
 import { isScalar, Recorder } from './recorder.js';
 import { Runtime } from './runtime.js';
+import type { Shortcuts } from './sums.js';
 import { isTyped } from './typed.js';
 
 /** A function of a flat vector, made of calls of one of the user's. */
@@ -16,9 +19,21 @@ export interface Subject {
   /** The vector in the shape that `evaluate` takes: arrays and records of its numbers. */
   shape(x: Float64Array): unknown;
   /** Gives a number or a list of them. It must compute nothing itself, as it is not rewritten. */
-  evaluate(call: (...args: unknown[]) => unknown, shaped: unknown): unknown;
+  evaluate(call: (...args: unknown[]) => unknown, shaped: unknown, data: readonly unknown[]): unknown;
+  /** Further arguments, and whether their numbers are inputs of the recording, which then serves others too. */
+  data: readonly unknown[];
+  hasDataAsInputs?: boolean;
   scope: (() => unknown) | undefined;
   maxOperations: number;
+  /** Whether the user has promised that the data stay the same. */
+  frozen: boolean;
+}
+
+/** How to record. With `shape`, the subject's data are inputs. */
+export interface RecordOptions {
+  bounds: Bounds | undefined;
+  shortcuts: Shortcuts;
+  shape: DataShape | undefined;
 }
 
 /** `indices`, which holds places in `inputs`, with the traced numbers from those places. */
@@ -31,13 +46,19 @@ function substitute(runtime: Runtime, indices: unknown, inputs: unknown[]): unkn
 }
 
 /** The tape of the subject at x. It throws a refusal if there is none. The user's data end as they began. */
-export function record(subject: Subject, closures: Closures, x: Float64Array): Tape {
-  const recorder = new Recorder(x.length, subject.maxOperations);
-  const runtime = new Runtime(recorder, closures);
+export function record(
+  subject: Subject,
+  closures: Closures,
+  x: Float64Array,
+  { bounds, shortcuts, shape }: RecordOptions,
+): Tape {
+  const recorder = new Recorder(x.length, shape?.width ?? 0, subject.maxOperations);
+  const runtime = new Runtime(recorder, closures, bounds, shortcuts);
   try {
     const inputs = Array.from(x, (value) => recorder.record(INPUT, value));
+    const data = shape ? shape.standIn(runtime, subject.data) : subject.data;
     const shaped = substitute(runtime, subject.shape(x.map((_, i) => i)), inputs);
-    const returned = subject.evaluate((...args) => runtime.start(subject.fn, args), shaped);
+    const returned = subject.evaluate((...args) => runtime.start(subject.fn, args), shaped, data);
     const outputs = isList(returned) ? runtime.list(returned) : [returned];
     if (recorder.refusal) throw recorder.refusal;
     if (!outputs.every(isScalar))
@@ -55,6 +76,7 @@ export function record(subject: Subject, closures: Closures, x: Float64Array): T
     );
   } finally {
     runtime.journal.undo();
+    runtime.isOver = true;
     closures.close();
   }
 }

@@ -1,6 +1,15 @@
 // Traced numbers, and the list of operations that they leave behind.
 import { BY_HAND, Refusal } from '../refusal.js';
-import { CONSTANT, type Opaque, type Recording } from '../tape/operations.js';
+import {
+  CALL,
+  type Call,
+  CONSTANT,
+  HYPOT,
+  INPUT,
+  type Recording,
+  SELECT,
+  SPENT,
+} from '../tape/operations.js';
 
 /** A number that depends on the parameters. Code that has not been rewritten cannot use it unnoticed. */
 export class Traced {
@@ -35,6 +44,18 @@ export const isScalar = (value: unknown): value is Scalar =>
 /** A value as the user's code would see it. */
 export const plain = <V>(value: V | Traced): V | number => (value instanceof Traced ? value.value : value);
 
+/** Whether a traced number lies anywhere in a value. Getters are not run. */
+export function holdsTraced(value: unknown, seen = new Set<unknown>()): boolean {
+  if (value instanceof Traced) return true;
+  if (typeof value !== 'object' || !value || ArrayBuffer.isView(value) || seen.has(value)) return false;
+  seen.add(value);
+  const isListed = value instanceof Map || value instanceof Set || Array.isArray(value);
+  const parts = isListed
+    ? [...value]
+    : Object.values(Object.getOwnPropertyDescriptors(value)).map((property) => property.value);
+  return parts.some((part) => holdsTraced(part, seen));
+}
+
 const FIRST_CAPACITY = 256;
 
 function doubled<List extends Uint8Array | Int32Array | Float64Array>(list: List): List {
@@ -54,9 +75,12 @@ export class Recorder implements Recording {
   readonly guards: number[] = [];
   /** The first refusal. It is kept here because the user's code may catch what is thrown. */
   refusal: Refusal | undefined = undefined;
+  /** While one row of a sum is recorded: its first node, and the earlier numbers that it uses, by their nodes. */
+  private row: { from: number; shared: Map<number, Traced> } | undefined = undefined;
 
   constructor(
     readonly inputs: number,
+    readonly data: number,
     private readonly maxOperations: number,
   ) {}
 
@@ -68,7 +92,7 @@ export class Recorder implements Recording {
 
   /** Whether the recording has reached its limit. */
   get isFull(): boolean {
-    return this.size >= this.maxOperations + this.inputs;
+    return this.size >= this.maxOperations + this.inputs + this.data;
   }
 
   /** Appends an operation whose result is `value`. */
@@ -76,7 +100,7 @@ export class Recorder implements Recording {
     if (this.isFull)
       this.refuse(
         `it takes more than ${this.maxOperations} operations`,
-        'Raise maxOperations if memory allows',
+        'Write a sum over rows with sumOver, or raise maxOperations if memory allows',
       );
     if (this.size === this.op.length) this.grow();
     const node = this.size++;
@@ -88,15 +112,51 @@ export class Recorder implements Recording {
   }
 
   /** Appends an operation with any number of operands. */
-  recordCall(op: number, value: number, operands: Scalar[], opaque?: Opaque): Traced {
-    const place = this.calls.push({ operands: operands.map((operand) => this.nodeOf(operand)), opaque }) - 1;
+  recordCall(op: number, value: number, operands: Scalar[], call?: Call): Traced {
+    const place = this.calls.push({ operands: operands.map((operand) => this.nodeOf(operand)), call }) - 1;
     return this.record(op, value, -1, -1, place);
   }
 
   nodeOf(scalar: Scalar): number {
     if (typeof scalar === 'number') return this.record(CONSTANT, scalar, -1, -1, scalar).node;
     if (scalar.recorder !== this) this.refuse('it keeps a number from an earlier call out of reach');
-    return scalar.node;
+    const { node } = scalar;
+    if (this.op[node] === SPENT) this.refuse('it keeps a number from one row of sumOver for later');
+    if (this.row && node < this.row.from) this.row.shared.set(node, scalar);
+    return node;
+  }
+
+  /**
+   * Makes what `run` records a recording of its own, whose first nodes are `data`. Its inputs are the numbers of
+   * `shared`, to which those that it takes from this recording are added.
+   */
+  apart(data: number, shared: Traced[], run: () => Scalar): { recording: Recording; output: number } {
+    const row = { from: this.size, shared: new Map(shared.map((number) => [number.node, number])) };
+    const [firstGuard, { from }] = [this.guards.length, row];
+    let output: number;
+    this.row = row;
+    try {
+      output = this.nodeOf(run());
+    } finally {
+      this.row = undefined;
+    }
+    shared.length = 0;
+    const places = new Map(Array.from(row.shared, ([node, number]) => [node, shared.push(number) - 1]));
+    const inputs = shared.length;
+    const moved = (node: number): number =>
+      node >= from ? node - from + inputs : (places.get(node) ?? node);
+    const part = new Recorder(inputs, data, Infinity);
+    for (let k = 0; k < inputs; k++) part.record(INPUT, 0);
+    for (let k = from; k < this.size; k++) {
+      let c = this.op[k] === SELECT ? moved(this.c[k]) : this.c[k];
+      if (this.op[k] === CALL || this.op[k] === HYPOT)
+        c = part.calls.push({ ...this.calls[c], operands: this.calls[c].operands.map(moved) }) - 1;
+      part.record(this.op[k], 0, moved(this.a[k]), moved(this.b[k]), c);
+    }
+    for (const guard of this.guards.splice(firstGuard))
+      part.guards.push(guard < 0 ? ~moved(~guard) : moved(guard));
+    this.op.fill(SPENT, from, this.size);
+    return { recording: part, output: moved(output) };
   }
 
   private grow(): void {

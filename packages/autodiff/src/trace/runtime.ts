@@ -1,14 +1,21 @@
 // Calls, as rewritten code makes them. A function from outside is rewritten when it is first called.
+import type { Bounds } from '../points.js';
 import { BY_HAND, Refusal } from '../refusal.js';
-import { type Callable, templateOf } from '../rewrite/copy.js';
-import { PREFIX } from '../rewrite/syntax.js';
-import { opaqueSlope } from '../tape/opaque.js';
-import { OPAQUE, type Primitive } from '../tape/operations.js';
+import { templateOf } from '../rewrite/reader.js';
+import { SUM_OVER } from '../sum-over.js';
+import { CALL, type Call, type Primitive } from '../tape/operations.js';
+import { type Callable, PREFIX, STAND_IN } from '../template.js';
 import { Cells } from './cells.js';
+import type { Closures } from './closures.js';
+import { never } from './effects.js';
+import { isHolder, localOf } from './natives.js';
 import { Objects } from './objects.js';
-import { isScalar, plain, Traced } from './recorder.js';
+import { Ranges } from './ranges.js';
+import { holdsTraced, type Recorder, Traced } from './recorder.js';
+import { type Shortcuts, Sums } from './sums.js';
 import { type Caller, twinOf } from './twins.js';
 import { isTyped } from './typed.js';
+import { callUnread } from './unread.js';
 
 /** The key under which a function from `autodiff` keeps the one that it was made from, with its options. */
 export const ORIGINAL = /* @__PURE__ */ Symbol.for('optx.autodiff.original');
@@ -16,12 +23,20 @@ export const ORIGINAL = /* @__PURE__ */ Symbol.for('optx.autodiff.original');
 /** The key under which a function of one number carries its own derivatives. */
 const PRIMITIVE = /* @__PURE__ */ Symbol.for('optx.primitive');
 
+/** What `autodiff` made a function from, and the data that `with` gave it. */
+interface Original {
+  fn: Callable;
+  data?: readonly unknown[];
+}
+
 /** How to run a function from outside. */
 interface Route {
   run(self: unknown, args: unknown[]): unknown;
   /** Set if it has a rewritten copy. */
   copy?: Callable;
   isClass?: boolean;
+  /** Set if differences could tell no more of it than the runtime knows. */
+  isBuiltIn?: boolean;
   /** Why it has no copy, although it has a source. */
   refusal?: Refusal;
 }
@@ -30,22 +45,28 @@ const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 const isNative = (source: string): boolean => /\{\s*\[native code\]\s*\}\s*$/.test(source.slice(-40));
 const isPrimitive = (value: unknown): boolean => value instanceof Traced || Object(value) !== value;
 
-function holdsTraced(value: unknown, seen = new Set<unknown>()): boolean {
-  if (isPrimitive(value) || isTyped(value) || seen.has(value)) return value instanceof Traced;
-  seen.add(value);
-  const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value as object);
-  return parts.some((part) => holdsTraced(part, seen));
-}
-
-// Far enough to leave the stair on which the leading bits of a number stay the same.
-const STAIR = 1e-3;
+const UNSEEN = 'a number that depends on the parameters goes into code that cannot be read';
 
 /** The runtime of one recording. */
 export class Runtime extends Objects implements Caller {
+  /** Set when the recording ends. A rewritten function that is called after that does nothing. */
+  isOver = false;
+  /** How many rewritten generators have started. */
+  generators = 0;
+  readonly never = never;
+  private readonly ranges: Ranges;
+  private readonly sums: Sums;
+  private readonly ownGenerators = new WeakSet<object>();
   private readonly cells = new Cells(this.closures, this.recorder);
   private readonly routes = new Map<unknown, Route>();
   /** The last function that was found to be rewritten already. Most such live too briefly for a route. */
   private lastRewritten: unknown = sourceOf;
+
+  constructor(recorder: Recorder, closures: Closures, bounds: Bounds | undefined, shortcuts: Shortcuts) {
+    super(recorder, closures);
+    this.ranges = new Ranges(recorder, bounds);
+    this.sums = new Sums(this, shortcuts);
+  }
 
   call(self: unknown, fn: unknown, args: unknown[], site?: string): unknown {
     const route = this.routeOf(fn, self);
@@ -58,9 +79,14 @@ export class Runtime extends Objects implements Caller {
     } catch (error) {
       const { refusal } = recorder;
       if (refusal) refusal.site ??= site;
-      if (refusal && isClean && !recorder.isFull && args.every(isPrimitive) && !twinOf(fn)) {
+      if (refusal && isClean && !recorder.isFull && args.every(isPrimitive) && !route.isBuiltIn) {
         journal.undo(mark);
-        const result = this.callUnread(self, fn as Callable, args);
+        const result = callUnread(
+          recorder,
+          this.ranges,
+          (plain) => Reflect.apply(fn as Callable, self, plain),
+          args,
+        );
         recorder.refusal = result ? undefined : refusal;
         if (result) return result.value;
       }
@@ -117,9 +143,12 @@ export class Runtime extends Objects implements Caller {
       const values = this.list(source);
       return this.typed.fill(Reflect.construct(kind, [values.length], target), values);
     }
-    if ((kind as unknown) === Set && isListed) return Reflect.construct(kind, [this.list(source)], target);
-    if ((kind as unknown) === Promise)
-      this.recorder.refuse('it makes a Promise', 'Pass a function that only computes');
+    const local = localOf(kind);
+    if (local === Set && isListed) return Reflect.construct(kind, [this.list(source)], target);
+    if (local === Promise) this.recorder.refuse('it makes a Promise', 'Pass a function that only computes');
+    // It will not be dispatched.
+    if (/Event$/.test(kind.name)) return Reflect.construct(kind, [source], target);
+    if (!isHolder(local) && holdsTraced(args)) this.recorder.refuse(UNSEEN);
     return Reflect.construct(kind, args, target);
   }
 
@@ -139,15 +168,29 @@ export class Runtime extends Objects implements Caller {
   }
 
   private findRoute(fn: Callable, source: string, receiver: unknown): Route {
-    const twin = twinOf(fn);
-    if (twin) return { run: (self, args) => twin(this, self, args) };
-    const primitive = (fn as { [PRIMITIVE]?: Primitive })[PRIMITIVE];
-    if (primitive) return this.asPrimitive(fn as (x: number) => number, primitive);
-    const original = (fn as { [ORIGINAL]?: { fn: Callable } })[ORIGINAL]?.fn;
-    if (original) return { run: (self, args) => this.call(self, original, args) };
+    const isBuiltIn = isNative(source);
+    const local = isBuiltIn ? localOf(fn) : fn;
+    const twin = twinOf(local);
+    if (twin) return { run: (self, args) => twin(this, self, args), isBuiltIn: true };
+    const marks = fn as {
+      [PRIMITIVE]?: Primitive;
+      [ORIGINAL]?: Original;
+      [SUM_OVER]?: true;
+      [STAND_IN]?: true;
+    };
+    if (marks[PRIMITIVE]) return this.asPrimitive(fn as (x: number) => number, marks[PRIMITIVE]);
+    if (marks[SUM_OVER]) return { run: (_, [rows, term]) => this.sums.over(rows, term) };
+    const original = marks[ORIGINAL];
+    if (original)
+      return {
+        run: (self, args) => this.call(self, original.fn, original.data ? [args[0], ...original.data] : args),
+      };
     const asItIs: Route['run'] = (self, args) => Reflect.apply(fn, self, args);
-    if (isNative(source)) {
-      if (!fn.name.startsWith('bound ')) return { run: asItIs };
+    if (marks[STAND_IN] || (isBuiltIn && isHolder(local))) return { run: asItIs, isBuiltIn };
+    if (isBuiltIn) {
+      if (fn.name === 'next')
+        return { run: (self, args) => this.resume(fn, self as object, args), isBuiltIn };
+      if (!fn.name.startsWith('bound ')) return this.unread(fn, new Refusal(UNSEEN, BY_HAND), true);
       const binding = this.closures.bindingOf(fn);
       if (!binding)
         return this.unread(fn, new Refusal('a bound function is out of its sight', 'Use an arrow function'));
@@ -173,55 +216,36 @@ export class Runtime extends Objects implements Caller {
   }
 
   private asPrimitive(fn: (x: number) => number, primitive: Primitive): Route {
-    const opaque = Object.assign(([x]: number[]) => fn(x), { primitive });
+    const call: Call = {
+      primitive,
+      run([x], partial, at) {
+        partial[at] = primitive.derivative(x, 1);
+        return fn(x);
+      },
+      bend: ([x]) => primitive.derivative(x, 2),
+    };
     const run: Route['run'] = (_, [arg]) => {
       const x = this.numbers.scalar(arg);
-      return x instanceof Traced ? this.recorder.recordCall(OPAQUE, fn(x.value), [x], opaque) : fn(x);
+      return x instanceof Traced ? this.recorder.recordCall(CALL, fn(x.value), [x], call) : fn(x);
     };
     return { run };
   }
 
-  /** A function with no copy runs as it is. It gets no traced number, as it might keep one. */
-  private unread(fn: Callable, refusal: Refusal): Route {
-    const run: Route['run'] = (self, args) =>
-      holdsTraced(args)
-        ? this.recorder.refuse(refusal.message, refusal.remedy)
-        : Reflect.apply(fn, self, args);
-    return { run, refusal };
+  /** `generator.next(…)`. Only one that was started under this runtime may be sent a traced number. */
+  private resume(next: Callable, generator: object, args: unknown[]): unknown {
+    if (!this.ownGenerators.has(generator) && holdsTraced(args)) this.recorder.refuse(UNSEEN);
+    const { generators } = this;
+    const step = Reflect.apply(next, generator, args);
+    if (this.generators > generators) this.ownGenerators.add(generator);
+    return step;
   }
 
-  /** A function that cannot be followed, but is smooth from numbers to a number, becomes one operation. */
-  private callUnread(self: unknown, fn: Callable, args: unknown[]): { value: unknown } | undefined {
-    const operands = args.filter((arg) => arg instanceof Traced);
-    const at = (numbers: number[]): unknown => {
-      let next = 0;
-      return Reflect.apply(
-        fn,
-        self,
-        args.map((arg) => (arg instanceof Traced ? numbers[next++] : arg)),
-      );
-    };
-    const opaque = (numbers: number[]): number => {
-      try {
-        return at(numbers) as number;
-      } catch {
-        // A difference has left its domain.
-        return NaN;
-      }
-    };
-    try {
-      const point = operands.map(({ value }) => value);
-      const value = at(point);
-      if (!operands.length) return { value };
-      if (!isScalar(value) || value !== at(point)) return undefined;
-      // Bits of a number are whole on every stair. The caller that puts them together again may be smooth.
-      const isWhole = (share: number) =>
-        Number.isInteger(opaque(point.map((x) => x + share * (Math.abs(x) || 1))));
-      if (Number.isInteger(value) && isWhole(STAIR) && isWhole(-STAIR)) return undefined;
-      if (point.some((_, i) => Number.isNaN(opaqueSlope(opaque, point, plain(value), i)))) return undefined;
-      return { value: this.recorder.recordCall(OPAQUE, plain(value), operands, opaque) };
-    } catch {
-      return undefined;
-    }
+  /** A function with no copy runs as it is. It gets no traced number, as it might keep one. */
+  private unread(fn: Callable, refusal: Refusal, canStart = false): Route {
+    const run: Route['run'] = (self, args) =>
+      args.length && holdsTraced(args)
+        ? this.recorder.refuse(refusal.message, refusal.remedy)
+        : Reflect.apply(fn, self, args);
+    return { run, refusal: canStart ? undefined : refusal };
   }
 }

@@ -1,7 +1,10 @@
 // The built-in functions that compute with numbers, call back or change their arguments each have a twin that
 // does so under the runtime. They are known by identity, so it does not matter how the code reached them.
-import type { Callable } from '../rewrite/copy.js';
+
 import * as Op from '../tape/operations.js';
+import { ELEMENTARY } from '../tape/rules.js';
+import type { Callable } from '../template.js';
+import { addEffects } from './effects.js';
 import type { Objects } from './objects.js';
 import { plain, type Scalar, Traced } from './recorder.js';
 import { isTyped, type Typed } from './typed.js';
@@ -16,7 +19,7 @@ export interface Caller extends Objects {
 }
 
 type Twin = (runtime: Caller, self: unknown, args: unknown[]) => unknown;
-type Add = (native: unknown, twin: Twin) => void;
+export type Add = (native: unknown, twin: Twin) => void;
 
 const methodOf = (owner: object, name: PropertyKey): Callable => Reflect.get(owner, name);
 const words = (text: string): string[] => text.split(' ');
@@ -57,7 +60,7 @@ function addNumbers(add: Add): void {
       }),
     );
 
-  for (const [i, [native]] of Op.ELEMENTARY.entries()) unary(native, Op.EXP + i);
+  for (const [i, [native]] of ELEMENTARY.entries()) unary(native, Op.EXP + i);
   unary(Math.abs, Op.ABS);
   extreme(Math.max, Op.MAX);
   extreme(Math.min, Op.MIN);
@@ -88,13 +91,12 @@ function addNumbers(add: Add): void {
     const native = methodOf(Number.prototype, name);
     add(native, ({ numbers }, self, args) => native.apply(numbers.text(self), args));
   }
-  // Where these change their answer, the value changes too, and the function is recorded again.
   for (const native of [
     Number.isNaN,
     Number.isFinite,
     ...words('isNaN isFinite').map((name) => methodOf(globalThis, name)),
   ])
-    add(native, (_, __, [x]) => native(plain(x)));
+    add(native, ({ numbers }, _, [x]) => native(numbers.classed(x)));
   for (const native of [Number.isInteger, Number.isSafeInteger])
     add(native, ({ numbers }, _, [x]) => native(plain(x)) && native(numbers.pin(x)));
   add(
@@ -123,13 +125,15 @@ function addArrays(add: Add): void {
   for (const name of words('slice at concat join with toReversed keys entries values'))
     method(name, (_, self, args, native) => native.apply(self, args));
   for (const name of words('shift unshift splice reverse fill copyWithin'))
-    method(name, ({ journal }, self, args, native) => {
-      journal.noteAll(self);
+    method(name, (runtime, self, args, native) => {
+      runtime.willChange(self, args);
       return native.apply(self, args);
     });
-  method('push', ({ journal }, self, args, native) => {
-    journal.noteWrite(self, 'length');
-    return native.apply(self, args);
+  method('push', (runtime, self, args) => {
+    const length = runtime.get(self, 'length') as number;
+    for (let i = 0; i < args.length; i++) runtime.set(self, length + i, args[i]);
+    if (!Array.isArray(self)) runtime.set(self, 'length', length + args.length);
+    return length + args.length;
   });
   method('pop', ({ journal }, self, args, native) => {
     if (self.length) journal.noteWrite(self, self.length - 1);
@@ -227,13 +231,24 @@ function addObjects(add: Add): void {
 
   const changing = (owner: object, names: string, changed: (self: unknown, args: unknown[]) => unknown) => {
     for (const native of words(names).map((name) => methodOf(owner, name)))
-      add(native, ({ journal }, self, args) => {
-        journal.noteAll(changed(self, args) as object);
+      add(native, (runtime, self, args) => {
+        runtime.willChange(changed(self, args) as object, args);
         return native.apply(self, args);
       });
   };
-  changing(Object, 'assign defineProperty defineProperties', (_, [target]) => target);
-  changing(Reflect, 'set defineProperty deleteProperty', (_, [target]) => target);
+  // These go a property at a time, since the target may have setters or be a proxy.
+  add(Object.assign, (runtime, _, [target, ...sources]) => {
+    for (const source of sources)
+      for (const key of Reflect.ownKeys({ ...(source as object) }))
+        runtime.set(target, key, runtime.get(source, key));
+    return target;
+  });
+  add(Reflect.set, (runtime, _, [target, key, value]) => {
+    runtime.set(target, key as PropertyKey, value);
+    return true;
+  });
+  changing(Object, 'defineProperty defineProperties', (_, [target]) => target);
+  changing(Reflect, 'defineProperty deleteProperty', (_, [target]) => target);
   changing(Map.prototype, 'set delete clear', (self) => self);
   changing(Set.prototype, 'add delete clear', (self) => self);
   // A frozen object could not be given its plain numbers back.
@@ -249,8 +264,6 @@ function addObjects(add: Add): void {
     add(forEach, (runtime, self, [fn, receiver]) =>
       Reflect.apply(forEach, self, [runtime.callback(fn), receiver]),
     );
-  // The function itself has logged already.
-  for (const name of words('log info warn error debug')) add(methodOf(console, name), () => undefined);
 }
 
 let twins: Map<unknown, Twin> | undefined;
@@ -259,7 +272,7 @@ let twins: Map<unknown, Twin> | undefined;
 export function twinOf(native: unknown): Twin | undefined {
   if (!twins) {
     const table = new Map<unknown, Twin>();
-    for (const addAll of [addNumbers, addArrays, addTypedArrays, addObjects])
+    for (const addAll of [addNumbers, addArrays, addTypedArrays, addObjects, addEffects])
       addAll((fn, twin) => table.set(fn, twin));
     twins = table;
   }

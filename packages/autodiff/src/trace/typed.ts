@@ -1,5 +1,6 @@
 // A typed array can hold only plain numbers. The traced ones that belong in it are kept beside its buffer.
-import { ELEMENTARY, EXP } from '../tape/operations.js';
+import { EXP } from '../tape/operations.js';
+import { ELEMENTARY } from '../tape/rules.js';
 import type { Arithmetic } from './arithmetic.js';
 import type { Journal } from './journal.js';
 import { type Recorder, Traced } from './recorder.js';

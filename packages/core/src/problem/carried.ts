@@ -42,7 +42,9 @@ export interface Carried {
   /** For a function of a flat vector that only passes it on, in this layout, as `argumentsFor` says. */
   via(layout: Layout, argumentsFor: (par: unknown) => unknown[]): Carried;
   /** For a model `(x, par)`: what the list of `factors[i] * model(xs[i], par)` would carry. */
-  overRows(xs: readonly unknown[], factors: ArrayLike<number>): Carried;
+  overRows(xs: readonly unknown[], factors: ArrayLike<number>, isVectorized?: boolean): Carried;
+  /** For a wrapper that these derivatives cannot serve: the solve then says so, for this reason. */
+  unusable?(reason: string): Carried;
 }
 
 /** What a function carries, if anything. */

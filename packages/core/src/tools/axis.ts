@@ -21,6 +21,9 @@ export interface Scheme {
   accuracy: number;
 }
 
+/** The box, and the size of each parameter. */
+type Room = Pick<Context, 'lower' | 'upper' | 'size'>;
+
 // Enough to widen the step from any size, to narrow it 65,000 times, or to back away from NaN on both sides.
 const MOST_TRIES = 8;
 const WIDENINGS = 3;
@@ -46,7 +49,7 @@ class Axis {
   private readonly at: number;
 
   constructor(
-    context: Context,
+    context: Room,
     x: Float64Array,
     i: number,
     private readonly scheme: Scheme,
@@ -107,7 +110,7 @@ class Axis {
 
 /** Differentiates along parameter `i`, inside the box. `base` is the sample at `x`, if known. */
 export function* differentiate(
-  context: Context,
+  context: Room,
   x: Float64Array,
   i: number,
   scheme: Scheme,
