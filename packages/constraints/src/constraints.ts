@@ -39,6 +39,8 @@ export class Constraints {
   m = 0;
   /** How many of them are equalities. */
   equalities = 0;
+  /** Where the linear ones begin. */
+  linearOffset = 0;
   /** How far each constraint may miss and still hold. */
   slack: Float64Array = zeros(0);
   /** How much each constraint changes when the parameters move by their sizes. */
@@ -57,7 +59,6 @@ export class Constraints {
   private readonly estimates = new WeakMap<Best, Float64Array>();
   private readonly objective: Oracle;
   private readonly stack = new Stack();
-  private linearOffset = 0;
   /** The point whose value is being read. A point whose constraints are unknown cannot be best. */
   private reading: Point | undefined = undefined;
   private last:
@@ -209,7 +210,8 @@ export class Constraints {
     return (yield* isFirst ? this.evaluateStart(context, x) : this.evaluate(context, x)).value;
   }
 
-  private *evaluateStart(context: Context, x: Float64Array): Routine<Point> {
+  /** The constraints alone at the start, which shows how many there are. */
+  *firstValues(x: Float64Array): Routine<Float64Array> {
     const firsts: Float64Array[] = [];
     for (const block of this.blocks) firsts.push(yield* block.evaluateFirst(x));
     const [eq, ineq] = ['eq', 'ineq'].map((name) => this.blocks.find((block) => block.name === name));
@@ -221,6 +223,11 @@ export class Constraints {
     const c = zeros(this.m);
     for (const [k, { offset }] of this.blocks.entries()) c.set(firsts[k], offset);
     this.linear?.evaluate(x, c.subarray(this.linearOffset, this.linearOffset + this.linear.count));
+    return c;
+  }
+
+  private *evaluateStart(context: Context, x: Float64Array): Routine<Point> {
+    const c = yield* this.firstValues(x);
     const start = yield* this.complete(context, x, c, false);
     if (start.value < Infinity) yield* this.jacobianAt(context, start);
     else if (!c.every(Number.isFinite)) {

@@ -6,7 +6,7 @@ export { type Block, powerOfTwo } from './block.js';
 export { Constraints } from './constraints.js';
 export { Face } from './face.js';
 export type { LinearConstraints } from './linear.js';
-export { CONSTRAINED, type ConstraintFields, descendToFeasible } from './method.js';
+export { CONSTRAINED, type ConstraintFields, descendToFeasible, INFEASIBLE } from './method.js';
 export { type Linearization, lagrangianGradient, largest, type Point, scaled, times } from './point.js';
 export { type RestorationGoal, restoreFeasibility } from './restoration.js';
 export { type RankOne, SaddleSystem } from './saddle.js';

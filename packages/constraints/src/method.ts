@@ -34,7 +34,8 @@ export interface ConstraintFields {
 // In sizes of the parameters. The violation can be stationary without being least, as at the centre of a sphere.
 const JUMPS = [0.1, 1, 1, 3];
 
-const INFEASIBLE: Outcome = {
+/** How a run ends that met no feasible point. */
+export const INFEASIBLE: Outcome = {
   status: 'infeasible',
   reason: 'infeasible',
   message: 'No feasible point was found. Check that the constraints and bounds agree, or start elsewhere.',

@@ -43,6 +43,7 @@ export {
   measureSizes,
 } from './derivatives/sizes.js';
 export { checkedRecord, isList, isRecord, mustBe, unknownName } from './errors.js';
+export { UNBOUNDED } from './evaluate/evaluator.js';
 export { objectiveOf } from './evaluate/objective.js';
 export { isNearZero } from './evaluate/scales.js';
 export { diagonalize } from './math/eigen.js';

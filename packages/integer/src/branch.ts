@@ -1,6 +1,6 @@
 // Branch and bound: Dakin (1965), Comput. J. 8, 250. It dives to a leaf from the open node with the lowest bound.
 import { clamp, clone, type Routine } from '@optx/core/toolkit';
-import type { Box } from './feasibility.js';
+import { type Box, inside } from './feasibility.js';
 
 /** A minimum with the whole numbers free to be fractions. Its value is Infinity if there is none. */
 export interface Relaxed {
@@ -13,9 +13,9 @@ export interface Tree {
   /** The places that must be whole. */
   whole: number[];
   /** Minimises over a box, from a point in it. */
-  relax(box: Box, from: Float64Array): Routine<Relaxed> | Relaxed;
+  relax(box: Box, from: Float64Array): Routine<Relaxed>;
   /** Takes a minimum that is whole. If it returns false, the rest of that box is searched for the next best. */
-  accept(leaf: Relaxed): Routine<boolean> | boolean;
+  accept(leaf: Relaxed): Routine<boolean>;
   /** The value that a point must beat to be of use. */
   cutoff(): number;
   /** Whether another node may be solved. */
@@ -28,10 +28,6 @@ type Node = Box & Relaxed;
 const NEARLY_WHOLE = 1e-6;
 
 const fractionOf = (at: number): number => Math.abs(at - Math.round(at));
-
-function* awaited<T extends Relaxed | boolean>(answer: Routine<T> | T): Routine<T> {
-  return (answer as Routine<T>).next ? yield* answer as Routine<T> : (answer as T);
-}
 
 /** The two halves of a node that is cut above `below` in place `i`. The one nearer to its minimum comes last. */
 function halves(node: Node, i: number, below: number): Node[] {
@@ -50,9 +46,7 @@ export function* branchAndBound(tree: Tree, { lower, upper }: Box, x: Float64Arr
   let node: Node | undefined = { lower, upper, x, value: -Infinity };
   while (node && node.value < tree.cutoff()) {
     if (!tree.mayGoOn()) return false;
-    const box: Box = node;
-    const from = node.x.map((at, j) => clamp(at, box.lower[j], box.upper[j]));
-    const solved: Node = { ...box, ...(yield* awaited(tree.relax(box, from))) };
+    const solved: Node = { ...node, ...(yield* tree.relax(node, inside(node, node.x))) };
     const [far, near] = solved.value < tree.cutoff() ? yield* split(tree, solved) : [];
     if (far) open.push(far);
     node = near ?? open.sort((a, b) => b.value - a.value).pop();
@@ -67,6 +61,6 @@ function* split(tree: Tree, node: Node): Routine<Node[]> {
   const [i] = free.sort((a, b) => fractionOf(x[b]) - fractionOf(x[a]));
   if (fractionOf(x[i]) > NEARLY_WHOLE)
     return halves(node, i, clamp(Math.floor(x[i]), lower[i], upper[i] - 1));
-  if ((yield* awaited(tree.accept(node))) || i === undefined) return [];
+  if ((yield* tree.accept(node)) || i === undefined) return [];
   return halves(node, i, Math.min(Math.round(x[i]), upper[i] - 1));
 }

@@ -1,7 +1,6 @@
 // Variable neighbourhood descent: Hansen and Mladenović (2001), Eur. J. Oper. Res. 130, 449. The neighbourhoods are
 // a step in one parameter, a model's proposals, and steps in two parameters at once.
 import { addScaled, clone, type Routine, shuffle } from '@optx/core/toolkit';
-import { predict, type Quadratic } from './model.js';
 import type { Proposals } from './proposals.js';
 import type { Candidate } from './subproblems.js';
 import type { Visited } from './visited.js';
@@ -37,7 +36,7 @@ export class Descent {
       const hasStepped = yield* this.tryMoves(unitMoves(shuffle([...lattice.whole], this.random)));
       if (isLate() && !(hasStepped && isLeading(this.at))) return this.at;
       const hasMoved = hasStepped
-        ? yield* this.followModel()
+        ? yield* this.tryProposals()
         : yield* this.lookFurther(isLeading(this.at), isLate);
       if (!hasStepped && !hasMoved) return this.at;
       yield context.iteration();
@@ -63,7 +62,7 @@ export class Descent {
     return true;
   }
 
-  /** Tries the model and the pairs in turn. The pairs improve the model, which in turn says which to try first. */
+  /** Tries the model and the pairs in turn. The pairs improve the model. */
   private *lookFurther(isLeading: boolean, isLate: () => boolean): Routine<boolean> {
     const { whole } = this.visited.lattice;
     const units = unitMoves(shuffle([...whole], this.random).slice(0, MOST_PAIRED));
@@ -72,41 +71,26 @@ export class Descent {
     );
     shuffle(pairs, this.random);
     for (let round = 0; (isLeading || round < ROUNDS_BEHIND) && !isLate(); round++) {
-      const model = this.proposals.modelAt(this.at);
-      if (model && (yield* this.tryProposals(model))) return true;
-      const open = pairs.flatMap((move) => {
-        const x = this.moved(move);
-        return x && !this.visited.find(x) ? [{ move, expected: model ? predict(model, x) : 0 }] : [];
-      });
-      if (!open.length) break;
-      open.sort((a, b) => a.expected - b.expected);
-      if (
-        yield* this.tryMoves(
-          open.map(({ move }) => move),
-          whole.length * 2 ** round,
-        )
-      )
-        return true;
+      if (yield* this.tryProposals()) return true;
+      if (!pairs.length) break;
+      if (yield* this.tryMoves(pairs, whole.length * 2 ** round)) return true;
     }
     return false;
   }
 
-  private *followModel(): Routine<boolean> {
+  /** Tries the best new points of a model, if there is one. */
+  private *tryProposals(): Routine<boolean> {
     const model = this.proposals.modelAt(this.at);
-    return !!model && (yield* this.tryProposals(model));
+    return !!model && (yield* this.tryPoints(yield* this.proposals.bestUnder(model, PROPOSALS)));
   }
 
-  private *tryProposals(model: Quadratic): Routine<boolean> {
-    return yield* this.tryPoints(yield* this.proposals.bestUnder(model, PROPOSALS));
-  }
-
-  /** Makes each move that gains, until `most` new feasible points have been valued. Says whether any did. */
+  /** Takes moves off the list and makes each that gains, until `most` new feasible points have been valued. Says whether any did. */
   private *tryMoves(moves: Move[], most = Infinity): Routine<boolean> {
     const { visited, at: first } = this;
     const size = visited.lattice.real.length ? 1 : BATCH;
     const end = visited.feasible + most;
-    for (let k = 0; k < moves.length && visited.feasible < end; k += size) {
-      const points = moves.slice(k, k + size).map((move) => this.moved(move));
+    while (moves.length && visited.feasible < end) {
+      const points = moves.splice(0, size).map((move) => this.moved(move));
       yield* this.tryPoints(points.filter((x) => x !== undefined));
     }
     return this.at !== first;

@@ -1,7 +1,8 @@
 // The constraints on a lattice. They are tested before a call of `fn` is spent, and never between whole numbers.
-import { type Block, Constraints, type LinearConstraints } from '@optx/constraints';
+import { Constraints } from '@optx/constraints';
 import {
   type Context,
+  clamp,
   clone,
   dot,
   type HalfSpace,
@@ -18,6 +19,10 @@ export interface Box {
   upper: Float64Array;
 }
 
+/** The nearest point to `x` in a box. */
+export const inside = ({ lower, upper }: Box, x: Float64Array): Float64Array =>
+  x.map((at, j) => clamp(at, lower[j], upper[j]));
+
 /** How far a point is from feasible. Both are 0 if it is. */
 export interface Miss {
   /** The largest miss, in the user's units. */
@@ -26,134 +31,89 @@ export interface Miss {
   distance: number;
 }
 
-// As in the solvers for constraints: a share of a constraint's scale, at most of 1, or of the terms that it sums.
+// A constraint holds within this share of its scale, at most of 1, as in the solvers for constraints; or within what
+// rounding may lose of terms that have grown a hundredfold since the start.
 const FEASIBLE = 1e-9;
-const ROUNDING = 1e-14;
+const ROUNDING = 1e-12;
 // In sizes of a real parameter. The slopes only guide the search.
-const STEP = 1e-6;
+const STEP = 1e-4;
+// So a linear constraint's plane may be off by this share of its scale.
+const PLANE_ERROR = 1e-8;
 
-/** The constraints in the order `linear`, `eq`, `ineq`. */
+/** The constraints in the order `eq`, `linear`, `ineq`, so the equalities come first. */
 export class Feasibility {
-  /** The linear constraints. */
-  readonly linear: HalfSpace[] = [];
-  /** All of them, as they were at the start. */
-  private atStart: HalfSpace[] = [];
-  private scales: number[] = [];
-  private readonly blocks: Block[];
-  private readonly given: LinearConstraints | undefined;
+  /** The linear constraints, as planes. */
+  linear: HalfSpace[] = [];
+  private readonly constraints: Constraints;
 
   constructor(
     problem: Problem,
     recorder: Recorder,
     private readonly lattice: Lattice,
   ) {
-    const { blocks, linear } = new Constraints(problem, recorder);
-    this.blocks = blocks;
-    this.given = linear;
-    if (!linear) return;
-    const n = problem.scaled.start.length;
-    const offsets = zeros(linear.count);
-    linear.evaluate(zeros(n), offsets);
-    for (const [i, offset] of offsets.entries())
-      this.linear.push({ normal: zeros(n), offset, equality: i < linear.equalities, slack: 0 });
-    const { structure, values } = linear.matrix;
-    for (let j = 0; j < n; j++)
-      for (let k = structure.starts[j]; k < structure.starts[j + 1]; k++)
-        this.linear[structure.rows[k]].normal[j] = values[k];
+    this.constraints = new Constraints(problem, recorder);
   }
 
   /** Learns from the start `x` how many constraints there are, and their scales. */
   *begin(context: Context, x: Float64Array): Routine {
-    for (const block of this.blocks) yield* block.evaluateFirst(x);
-    this.atStart = yield* this.linearize(context, x);
-    const sizes = x.map((_, j) => context.size(x, j));
-    this.scales = this.atStart.map(
-      (row) => dot(row.normal.map(Math.abs), sizes) || Math.abs(row.offset) || 1,
-    );
-    for (const [i, row] of this.atStart.entries()) row.slack = FEASIBLE * Math.min(1, this.scales[i]);
+    const { constraints } = this;
+    yield* constraints.firstValues(x);
+    const rows = yield* this.linearize(context, x);
+    const { scale, slack, linearOffset, linear } = constraints;
+    const sizes = constraints.sizes(context, x);
+    this.linear = rows.slice(linearOffset, linearOffset + (linear?.count ?? 0));
+    rows.forEach((row, i) => {
+      scale[i] = dot(row.normal.map(Math.abs), sizes) || 1;
+      row.slack = PLANE_ERROR * scale[i];
+      slack[i] = Math.max(FEASIBLE * Math.min(1, scale[i]), ROUNDING * scale[i]);
+    });
   }
 
   /** The constraints as planes through their values at `x`. A whole parameter's slope is that of a whole step. */
   *linearize(context: Context, x: Float64Array): Routine<HalfSpace[]> {
-    const values = yield* this.nonlinearAt(x);
-    const equalities = this.blocks[0]?.name === 'eq' ? this.blocks[0].count : 0;
-    const rows = values.map((offset, i) => ({
+    const { constraints } = this;
+    const values = yield* constraints.valuesAt(context, x);
+    const rows = Array.from(values, (offset, i) => ({
       normal: zeros(x.length),
       offset,
-      equality: i < equalities,
+      equality: i < constraints.equalities,
       slack: 0,
     }));
-    for (let j = 0; rows.length && j < x.length; j++) {
+    for (let j = 0; j < x.length; j++) {
       const moved = clone(x);
       const step = this.lattice.whole.includes(j) ? 1 : STEP * context.size(x, j);
       moved[j] += x[j] + step > context.upper[j] ? -step : step;
-      for (const [i, value] of (yield* this.nonlinearAt(moved)).entries()) {
+      (yield* constraints.valuesAt(context, moved)).forEach((value, i) => {
         const slope = (value - values[i]) / (moved[j] - x[j]);
         rows[i].normal[j] = Number.isFinite(slope) ? slope : 0;
         rows[i].offset -= rows[i].normal[j] * x[j];
-      }
+      });
     }
-    return [...this.linear, ...rows];
+    return rows;
+  }
+
+  /**
+   * Fixes the parameters of each linear constraint that can hold only with all of them at their bounds, as a switch
+   * that is off does to its flows. Returns false if one cannot hold at all.
+   */
+  narrow({ lower, upper }: Box): boolean {
+    return this.linear.every(({ normal, offset, slack }) => {
+      const corner = normal.map((slope, j) => slope && (slope > 0 ? upper : lower)[j]);
+      const room = dot(normal, corner) + offset;
+      if (room <= slack) for (const j of this.lattice.real) if (normal[j]) lower[j] = upper[j] = corner[j];
+      return room >= -slack;
+    });
   }
 
   /** By how much the constraints miss at `x`. */
-  *missAt(x: Float64Array): Routine<Miss> {
-    const linear = zeros(this.linear.length);
-    this.given?.evaluate(x, linear);
-    const values = [...linear, ...(yield* this.nonlinearAt(x))];
-    return this.total(
-      values.map((value, i) => (this.atStart[i].equality ? Math.abs(value) : -value)),
-      x,
+  *missAt(context: Context, x: Float64Array): Routine<Miss> {
+    const { constraints } = this;
+    const values = yield* constraints.valuesAt(context, x);
+    const violation = constraints.violationOf(values);
+    const total = values.reduce(
+      (sum, value, i) => sum + constraints.miss(value, i) / constraints.scale[i],
+      0,
     );
-  }
-
-  /** The least by which the linear constraints miss in a box around `x`, each taken by itself. */
-  leastMissIn({ lower, upper }: Box, x: Float64Array): Miss {
-    const misses = this.linear.map(({ normal, offset, equality }) => {
-      let [least, most] = [offset, offset];
-      normal.forEach((slope, j) => {
-        if (!slope) return;
-        least += slope * (slope > 0 ? lower[j] : upper[j]);
-        most += slope * (slope > 0 ? upper[j] : lower[j]);
-      });
-      return Math.max(-most, equality ? least : 0);
-    });
-    return this.total(misses, x);
-  }
-
-  /** Fixes each real parameter that the linear constraints on it alone leave no room, as a switch does that is off. */
-  fixImplied(box: Box): void {
-    const [lower, upper] = [clone(box.lower), clone(box.upper)];
-    for (const { normal, offset, equality } of this.linear) {
-      const [j, other] = this.lattice.real.filter((k) => normal[k]);
-      if (j === undefined || other !== undefined) continue;
-      const limit =
-        -this.lattice.whole.reduce((sum, k) => sum + normal[k] * lower[k], offset) / normal[j] + 0;
-      if (equality || normal[j] > 0) lower[j] = Math.max(lower[j], limit);
-      if (equality || normal[j] < 0) upper[j] = Math.min(upper[j], limit);
-    }
-    for (const j of this.lattice.real) if (lower[j] === upper[j]) box.lower[j] = box.upper[j] = lower[j];
-  }
-
-  private *nonlinearAt(x: Float64Array): Routine<number[]> {
-    const values: number[] = [];
-    for (const block of this.blocks) {
-      const out = zeros(block.count);
-      yield block.evaluate(x, out);
-      for (const value of out) values.push(value);
-    }
-    return values;
-  }
-
-  private total(misses: number[], x: Float64Array): Miss {
-    let [violation, distance] = [0, 0];
-    misses.forEach((miss, i) => {
-      const { normal, slack } = this.atStart[i];
-      if (miss <= slack) return;
-      if (miss <= ROUNDING * normal.reduce((sum, slope, j) => sum + Math.abs(slope * x[j]), 0)) return;
-      violation = Math.max(violation, miss || Infinity);
-      distance += miss / this.scales[i] || Infinity;
-    });
-    return { violation, distance };
+    return { violation, distance: violation && (total || Infinity) };
   }
 }

@@ -1,5 +1,5 @@
 // The search as a method: its declarations, its start, and what it claims at the end.
-import { CONSTRAINED, type ConstraintFields } from '@optx/constraints';
+import { CONSTRAINED, type ConstraintFields, INFEASIBLE } from '@optx/constraints';
 import type { HasDefinition, Result } from '@optx/core';
 import {
   type Context,
@@ -7,6 +7,7 @@ import {
   clone,
   flag,
   type Method,
+  NO_PROGRESS,
   type Outcome,
   type Problem,
   type Routine,
@@ -14,7 +15,7 @@ import {
 } from '@optx/core/toolkit';
 import { Lattice, withWholeBounds } from './lattice.js';
 import { SEARCH_SHARE, Search } from './search.js';
-import { type Candidate, type Local, Subproblems } from './subproblems.js';
+import { type Candidate, Subproblems } from './subproblems.js';
 import { Visited } from './visited.js';
 
 /** The control of a search over whole numbers. */
@@ -23,7 +24,7 @@ export interface IntegerControl {
   relax: boolean;
 }
 
-/** With constraints a result has `violation`. If there are also real parameters, an answer has their `multipliers`. */
+/** A result has `violation`. With constraints and real parameters, an answer also has their `multipliers`. */
 export interface IntegerFields extends Partial<ConstraintFields> {}
 
 interface State {
@@ -38,16 +39,10 @@ interface State {
 // Two values at one point that differ by more than this share are noise, and not the order of a sum.
 const REPEATS = 1e-9;
 
-const INFEASIBLE: Outcome = {
-  status: 'infeasible',
-  reason: 'infeasible',
-  message:
-    'No feasible whole numbers were found. Check that the constraints and bounds agree, or start elsewhere.',
-};
 const NOISY: Outcome = {
   status: 'stalled',
   reason: 'noisy',
-  message: 'fn gave two values at one point, so par may only be the luckiest. Seed fn, or use @optx/tune.',
+  message: 'fn gave two values at the start. Seed it, or use @optx/tune.',
 };
 
 /** The rule of that control. */
@@ -58,7 +53,7 @@ function* roundedValue(context: Context, point: Float64Array, state: State): Rou
   const { lattice, subproblems } = state;
   const x = lattice.round(clone(point));
   if (!state.start) yield* subproblems.feasibility.begin(context, x);
-  const valued = yield* subproblems.valueAt(context, x, yield* subproblems.feasibility.missAt(x));
+  const valued = yield* subproblems.valueAt(context, x, yield* subproblems.feasibility.missAt(context, x));
   state.start ??= valued;
   return valued.value;
 }
@@ -79,8 +74,7 @@ function verdict(run: Run, state: State): Outcome | undefined {
   for (const { code, message } of result?.warnings ?? []) run.context.problem.warn(code, message);
   run.revise({ hint: { verdict: 'minimum', kind: result?.check ?? 'full' } });
   if (result && !result.converged) return { ...result, checked: true };
-  const message =
-    'Converged: no neighbouring whole numbers are better. Nothing proves that none further away are.';
+  const message = 'Converged: no neighbouring whole numbers are better; distant ones may be.';
   return { status: 'converged', reason: 'no-better-neighbour', message, checked: true };
 }
 
@@ -96,23 +90,19 @@ function* searchWholeNumbers(run: Run, state: State, population?: Method): Routi
   if (population) {
     yield* run.solve(population, control, undefined, { calls: SEARCH_SHARE * run.budget.maxfeval });
     yield* search.descendFrom({ ...start, ...context.best, x: clone(context.best.x) });
-  } else yield* search.run(start, !!(control as Partial<IntegerControl>).relax);
+  } else yield* search.run(start.x, !!(control as Partial<IntegerControl>).relax);
   const best = search.best as Candidate;
-  if (!best.distance)
-    return isNoisy ? NOISY : (verdict(run, state) ?? { status: 'stalled', reason: 'no-progress' });
+  if (!best.distance) return isNoisy ? NOISY : (verdict(run, state) ?? NO_PROGRESS);
   yield* subproblems.valueAt(context, best.x, best);
   return INFEASIBLE;
 }
 
 /** The fields that the last check's solver added, such as multipliers, and the violation. */
-function finish({ best, problem }: Context, result: Result<unknown>, { answer }: State): IntegerFields {
-  const { eq, ineq, linear } = problem.options;
-  return {
-    ...(eq || ineq || linear ? { violation: best.violation } : {}),
-    ...answer?.result,
-    ...result,
-  } as IntegerFields;
-}
+const finish = ({ best }: Context, result: Result<unknown>, { answer }: State): IntegerFields => ({
+  violation: best.violation,
+  ...answer?.result,
+  ...result,
+});
 
 /**
  * The search as a method, for authors of front ends. `local` solves for the real parameters at each new best point, and
@@ -121,7 +111,7 @@ function finish({ best, problem }: Context, result: Result<unknown>, { answer }:
  */
 export const integerMethod = (
   local: HasDefinition,
-  quick: (problem: Problem, reals: number) => Local = () => ({ solver: local }),
+  quick: (problem: Problem) => HasDefinition = () => local,
   population?: Method,
 ): Method<IntegerControl, IntegerFields> => {
   const method: Method<IntegerControl, IntegerFields, State> = {
@@ -133,14 +123,12 @@ export const integerMethod = (
     options: ['integer', ...(CONSTRAINED.options ?? [])],
     renameOptions: withWholeBounds,
     maxSize: 1000,
-    instead: { size: 'a solver for mixed-integer programs, such as HiGHS' },
+    instead: { size: 'HiGHS' },
     controls: integerRules(),
     patience: { maxit: 1000, leastCalls: 200_000 },
-    supervisor: () => ({}),
     prepare(problem, recorder) {
       const lattice = new Lattice(problem);
-      const rough = quick(problem, lattice.real.length);
-      return { lattice, subproblems: new Subproblems(problem, recorder, lattice, { solver: local }, rough) };
+      return { lattice, subproblems: new Subproblems(problem, recorder, lattice, local, quick(problem)) };
     },
     // Only the start and a population ask it. The search values its points through the subproblems.
     oracle: (state) => ({ exactGradient: false, value: (context, x) => roundedValue(context, x, state) }),

@@ -53,18 +53,6 @@ export function fitQuadratic(points: Relaxed[], whole: number[]): Quadratic {
   return model;
 }
 
-/** The change in value that the model expects at `x`. */
-export function predict({ centre, gradient, hessian }: Quadratic, x: Float64Array): number {
-  const moved = [...x.keys()].filter((i) => x[i] !== centre[i]);
-  let change = 0;
-  for (const i of moved) {
-    let slope = gradient[i];
-    for (const j of moved) slope += (hessian[i * x.length + j] * (x[j] - centre[j])) / 2;
-    change += slope * (x[i] - centre[i]);
-  }
-  return change;
-}
-
 /**
  * Makes the model convex, by adding curvature in proportion to 1/`units`², and gives a function that minimises it over
  * a box under linear constraints. In the coordinates Lᵀ·d, where L·Lᵀ is the Hessian, that is a nearest point.

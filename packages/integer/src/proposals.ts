@@ -1,6 +1,6 @@
 // Points to try that cost algebra and no calls: the best under a model, and the nearest that the constraints allow.
 import { type HalfSpace, type Routine, zeros } from '@optx/core/toolkit';
-import { branchAndBound, type Relaxed } from './branch.js';
+import { branchAndBound, type Relaxed, type Tree } from './branch.js';
 import { fitQuadratic, type Quadratic, quadraticProgram } from './model.js';
 import type { Candidate } from './subproblems.js';
 import type { Visited } from './visited.js';
@@ -62,12 +62,16 @@ export class Proposals {
     const solve = quadraticProgram(model, rows, units);
     const found: Relaxed[] = [];
     let nodes = 0;
-    const tree = {
+    // biome-ignore-start lint/correctness/useYield: a tree's steps may make calls, and these need none
+    const tree: Tree = {
       whole: lattice.whole,
-      relax: solve,
-      accept({ x, value }: Relaxed): boolean {
-        const point = visited.snap(x.slice());
-        const isListed = found.some((other) => lattice.whole.every((i) => other.x[i] === point[i]));
+      *relax(box) {
+        return solve(box);
+      },
+      *accept({ x, value }) {
+        const point = visited.snap(x);
+        // The half that holds a leaf gives that leaf again.
+        const isListed = found.some((other) => visited.keyOf(other.x) === visited.keyOf(point));
         if (!isListed && !visited.find(point)) found.push({ x: point, value });
         found.sort((a, b) => a.value - b.value);
         return false;
@@ -75,6 +79,7 @@ export class Proposals {
       cutoff: () => (found.length && !count ? -Infinity : (found[count - 1]?.value ?? Infinity)),
       mayGoOn: () => nodes++ < MOST_NODES && !context.isInterrupted(),
     };
+    // biome-ignore-end lint/correctness/useYield: as above
     yield* branchAndBound(tree, context, centre);
     this.work += nodes * (context.n + 10) ** 2 * (1 + context.n / 50);
     return found.slice(0, count || 1).map(({ x }) => x);

@@ -1,8 +1,9 @@
 // Iterated local search: Lourenço, Martin and Stützle (2003), in "Handbook of Metaheuristics", 320. Each descent
 // starts a random kick away from the best point. Under `control.relax`, branch and bound goes first.
-import { clone, type Outcome, type Routine, randomStream, shuffle } from '@optx/core/toolkit';
+import { clone, type Routine, randomStream, shuffle, UNBOUNDED } from '@optx/core/toolkit';
 import { branchAndBound, type Tree } from './branch.js';
 import { Descent } from './descent.js';
+import { LARGEST_WHOLE } from './lattice.js';
 import { Proposals } from './proposals.js';
 import type { Candidate } from './subproblems.js';
 import type { Visited } from './visited.js';
@@ -16,16 +17,10 @@ const TREE_SHARE = 0.6;
 // Infeasible points cost no calls, so they have limits of their own, for each call of the budget.
 const TESTS_PER_CALL = 30;
 const SOLVES_PER_CALL = 0.5;
-// After so many kicks in a row that meet no new feasible point, there is probably none.
+// After so many kicks in a row that meet no new point, there is probably none.
 const MOST_FRUITLESS = 100;
 // One kick in so many draws every parameter anew.
 const RESTART_EVERY = 5;
-
-const UNBOUNDED: Outcome = {
-  status: 'unbounded',
-  reason: 'unbounded',
-  message: 'The value improves as far as whole numbers go. Check the sign of fn, or add bounds.',
-};
 
 /** One search over the whole numbers. */
 export class Search {
@@ -40,22 +35,18 @@ export class Search {
     this.random = randomStream(visited.context.problem.control.seed);
   }
 
-  /** Searches from the start, whose value is known, until the budget is spent or nothing new turns up. */
-  *run(start: Candidate, mayRelax: boolean): Routine {
+  /** Searches from `x` until the budget is spent or nothing new turns up. */
+  *run(x: Float64Array, mayRelax: boolean): Routine {
     const { visited, proposals } = this;
-    let first =
-      visited.lattice.real.length || start.distance
-        ? (yield* visited.visit([start.x]))[0]
-        : visited.keep(start);
-    if (first.distance)
-      first = this.better(first, (yield* visited.visit([yield* proposals.project(start.x)]))[0]);
+    let [first] = yield* visited.visit([x]);
+    if (first.distance) first = this.better(first, (yield* visited.visit([yield* proposals.project(x)]))[0]);
     let isFinished = !visited.lattice.whole.length;
     if (mayRelax && !isFinished) [first, isFinished] = yield* this.branch(first);
     yield* this.descendFrom(first);
     for (let kicks = 1, fruitless = 0; !isFinished && fruitless < MOST_FRUITLESS && !this.isLate(); kicks++) {
-      const { feasible } = visited;
+      const { size } = visited.points;
       yield* this.descendFrom(yield* this.kick(kicks % RESTART_EVERY === 0));
-      fruitless = visited.feasible > feasible ? 0 : fruitless + 1;
+      fruitless = visited.points.size === size ? fruitless + 1 : 0;
     }
   }
 
@@ -87,7 +78,7 @@ export class Search {
       const end = yield* descent.run(isLeading, () => this.isLate());
       yield context.iteration();
       if (!isLeading(end)) return;
-      if (lattice.whole.some((i) => Math.abs(end.x[i]) >= Number.MAX_SAFE_INTEGER))
+      if (lattice.whole.some((i) => Math.abs(end.x[i]) >= LARGEST_WHOLE))
         subproblems.recorder.halt(UNBOUNDED);
     } while (lattice.real.length && descent.at.value < Infinity && !(yield* descent.passesCheck()));
     this.best = descent.at;
@@ -136,7 +127,7 @@ export class Search {
         return relaxed;
       },
       *accept({ x }) {
-        const [point] = yield* visited.visit([visited.snap(clone(x))]);
+        const [point] = yield* visited.visit([visited.snap(x)]);
         if (visited.beats(point, best)) best = point;
         return point.value < Infinity;
       },

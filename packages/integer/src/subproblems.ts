@@ -3,12 +3,9 @@ import type { HasDefinition, Result } from '@optx/core';
 import {
   type Call,
   type Context,
-  clamp,
   clone,
   createRunner,
-  type Definition,
   declarationOf,
-  type Method,
   type Oracle,
   objectiveOf,
   type Problem,
@@ -20,7 +17,7 @@ import {
   same,
   zeros,
 } from '@optx/core/toolkit';
-import { type Box, Feasibility, type Miss } from './feasibility.js';
+import { type Box, Feasibility, inside, type Miss } from './feasibility.js';
 import type { Lattice } from './lattice.js';
 
 /** A point with its value, which is Infinity where it is infeasible or `fn` is not finite. */
@@ -29,14 +26,8 @@ export interface Candidate extends Miss {
   value: number;
   /** As `fn` returned it. */
   raw: number;
-  /** The result of the solve that found it, if that was checked or proved unbounded. */
+  /** The result of the solve that found it, if that was checked. */
   result?: Result<unknown>;
-}
-
-/** A solver with its own controls. */
-export interface Local {
-  solver: HasDefinition;
-  control?: object;
 }
 
 /** What a solve is for: any feasible point, a value to compare with others, or a checked answer. */
@@ -47,14 +38,6 @@ const ROUGH_TOLERANCE = 1e-8;
 const FEASIBLE: Miss = { violation: 0, distance: 0 };
 const NO_VALUE = { value: Infinity, raw: NaN };
 const level = (): number => 0;
-
-/** The method of a solver, run once and with no check. */
-function unchecked(solver: HasDefinition): Definition {
-  const definition = declarationOf(solver);
-  const method = definition.method as Method;
-  const strategy: Method['strategy'] = (run, state) => run.solve(method, run.context.problem.control, state);
-  return { ...definition, method: { ...method, strategy: method.solve ? strategy : method.strategy } };
-}
 
 /** The continuous problems that arise in one search over whole numbers. */
 export class Subproblems {
@@ -68,8 +51,8 @@ export class Subproblems {
     private readonly problem: Problem,
     readonly recorder: Recorder,
     private readonly lattice: Lattice,
-    private readonly checked: Local,
-    private readonly rough: Local,
+    private readonly checked: HasDefinition,
+    private readonly rough: HasDefinition,
   ) {
     this.feasibility = new Feasibility(problem, recorder, lattice);
     this.objective = objectiveOf(problem, recorder, {
@@ -86,26 +69,22 @@ export class Subproblems {
 
   /** Calls `fn` at `x` if the constraints hold there. */
   *valueIfFeasible(context: Context, x: Float64Array): Routine<Candidate> {
-    const miss = yield* this.feasibility.missAt(x);
+    const miss = yield* this.feasibility.missAt(context, x);
     return miss.distance ? { x, ...NO_VALUE, ...miss } : yield* this.valueAt(context, x, miss);
   }
 
   /** The best point with the whole numbers of `x`, sought from its reals. `fn` is called only if one is feasible. */
-  *complete(context: Context, x: Float64Array): Routine<Candidate> {
-    const { feasibility } = this;
+  complete(context: Context, x: Float64Array): Routine<Candidate> {
     const box = this.boxAround(x);
-    const least = feasibility.leastMissIn(box, x);
-    if (least.distance) return { x, ...NO_VALUE, ...least };
-    feasibility.fixImplied(box);
-    const start = x.map((at, j) => clamp(at, box.lower[j], box.upper[j]));
-    return yield* same(box.lower, box.upper)
-      ? this.valueIfFeasible(context, start)
-      : this.minimise(context, box, start);
+    const hasRoom = this.lattice.real.length && this.feasibility.narrow(box) && !same(box.lower, box.upper);
+    const start = inside(box, x);
+    return hasRoom ? this.minimise(context, box, start) : this.valueIfFeasible(context, start);
   }
 
   /** The least value in a box, to the accuracy that a comparison needs. */
   *minimise(context: Context, box: Box, x: Float64Array): Routine<Candidate> {
-    if (!(yield* this.feasibility.missAt(x)).distance) return yield* this.solve(context, box, x, 'rough');
+    if (!(yield* this.feasibility.missAt(context, x)).distance)
+      return yield* this.solve(context, box, x, 'rough');
     const nearest = yield* this.solve(context, box, x, 'feasible');
     return nearest.distance ? nearest : yield* this.solve(context, box, nearest.x, 'rough');
   }
@@ -144,7 +123,7 @@ export class Subproblems {
     if (isAnswer && result.status === 'unbounded') recorder.halt(result);
     const { value, raw, violation } = inner.evaluator.best;
     const x = toOuter(inner.evaluator.best.x);
-    const miss = violation ? yield* this.feasibility.missAt(x) : FEASIBLE;
+    const miss = violation ? yield* this.feasibility.missAt(context, x) : FEASIBLE;
     const isUnknown = aim === 'feasible' || miss.distance > 0;
     return {
       x,
@@ -160,23 +139,18 @@ export class Subproblems {
     const { integer, checkpoint, onIteration, gr, hess, ...shared } = problem.options;
     const { parscale, seed, noise, simd, tolerance, check } = problem.control;
     const inUserKind = (x: Float64Array): unknown => pack(problem.layout, problem.toUser(x));
-    const { solver, control } = aim === 'checked' ? this.checked : this.rough;
+    const solver = aim === 'checked' ? this.checked : this.rough;
     const byAim = {
       feasible: { target: 0 },
       rough: { noise, tolerance: Math.max(tolerance, ROUGH_TOLERANCE), maxit: 100 + 20 * start.length },
       checked: { noise, tolerance, check },
     };
-    return createRunner(
-      aim === 'checked' ? declarationOf(solver) : unchecked(solver),
-      inUserKind(start),
-      aim === 'feasible' ? level : problem.fn,
-      {
-        ...shared,
-        ...(aim !== 'feasible' && { gr, hess }),
-        lower: inUserKind(box.lower),
-        upper: inUserKind(box.upper),
-        control: { fnscale: problem.fnscale, parscale, seed, simd, ...control, ...byAim[aim] },
-      },
-    );
+    return createRunner(declarationOf(solver), inUserKind(start), aim === 'feasible' ? level : problem.fn, {
+      ...shared,
+      ...(aim !== 'feasible' && { gr, hess }),
+      lower: inUserKind(box.lower),
+      upper: inUserKind(box.upper),
+      control: { fnscale: problem.fnscale, parscale, seed, simd, check: 'none', ...byAim[aim] },
+    });
   }
 }

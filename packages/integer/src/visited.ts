@@ -1,5 +1,6 @@
 // The choices of whole numbers that have been valued, so that none is paid for twice.
-import { type Context, clamp, type Routine } from '@optx/core/toolkit';
+import type { Context, Routine } from '@optx/core/toolkit';
+import { inside } from './feasibility.js';
 import type { Lattice } from './lattice.js';
 import type { Candidate, Subproblems } from './subproblems.js';
 
@@ -14,7 +15,8 @@ export class Visited {
   tested = 0;
   /** How many different ones have proved feasible. */
   feasible = 0;
-  private readonly points = new Map<string, Candidate>();
+  /** The points, by {@link keyOf}. */
+  readonly points = new Map<string, Candidate>();
 
   constructor(
     readonly context: Context,
@@ -31,12 +33,9 @@ export class Visited {
     );
   }
 
-  /** Moves `x` to the nearest point of the lattice in the bounds, and returns it. */
+  /** The nearest point to `x` of the lattice in the bounds. */
   snap(x: Float64Array): Float64Array {
-    const { lower, upper } = this.context;
-    for (let j = 0; j < x.length; j++) x[j] = clamp(x[j], lower[j], upper[j]);
-    for (const i of this.lattice.whole) x[i] = clamp(x[i], -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-    return this.lattice.round(x);
+    return this.lattice.round(inside(this.context, x));
   }
 
   /** What is known of the whole numbers of `x`. */
@@ -81,7 +80,8 @@ export class Visited {
     return [centre, ...ranked.slice(0, count).map(([, point]) => point)];
   }
 
-  private keyOf(x: Float64Array): string {
+  /** The whole numbers of `x`, as text. */
+  keyOf(x: Float64Array): string {
     return this.lattice.whole.map((i) => x[i]).join();
   }
 }

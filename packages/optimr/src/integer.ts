@@ -1,17 +1,13 @@
 // The methods that take the option `integer`.
 import type { HasDefinition, Solver } from '@optx/core';
-import { declarationOf, defineMethod, LARGEST_DENSE, type Method, type Problem } from '@optx/core/toolkit';
-import { type IntegerControl, integerMethod, type Local } from '@optx/integer';
-import { lbfgsb } from '@optx/lbfgs';
+import { declarationOf, defineMethod, type Method, type Problem } from '@optx/core/toolkit';
+import { type IntegerControl, integerMethod } from '@optx/integer';
 import { slsqp } from '@optx/sqp';
 import { nvm } from '@optx/vm';
 import { hasConstraints } from './auto/constrained.js';
 
 /** The solver that takes the fewest calls from a warm start. */
-function quickSolver(problem: Problem, reals: number): Local {
-  if (hasConstraints(problem)) return { solver: slsqp };
-  return reals > LARGEST_DENSE ? { solver: lbfgsb } : { solver: nvm, control: { confirm: false } };
-}
+const quickSolver = (problem: Problem): HasDefinition => (hasConstraints(problem) ? slsqp : nvm);
 
 /** The search over whole numbers, in which `auto` settles and checks the real parameters. */
 export function autoOverIntegers(auto: HasDefinition): Method<IntegerControl> {

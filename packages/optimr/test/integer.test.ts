@@ -1,7 +1,13 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { autodiff } from '@optx/autodiff';
+import { fileCheckpoint } from '@optx/checkpoint';
 import { iterate } from '@optx/core';
 import { randomStream } from '@optx/core/toolkit';
-import { describe, expect, test } from 'vitest';
+import { withIntegers } from '@optx/integer';
+import { nvm } from '@optx/vm';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { auto, opm, optimr, optimrAsync } from '../src/index.js';
 
 /** The same function, which throws at a fraction in these places. */
@@ -113,6 +119,52 @@ test.each([false, true])('takes all three kinds of constraint, with relax %s', (
   expect(result.value).toBeCloseTo(7.66718, 5);
 });
 
+test('finds the two feasible points among ten thousand, and takes the better', () => {
+  const options = { integer: [0, 1], lower: 1, upper: 100, eq: ([a, b]) => [a * b - 17 * 23] };
+  expect(optimr([1, 1], ([a, b]) => a + 2 * b, options).par).toEqual([23, 17]);
+});
+
+test('a switch that is off spares the calls for what it controls', () => {
+  // Each flow is at most 10 times its switch. Only the first pays for its switch, at its best of 4.
+  const fn = ([a, b, on, alsoOn]) => (a - 4) ** 2 + (b - 1) ** 2 + 5 * (on + alsoOn);
+  const seen = [];
+  const result = optimr([0, 0, 0, 0], (x) => seen.push(x) && fn(x), {
+    integer: [2, 3],
+    lower: 0,
+    upper: [10, 10, 1, 1],
+    linear: {
+      A: [
+        [1, 0, -10, 0],
+        [0, 1, 0, -10],
+      ],
+      upper: 0,
+    },
+  });
+  expect(result.value).toBeCloseTo(6, 8);
+  expect(seen.filter(([a, , on]) => a > 0 && !on)).toEqual([]);
+});
+
+test('goes on from a checkpoint to the same answer, with few calls made again', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'optx-integer-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const options = { ...whole, ineq: ({ t }) => [1 - t], control: { maxfeval: 600 } };
+  let calls = 0;
+  function crashing(p) {
+    if (++calls === 300) throw new Error('crash');
+    return coupled(p);
+  }
+  const run = () =>
+    optimr(start, crashing, { ...options, checkpoint: fileCheckpoint(join(folder, 'journal')) });
+  expect(run).toThrow('crash');
+  const { par, counts } = optimr(start, coupled, options);
+  expect(run().par).toEqual(par);
+  expect(calls).toBeLessThan(counts.fn + 10);
+});
+
+test('withIntegers gives a single solver the search', () => {
+  expect(withIntegers(nvm)(start, coupled, whole)).toMatchObject({ converged: true, par: { k: 3, m: -2 } });
+});
+
 test('branching follows a narrow valley to the whole point in it', () => {
   // 17a = 29b holds only at multiples of (29, 17).
   const valley = ([a, b]) => 100 * (17 * a - 29 * b) ** 2 + (a - 50) ** 2 / 100;
@@ -150,7 +202,7 @@ test.each([
   [{ integer: true }, /integer must be an array/],
   [{ method: 'nvm' }, /nvm cannot take integer; use .*auto/],
   [{ method: 'de', ineq: () => [1] }, /de cannot take ineq/],
-  [{ hessian: true }, /hessian cannot go with integer/],
+  [{ hessian: true }, /integer cannot take hessian/],
 ])('refuses %j', (options, message) => {
   expect(() => optimr(start, coupled, { integer: ['k', 'm'], ...options })).toThrow(message);
 });
