@@ -168,17 +168,22 @@ test('withIntegers gives a single solver the search', () => {
 test('branching follows a narrow valley to the whole point in it', () => {
   // 17a = 29b holds only at multiples of (29, 17).
   const valley = ([a, b]) => 100 * (17 * a - 29 * b) ** 2 + (a - 50) ** 2 / 100;
-  const result = optimr([0, 0], valley, { integer: [0, 1], lower: -99, upper: 99, control: { relax: true } });
+  const result = optimr([0, 0], valley, {
+    integer: [0, 1],
+    lower: -99,
+    upper: 99,
+    control: { relax: true, maxfeval: 20_000 },
+  });
   expect(result).toMatchObject({ status: 'converged', par: [58, 34] });
+  // The tree is finished, so the budget is not spent.
+  expect(result.counts.fn).toBeLessThan(5000);
 });
 
-test('no neighbour with the same reals beats an answer, where the reals have many minima', () => {
-  for (let seed = 1; seed <= 12; seed++) {
-    const fn = ([k, t]) => Math.cos(5 * t + seed * k * k) + 0.1 * (t - 2) ** 2 + 0.02 * (k - 4) ** 2;
-    const { par, value, converged } = optimr([0, -3], fn, { integer: [0], control: { maxfeval: 500, seed } });
-    const lowest = Math.min(fn([par[0] - 1, par[1]]), fn([par[0] + 1, par[1]]));
-    expect(converged && lowest < value - 1e-8).toBe(false);
-  }
+test('the neighbours are tried again when the reals move to another minimum', () => {
+  // Both values of k have a well at t = 0. The deeper well of k = 1 is too narrow to be met, except from that of k = 0.
+  const fn = ([k, t]) => Math.min(t * t + k, (k ? 1e6 : 1) * (t - 5) ** 2 - 1 - k);
+  const result = optimr([0, 0.5], fn, { integer: [0], lower: [0, -1], upper: [1, 9] });
+  expect(result.value).toBeCloseTo(-2, 6);
 });
 
 test('says when no whole numbers are feasible, when there is no minimum, and when fn is noisy', () => {

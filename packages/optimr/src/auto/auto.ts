@@ -189,7 +189,7 @@ export const auto: Solver<IntegerControl, AutoFields, ConstraintOption | 'intege
       bounds: true,
       constraints: true,
       options: ['eq', 'ineq', 'eqJacobian', 'ineqJacobian', 'linear', 'sparsity'],
-      controls: integerRules(),
+      controls: /* @__PURE__ */ integerRules(),
       overIntegers: () => autoOverIntegers(auto),
       patience: { maxit: 100, maxfeval: 1.4, leastCalls: 100_000 },
       prepare,
