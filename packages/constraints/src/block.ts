@@ -35,6 +35,8 @@ export class Block {
   count = -1;
   /** The place of the first among all constraints. */
   offset = 0;
+  /** For each that no parameter moves, and that misses by next to nothing: that value, which is read as 0. */
+  readonly forgiven = new Map<number, number>();
   private readonly reader: MatrixReader;
   private differences: SparseDifferences | undefined = undefined;
   /** The constraints times `weights`, so that no row's units decide the difference steps of the others. */
@@ -116,6 +118,7 @@ export class Block {
     const list = typeof returned === 'number' ? [returned] : returned;
     if (!isList(list)) mustBe('invalid-return', what, 'a number or an array of numbers', returned);
     readNumbers(list, out, 0, this.count, 'invalid-return', what);
+    for (const [i, value] of this.forgiven) if (out[i] === value) out[i] = 0;
     let reply = 0;
     for (let i = 0; i < out.length; i++) {
       if (weights) out[i] *= weights[i];

@@ -228,6 +228,7 @@ export class Constraints {
 
   private *evaluateStart(context: Context, x: Float64Array): Routine<Point> {
     const c = yield* this.firstValues(x);
+    yield* this.forgiveConstants(context, x, c);
     const start = yield* this.complete(context, x, c, false);
     if (start.value < Infinity) yield* this.jacobianAt(context, start);
     else if (!c.every(Number.isFinite)) {
@@ -235,6 +236,29 @@ export class Constraints {
       this.recorder.halt({ status: 'bad-start', reason: 'constraint-not-finite', message });
     }
     return start;
+  }
+
+  /**
+   * A constraint that no parameter moves has no scale, and its miss may be one that an earlier solve passed and then
+   * left behind, as a controller leaves the step that it has taken. Such a miss is set to 0, here and from now on.
+   */
+  private *forgiveConstants(context: Context, x: Float64Array, c: Float64Array): Routine {
+    const isSlight = (each: number, i: number): boolean =>
+      this.miss(each, i) > 0 && this.miss(each, i) <= FEASIBLE;
+    if (this.blocks.length === 0 || !c.some(isSlight)) return;
+    // A start that is all but 0 gives no size, so a move of about 1 is tried too.
+    const wide = context.with({ leastSizes: zeros(x.length).fill(1) });
+    const elsewhere = [
+      yield* this.valuesAt(context, this.near(context, x, 1)),
+      yield* this.valuesAt(context, this.near(wide, x, 0.9)),
+    ];
+    for (const { offset, count, forgiven } of this.blocks) {
+      for (let i = offset; i < offset + count; i++) {
+        if (!isSlight(c[i], i) || elsewhere.some((values) => values[i] !== c[i])) continue;
+        forgiven.set(i - offset, c[i]);
+        c[i] = 0;
+      }
+    }
   }
 
   /** Adds the value to the constraints. */

@@ -83,7 +83,7 @@ function fieldsOf(context: Context, _: unknown, constraints: Constraints): Const
   if (linear) multipliers.linear = linear.multipliersByRow(all.slice(multipliers.eq.length));
   const violation = constraints.best.c.reduce(
     (most, each, i) => Math.max(most, constraints.miss(each, i)),
-    0,
+    Math.max(0, ...blocks.flatMap(({ forgiven }) => [...forgiven.values()].map(Math.abs))),
   );
   return { violation, multipliers };
 }

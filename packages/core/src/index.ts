@@ -10,3 +10,5 @@ export type { Executor } from './run/executor.js';
 export type { Iteration } from './run/iterate.js';
 export * from './tools/index.js';
 export type * from './types.js';
+export type { Warm } from './types.js';
+export { warmStart } from './warm/warm-start.js';

@@ -9,6 +9,7 @@ export type {
   Best,
   Caller,
   Context,
+  Curvature,
   Oracle,
   Preconditioner,
   Recorder,
@@ -89,6 +90,7 @@ export {
   readNumbers,
   unpack,
 } from './problem/layout.js';
+export { followsSuccess, notesOf } from './problem/notes.js';
 export type { Problem, ReadOptions, UserFunction } from './problem/problem.js';
 export { RELEASE } from './release.js';
 export { concurrencyOf, nextTurn, runAsync } from './run/async.js';
@@ -110,7 +112,7 @@ export {
 } from './run/scalar.js';
 export { SharedLimits } from './run/shared-limits.js';
 export { Slots } from './run/slots.js';
-export { callsForMore, conclude } from './run/strategies.js';
+export { callsForMore, conclude, solveAndVerify } from './run/strategies.js';
 export { runSync } from './run/sync.js';
 export { runWithin } from './run/within.js';
 export { isBlocked, longestStep, steepness, takeStep } from './search/bounds.js';

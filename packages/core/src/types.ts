@@ -94,6 +94,8 @@ export interface Options<P = number[], C = unknown> extends Box<P> {
   control?: Control<P> | (Control<P> & Partial<C> & { [dotted: `${string}${'.' | '_'}${string}`]: unknown });
   /** Called with the best point so far after each iteration. Returning `false` stops the run. */
   onIteration?: (progress: Progress<P>) => unknown;
+  /** From `warmStart()`: carries what this solve learns into the next one that is given the same object. */
+  warm?: Warm;
   /** Stops the run. */
   signal?: AbortSignal;
   /** Where `trace` writes. Default: `console.log`. */
@@ -228,3 +230,19 @@ export type Async<O> = {
 export type AsyncCallback<F> = F extends (...args: infer A) => infer R
   ? (...args: [...A, context: CallContext]) => Awaitable<R>
   : F;
+
+/** The memory of a series of solves, from `warmStart()`. Its methods are for optx. */
+export interface Warm {
+  /** Tells it of a solve that is about to begin. */
+  attach(solve: object): void;
+  /** What it keeps for that solve's problem under a key. */
+  notes(problem: object, key: string): object | undefined;
+  /** Stands in for the check's request for a gradient and a Hessian. */
+  derivatives(
+    context: object,
+    x: Float64Array,
+    value: number,
+    gradient: Float64Array,
+    hessian: Float64Array,
+  ): object;
+}

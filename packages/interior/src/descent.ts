@@ -12,6 +12,7 @@ import {
   addScaled,
   type Context,
   clamp,
+  followsSuccess,
   NO_PROGRESS,
   type Outcome,
   type Routine,
@@ -264,7 +265,7 @@ export function* descend(
   start: Linearization,
   control: InteriorControl,
 ): Routine<Outcome> {
-  let isWarm = !!context.hint && constraints.violationOf(start.c) === 0;
+  let isWarm = (!!context.hint || followsSuccess(context.problem)) && constraints.violationOf(start.c) === 0;
   // The functions are scaled where the path begins: on a bound they may all be flat.
   const unscaled = new BarrierProblem(context, constraints, start, start);
   const first = yield* moveInside(unscaled, start, (isWarm ? WARM : COLD).margin);

@@ -5,6 +5,7 @@ import {
   type Context,
   clone,
   EPSILON,
+  followsSuccess,
   LARGEST_DENSE,
   Line,
   type Outcome,
@@ -134,12 +135,18 @@ export function* verifySquares(context: Context, round: number, squares: DenseSu
   if (isZero && squares.m < context.n) return { ...report, verdict: 'redundant' };
   // No sum of squares is below 0, so only whether the point is unique is open, and a light check cannot tell that.
   if (isZero && !isSmall) return report;
-  if (!isZero && isSmall) return yield* verifySmall(context, round, squares);
+  const isSequel = round === 0 && followsSuccess(context.problem);
+  if (!isZero && isSmall && !isSequel) return yield* verifySmall(context, round, squares);
 
   const model = new LinearModel(context, squares, at);
   model.update(value, 1);
   if (isZero && model.doubt < 1) return report;
   if (isZero) return value === 0 ? { ...report, verdict: 'redundant' } : yield* verify(context, round);
+  // A solve that follows a success is likely to pass the test that is cheapest when it passes.
+  if (isSmall)
+    return (yield* isRegularMinimum(context, squares, at, model))
+      ? report
+      : yield* verifySmall(context, round, squares);
   if (model.refine(false)) model.update(value, 1);
   // Core's light check would not find that direction either.
   if (model.hidesDirection) return { ...report, outcome: ILL_SCALED };

@@ -29,6 +29,8 @@ export class Equation implements Oracle {
   constructor(
     problem: Problem,
     private readonly recorder: Recorder,
+    /** What core's drivers see of a value. */
+    rank: (value: number) => number = Math.abs,
   ) {
     this.callback = {
       user: problem.fn,
@@ -37,7 +39,7 @@ export class Equation implements Oracle {
         if (typeof returned !== 'number')
           mustBe('invalid-return', 'The return value of fn', 'a number', returned);
         out[0] = returned;
-        return recorder.record(x, Math.abs(returned), 0, out);
+        return recorder.record(x, rank(returned), 0, out);
       },
     };
   }

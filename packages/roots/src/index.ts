@@ -23,6 +23,7 @@ import { type ScalarRootControl, scalarMethod } from './scalar.js';
 import { type RootOptions, rootMethod } from './system.js';
 import { notARoot } from './vanishing.js';
 
+export { type AllRoots, type AllRootsOptions, findRoots, findRootsAsync } from './all/find-roots.js';
 export { rootBetween } from './between.js';
 export type { ScalarRootControl } from './scalar.js';
 export type { RootControl } from './search.js';
@@ -78,7 +79,12 @@ export async function findRootAsync<P extends Par<P>>(
 /** Solves `fn(x) = 0` for one number, on an interval or from a start. The result's `value` is `fn(par)`. */
 export function findRootScalar(fn: (x: number) => number, options: ScalarRootOptions): Result<number> {
   const [start, wrapped] = wrapScalar(fn, options);
-  const runner = createValueRunner(scalarMethod, start, scalarObjective(fn), wrapped);
+  const runner = createValueRunner(
+    scalarMethod(options.start !== undefined),
+    start,
+    scalarObjective(fn),
+    wrapped,
+  );
   return unwrapScalar(judgeFixed(runner, runSync(runner)) as Result<Wrapped>);
 }
 
@@ -88,6 +94,11 @@ export async function findRootScalarAsync(
   options: Async<ScalarRootOptions>,
 ): Promise<Result<number>> {
   const [start, wrapped] = wrapScalar(fn, options as ScalarRootOptions);
-  const runner = createValueRunner(scalarMethod, start, scalarObjective(fn), wrapped);
+  const runner = createValueRunner(
+    scalarMethod(options.start !== undefined),
+    start,
+    scalarObjective(fn),
+    wrapped,
+  );
   return unwrapScalar(judgeFixed(runner, await runAsync(runner)) as Result<Wrapped>);
 }

@@ -1,8 +1,8 @@
 // One equation: looks outwards from the start for a change of sign, and narrows each that it finds. Where there is none,
-// it follows the lowest dip by golden sections, since the curve may cross there unseen, or only touch 0.
+// it follows the lowest dip by golden sections, since the curve may cross there unseen, or only touch 0. Last,
+// it searches a finite interval on ever finer grids.
 import {
   type Context,
-  EPSILON,
   GOLDEN,
   type Method,
   nonNegative,
@@ -10,7 +10,8 @@ import {
   type Routine,
 } from '@optx/core/toolkit';
 import { isRoot, narrow } from './bracket.js';
-import { changesSign, resolutionAt, type Sample } from './chandrupatla.js';
+import { changesSign, type Sample } from './chandrupatla.js';
+import { descendDip, dustOf } from './dip.js';
 import { Equation, pointOf } from './equation.js';
 import { notARoot, ROOT, underflows } from './vanishing.js';
 
@@ -25,6 +26,8 @@ const FIRST_STEP = 0.02;
 const MOST_STEPS = 70;
 // Each change of sign that is no root costs about 130 calls.
 const MOST_POLES = 5;
+// The finest grid on an interval at whose ends the signs agree.
+const MOST_PARTS = 128;
 
 /** The search in one direction. */
 interface Side {
@@ -49,9 +52,13 @@ class Search {
     this.samples = [start];
   }
 
-  *run(): Routine<Sample | undefined> {
+  /** Any root will do, unless the start `isChosen` by the user. */
+  *run(isChosen: boolean): Routine<Sample | undefined> {
     if (Math.abs(this.start.f) <= this.ftol) return this.start;
-    return (yield* this.tryBracket()) ?? (yield* this.walkOutwards()) ?? (yield* this.followDip());
+    const bracketed = isChosen ? undefined : yield* this.tryBracket();
+    return (
+      bracketed ?? (yield* this.walkOutwards()) ?? (yield* this.followDip()) ?? (yield* this.lookBetween())
+    );
   }
 
   private *tryBracket(): Routine<Sample | undefined> {
@@ -71,10 +78,9 @@ class Search {
     ];
     let step = FIRST_STEP * Math.min(Math.abs(start.x) || 1, context.upper[0] - context.lower[0]);
     for (let k = 0; k < MOST_STEPS && this.poles < MOST_POLES; step *= 2 ** Math.max(1, (++k - 12) / 4)) {
-      for (const side of sides) {
-        const root = yield* this.stepOut(side, step);
-        if (root) return root;
-      }
+      const roots = [yield* this.stepOut(sides[0], step), yield* this.stepOut(sides[1], step)];
+      const [above, below] = roots.map((root) => Math.abs((root?.x ?? Infinity) - start.x));
+      if (Math.min(above, below) < Infinity) return roots[above <= below ? 0 : 1];
       yield context.iteration();
     }
     return undefined;
@@ -111,34 +117,43 @@ class Search {
     const samples = this.samples.sort((a, b) => a.x - b.x);
     const sizes = samples.map(({ f }) => Math.abs(f));
     const k = sizes.indexOf(Math.min(...sizes));
-    let lowest = samples[k];
-    let [near, far] = [(samples[k - 1] ?? lowest).x, (samples[k + 1] ?? lowest).x];
-    // Sections would take a thousand steps to close on 0, so they stop far below the start's size, and 0 is tried.
-    const dust = EPSILON ** 2 * context.size(context.start, 0);
-    while (Math.abs(far - near) > 8 * Math.max(resolutionAt(lowest.x), dust)) {
-      if (Math.abs(near - lowest.x) > Math.abs(far - lowest.x)) [near, far] = [far, near];
-      const next = yield* equation.sample(lowest.x + GOLDEN * (far - lowest.x));
-      if (Math.abs(next.f) <= ftol || changesSign(lowest, next)) return yield* this.rootBetween(lowest, next);
-      if (Math.abs(next.f) < Math.abs(lowest.f)) [near, lowest] = [lowest.x, next];
-      else far = next.x;
-      yield context.iteration();
-    }
+    const ends: [number, number] = [(samples[k - 1] ?? samples[k]).x, (samples[k + 1] ?? samples[k]).x];
+    const { lowest, crossing } = yield* descendDip(context, equation, samples[k], ends, ftol);
+    if (crossing) return yield* this.rootBetween(lowest, crossing);
     if (yield* isRoot(context, equation, lowest)) return lowest;
-    return Math.abs(lowest.x) > 8 * dust
+    return Math.abs(lowest.x) > dustOf(context)
       ? undefined
       : yield* this.rootBetween(this.start, yield* equation.sample(0));
   }
+
+  /** Halves every gap between the samples of a finite interval, again and again, and gives the root nearest to the start. */
+  private *lookBetween(): Routine<Sample | undefined> {
+    const [lower, upper] = [this.context.lower[0], this.context.upper[0]];
+    const { samples, start } = this;
+    for (let parts = 8; parts <= MOST_PARTS && upper - lower < Infinity; parts *= 2) {
+      const places = Array.from(
+        { length: parts },
+        (_, k) => lower + ((upper - lower) * (k + GOLDEN)) / parts,
+      );
+      for (const x of places.sort((a, b) => Math.abs(a - start.x) - Math.abs(b - start.x))) {
+        const next = yield* this.equation.sample(x);
+        if (Number.isNaN(next.f) || this.poles >= MOST_POLES) continue;
+        const beside = samples.reduce((best, each) =>
+          Math.abs(each.x - x) < Math.abs(best.x - x) ? each : best,
+        );
+        const root = yield* this.rootBetween(beside, next);
+        if (root) return root;
+        if (next.f !== 0) samples.push(next);
+      }
+    }
+    return samples.length > MOST_PARTS ? yield* this.followDip() : undefined;
+  }
 }
 
-function* solve(
-  context: Context,
-  _x: Float64Array,
-  _value: number,
-  { ftol }: ScalarRootControl,
-  equation: Equation,
-): Routine<Outcome> {
+function* solve(context: Context, equation: Equation, isChosen: boolean): Routine<Outcome> {
+  const { ftol } = context.problem.control as unknown as ScalarRootControl;
   const search = new Search(context, equation, ftol, equation.best);
-  equation.root = yield* search.run();
+  equation.root = yield* search.run(isChosen);
   if (equation.root) return { ...ROOT, message: 'Converged: fn vanishes.' };
   return notARoot(
     search.poles
@@ -147,7 +162,8 @@ function* solve(
   );
 }
 
-export const scalarMethod: Method<ScalarRootControl, unknown, Equation> = {
+/** The method, for a start that the user has chosen or for one that stands in. */
+export const scalarMethod = (isChosen: boolean): Method<ScalarRootControl, unknown, Equation> => ({
   name: 'findRootScalar',
   family: 'direct search',
   uses: 'values',
@@ -156,10 +172,9 @@ export const scalarMethod: Method<ScalarRootControl, unknown, Equation> = {
   controls: { ftol: /* @__PURE__ */ nonNegative(0) },
   prepare: (problem, recorder) => new Equation(problem, recorder),
   oracle: (equation) => equation,
-  solve,
-  strategy: (run, equation) => run.solve(scalarMethod, run.context.problem.control as never, equation),
+  strategy: (run, equation) => solve(run.context, equation, isChosen),
   finish({ problem, n }, _result, equation) {
     const { x, f } = equation.root ?? equation.best;
     return { par: { par: problem.toUser(new Float64Array(n).fill(x))[0] }, value: f };
   },
-};
+});

@@ -32,7 +32,7 @@ const SCATTERS = 16;
 // A scatter below this share of the values is their own rounding, which is gone where they are 0.
 const OWN_ROUNDING = 1e4 * EPSILON;
 // Equations that are this small just before they read 0 have underflowed.
-const UNDERFLOW = 1e-290;
+export const UNDERFLOW = 1e-290;
 // A tail spends more than this share of its way below that.
 const TAIL = 0.01;
 const MOST_BISECTIONS = 64;

@@ -2,7 +2,8 @@
 // Powell (1978). Damped BFGS, each step from a quadratic program, and a search on an L1 merit.
 // Departures: the first metric is scaled by the parameters' sizes; the program is solved by a dual active set, from
 // the last one; a rejected full step gets a second-order correction (Fletcher 1982); an inconsistent linearisation is
-// relaxed constraint by constraint; and where the violation stops falling, a restoration phase takes over.
+// relaxed constraint by constraint; where the violation stops falling, a restoration phase takes over; and a slow
+// descent measures its metric.
 import {
   type Constraints,
   type Linearization,
@@ -15,8 +16,11 @@ import {
   addScaled,
   type Context,
   clamp,
+  clone,
   dot,
+  followsSuccess,
   NO_PROGRESS,
+  notesOf,
   type Outcome,
   type Routine,
   SMALL_STEP,
@@ -27,7 +31,8 @@ import {
 } from '@optx/core/toolkit';
 import { multiply } from '@optx/sparse';
 import { Basis } from './basis.js';
-import { Metric } from './metric.js';
+import { measureMetric, stepsToMeasure } from './measured.js';
+import { Metric, sizesByKind } from './metric.js';
 import { type Step, Subproblem } from './subproblem.js';
 
 /** The controls of slsqp. Each adds a test for stopping; by default the tests follow `tolerance`. */
@@ -53,11 +58,27 @@ const FIRST_STEP = 0.5;
 // So many shortened or relaxed steps in a row, which together do not halve the violation, call for restoration.
 const MOST_STRUGGLES = 10;
 
+// The factor on the tolerance of a rough descent. The check under constraints allows ten times as much.
+const ROUGH = 100;
+// The steps that each solve of a series may take without bringing a measured Hessian nearer.
+const USUAL_STEPS = 5;
+
 /** A point that a search accepted, and the share of which step leads there. */
 interface Found {
   point: Point;
   step: Step;
   length: number;
+}
+
+/** What a series of solves keeps. */
+interface Notes {
+  /** Of the metric. */
+  columns: Float64Array[];
+  /** The active set, and the number of rows among which it counts. */
+  active: number[];
+  rows: number;
+  /** The steps that were left until a measured Hessian. */
+  patience: number;
 }
 
 class Descent {
@@ -69,6 +90,9 @@ class Descent {
   private height = 1;
   private struggles = { count: 0, violation: Infinity };
   private readonly penalties: Float64Array;
+  private readonly notes: Partial<Notes> | undefined;
+  /** The steps until the Hessian is measured, and how many there were last time. */
+  private patience: { left: number; full: number };
 
   constructor(
     private readonly context: Context,
@@ -76,7 +100,20 @@ class Descent {
     public at: Linearization,
   ) {
     this.penalties = zeros(constraints.m);
+    this.notes = notesOf(context.problem, 'slsqp');
+    const full = stepsToMeasure(context, constraints);
+    this.patience = { left: Math.min(full, (this.notes?.patience ?? full) + USUAL_STEPS), full };
     this.reset();
+    const { columns, active = [], rows } = this.notes ?? {};
+    if (!columns || context.hint || rows !== this.rows) return;
+    this.metric.assign(columns);
+    this.active = active;
+  }
+
+  /** The number of constraints and finite bounds. */
+  private get rows(): number {
+    const { lower, upper } = this.context;
+    return this.constraints.m + lower.filter(Number.isFinite).length + upper.filter(Number.isFinite).length;
   }
 
   get isStuck(): boolean {
@@ -84,10 +121,11 @@ class Descent {
   }
 
   reset(): void {
-    const sizes = this.constraints.sizes(this.context, this.at.x);
+    const sizes = sizesByKind(this.context, this.at.x);
     this.height = largest(this.at.gradient, sizes) || Math.abs(this.at.value) || 1;
-    const diagonal = sizes.map((size) => size * Math.sqrt(FIRST_STEP / this.height));
-    this.metric = new Metric(new Basis(diagonal, (doubles) => workspaceFor(this.context, doubles)));
+    this.metric = new Metric(
+      new Basis(this.freshDiagonal(), (doubles) => workspaceFor(this.context, doubles)),
+    );
     this.penalties.fill(0);
     this.give = undefined;
     this.struggles = { count: 0, violation: Infinity };
@@ -122,6 +160,21 @@ class Descent {
     }
     const change = multiply(zeros(constraints.m), at.jacobian, d);
     return this.penalty(at.c) - this.penalty(addScaled(change, at.c, 1, change)) - dot(at.gradient, d);
+  }
+
+  /** Whether a fall is too small to matter. From near the answer little has fallen, but the slopes that the constraints hold show the scale. */
+  isNegligible({ d }: Step, fall: number): boolean {
+    const { context, constraints, at } = this;
+    const held = largest(at.gradient, constraints.sizes(context, at.x));
+    const level = Math.min(Math.abs(at.value), held + Math.abs(context.startValue - at.value));
+    const tolerance = context.tolerance * (this.isRough ? ROUGH : 1);
+    return (constraints.m > 0 && fall <= tolerance * level) || context.negligible(fall, at.value, at.x, d);
+  }
+
+  /** Whether the last digits are left to the check, as they are once a series of solves has a metric that serves. */
+  get isRough(): boolean {
+    const { confirms, hint, problem } = this.context;
+    return !confirms && !hint && followsSuccess(problem);
   }
 
   /** Searches along the step for a lower merit. */
@@ -164,6 +217,27 @@ class Descent {
     const violation = constraints.violationOf(next.c);
     if ((length < 0.1 || this.give) && violation > struggles.violation / 2) struggles.count++;
     else this.struggles = { count: 0, violation: violation || Infinity };
+  }
+
+  /** After a step, measures the metric if that is due, and keeps it for the next solve. */
+  *reviewMetric({ multipliers }: Step): Routine {
+    const { context, constraints, patience, metric, notes } = this;
+    if (this.give) return;
+    if (--patience.left <= 0) {
+      patience.left = patience.full *= 2;
+      metric.assign(yield* measureMetric(context, constraints, this.at, multipliers, this.freshDiagonal()));
+    }
+    if (notes && metric.updates > 1)
+      Object.assign(notes, {
+        columns: metric.basis.columns.map(clone),
+        active: this.active,
+        rows: this.rows,
+        patience: patience.left,
+      });
+  }
+
+  private freshDiagonal(): Float64Array {
+    return sizesByKind(this.context, this.at.x).map((size) => size * Math.sqrt(FIRST_STEP / this.height));
   }
 
   private solve(give?: Float64Array): Step | undefined {
@@ -234,11 +308,12 @@ export function* descend(
     const promised = step ? descent.promise(step) : NaN;
     const violation = constraints.violationOf(at.c);
     const feasible = violation === 0;
-    const settled = !!step && feasible && context.negligible(Math.abs(promised), at.value, at.x, step.d);
+    const settled = !!step && feasible && descent.isNegligible(step, Math.abs(promised));
     const worthSearching = step && !settled && promised < Infinity && (promised > 0 || !feasible);
     const found = worthSearching ? yield* descent.search(step, Math.max(promised, 0)) : undefined;
     if (step && found) {
       descent.advance(yield* constraints.linearize(context, found.point), found, step);
+      yield* descent.reviewMetric(step);
       yield context.iteration();
       if (feasible && constraints.violationOf(descent.at.c) === 0 && meetsOwnTests(at, descent.at, control))
         return SMALL_STEP;
@@ -251,7 +326,7 @@ export function* descend(
       at.x,
       zeros(context.n),
     );
-    if (!descent.isStuck && constraints.refine(context)) {
+    if (!descent.isStuck && !(settled && descent.isRough) && constraints.refine(context)) {
       descent.at = yield* constraints.linearize(context, at);
       continue;
     }

@@ -6,6 +6,10 @@ import { descend, type SlsqpControl } from './descent.js';
 /** What slsqp adds to a result. */
 export interface SlsqpFields extends ConstraintFields {}
 
+// Of each parameter. The usual forward step leaves rounding in the slopes of small parameters, which the metric would
+// learn. The error of this longer one is smooth, and central differences remove it at the end.
+const FORWARD_STEP = 2e-6;
+
 export const slsqpMethod = (): Method<SlsqpControl, SlsqpFields, Constraints> => ({
   ...CONSTRAINED,
   name: 'slsqp',
@@ -15,6 +19,8 @@ export const slsqpMethod = (): Method<SlsqpControl, SlsqpFields, Constraints> =>
   controls: { xtolRel: nonNegative(0), ftolRel: nonNegative(0), ftolAbs: nonNegative(0) },
   controlAliases: { maxeval: 'maxfeval', stopval: 'target' },
   patience: { maxit: 4 },
-  solve: (context, _x, _value, control, constraints) =>
-    descendToFeasible(context, constraints, (start) => descend(context, constraints, start, control)),
+  solve(outer, _x, _value, control, constraints) {
+    const context = outer.with({ differenceStep: FORWARD_STEP });
+    return descendToFeasible(context, constraints, (start) => descend(context, constraints, start, control));
+  },
 });

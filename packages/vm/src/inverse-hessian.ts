@@ -36,6 +36,13 @@ export class InverseHessian {
     for (let i = 0; i < this.n; i++) this.curvature[i] = 1 / matrix[i * this.n + i];
   }
 
+  /** A copy in which no parameter is held. */
+  copy(): Float64Array {
+    const matrix = this.matrix.slice();
+    for (let i = 0; i < this.n; i++) matrix[i * this.n + i] ||= 1 / this.curvature[i];
+    return matrix;
+  }
+
   isHeld(i: number): boolean {
     return this.matrix[i * this.n + i] === 0;
   }

@@ -8,6 +8,7 @@ import {
   type Context,
   isBlocked,
   NO_PROGRESS,
+  notesOf,
   type Outcome,
   type Routine,
   SMALL_GRADIENT,
@@ -39,6 +40,7 @@ export class Descent {
   updates = 0;
   private readonly metric: InverseHessian;
   private readonly oldGradient: Float64Array;
+  private readonly notes: { inverse?: Float64Array } | undefined;
 
   constructor(
     readonly context: Context,
@@ -47,6 +49,7 @@ export class Descent {
   ) {
     const { n } = context;
     this.metric = new InverseHessian(context);
+    this.notes = notesOf(context.problem, 'metric');
     this.gradient = zeros(n);
     this.oldGradient = zeros(n);
     this.direction = zeros(n);
@@ -64,6 +67,13 @@ export class Descent {
     for (let i = 0; i < context.n; i++)
       metric.release(i, (FIRST_STEP / (steepest || 1)) * context.size(x, i) ** 2);
     this.updates = 0;
+  }
+
+  /** Takes over the last solve's metric, unless the check has sent this one back. */
+  recall(): void {
+    if (!this.notes?.inverse || this.context.hint) return;
+    this.metric.assign(this.notes.inverse);
+    this.updates = 1;
   }
 
   /** Sets the direction, holding each parameter that would leave the box, and returns the slope along it. */
@@ -111,6 +121,7 @@ export class Descent {
   update(length: number): void {
     if (this.metric.update(this.direction, length, this.oldGradient, this.gradient)) this.updates++;
     else if (this.updates === 0) this.reset();
+    if (this.notes && this.updates > 1) this.notes.inverse = this.metric.copy();
   }
 }
 
@@ -126,6 +137,7 @@ export function* variableMetric(
   let lastSettled = Infinity;
   yield descent.differentiate();
   descent.reset();
+  descent.recall();
   for (;;) {
     const slope = descent.chooseDirection();
     if (slope === 0 && descent.updates === 0) return SMALL_GRADIENT;

@@ -29,15 +29,18 @@ const FAINT_CURVATURE = 1e-6;
 // Of a size or a scale: an interior-point method ends about this near to a limit that has no multiplier.
 const AT_CORNER = 1e-4;
 
+// So many loose axes get a line each.
+const FEW_LOOSE = 4;
+
 /** What the derivatives suggest. */
 export interface Directions {
   /** Newton's step, and the decrease that it promises. */
   newton: { step: Float64Array; promised: number };
-  /** The steepest direction, a random one and the least curved one, as far as they differ. */
+  /** The steepest direction, a random one and the least curved one, as far as they differ; and loose axes. */
   lines: Float64Array[];
   /** Whether the space was the whole tangent space. */
   isComplete: boolean;
-  /** Whether some free parameter is in no binding constraint and no curvature, which a few lines can miss. */
+  /** Whether more free parameters than have lines of their own are in no binding constraint and no curvature. */
   hasLooseAxis: boolean;
 }
 
@@ -123,7 +126,9 @@ export function* findDirections(
     rows
       .subarray(starts[j], starts[j + 1])
       .every((i, k) => !face.weights[i] || !at.jacobian.values[starts[j] + k]);
-  const hasLooseAxis = !isComplete && face.sizes.some((size, j) => size > 0 && isLoose(j));
+  const loose = isComplete ? [] : [...face.sizes.keys()].filter((j) => face.sizes[j] > 0 && isLoose(j));
+  const hasLooseAxis = loose.length > FEW_LOOSE;
+  if (!hasLooseAxis) lines.push(...loose.map((j) => zeros(context.n).fill(1, j, j + 1)));
   return { newton, lines, isComplete, hasLooseAxis };
 }
 

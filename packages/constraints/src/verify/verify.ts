@@ -36,7 +36,10 @@ function* testQuickly(
   if (isFree(constraints))
     return (yield* probes.leavesCorner()) ? { verdict: 'lower', kind: 'light', at } : undefined;
   const isCheap = context.exactGradient || context.n <= FEW;
-  const hasGrown = context.n <= LARGEST_DENSE && at.x.some((_, j) => growthOf(context, at.x, j) > GROWN);
+  // Where that search is dear, it is not made for a parameter that its bounds keep from running away.
+  const mayRun = (j: number): boolean => isCheap || context.upper[j] - context.lower[j] === Infinity;
+  const hasGrown =
+    context.n <= LARGEST_DENSE && at.x.some((_, j) => growthOf(context, at.x, j) > GROWN && mayRun(j));
   const most = check === 'full' || (hasGrown && isCheap) ? Infinity : isCheap ? PRODUCTS : COSTLY_PRODUCTS;
   const directions = yield* findDirections(context, constraints, at, stationarity, most);
   const verdict = yield* probes.judge(directions);

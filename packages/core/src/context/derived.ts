@@ -48,7 +48,11 @@ export function derivedContext(outer: Context, derived: DerivedFunction): Contex
         gradient: gradient && ((_, x, __, out) => gradient(clone(x), out)),
         value: (_, x, difference) => evaluate(outer, derived, incumbent, clone(x), difference),
       },
-      differences: { ...emptyCache(outer.problem), lengths: outer.differences.lengths },
+      differences: {
+        ...emptyCache(outer.problem),
+        lengths: outer.differences.lengths,
+        pastSizes: outer.differences.pastSizes,
+      },
       tolerance: derived.tolerance,
     },
     { exactGradient: !!gradient },

@@ -69,10 +69,20 @@ export interface DifferenceCache {
   measuredNoise: { error: number; level: number } | undefined;
   /** The measured length of each parameter, with 0 where the start's guess stands. It outlasts a fresh start. */
   lengths?: Float64Array;
+  /** How large each parameter was in the solves before this one, which a start near their answers does not show. */
+  pastSizes?: Float64Array;
   /** Whether the sizes have been measured. */
   isSized?: boolean;
   /** The last gradient that was differenced before a solver asked for central differences, and its point. */
   lastGradient?: { x: Float64Array; gradient: Float64Array };
+}
+
+/** A symmetric matrix that is learnt from steps. */
+export interface Curvature {
+  /** Its product with a step, as a new vector. */
+  times(step: Float64Array): Float64Array;
+  /** Teaches it that this step has this product. */
+  learn(step: Float64Array, change: Float64Array): void;
 }
 
 /** What a verifier found. */

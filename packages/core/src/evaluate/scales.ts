@@ -17,7 +17,7 @@ export class LocalScales implements Scales {
   constructor(
     readonly problem: Problem,
     private readonly origin: { readonly startValue: number },
-    private readonly measured: Readonly<Pick<DifferenceCache, 'measuredNoise' | 'lengths'>>,
+    private readonly measured: Readonly<Pick<DifferenceCache, 'measuredNoise' | 'lengths' | 'pastSizes'>>,
     readonly tolerance: number,
     readonly height = Infinity,
     readonly kinkHeight = 0,
@@ -29,7 +29,8 @@ export class LocalScales implements Scales {
   size(x: Float64Array, i: number): number {
     if (this.leastSizes) return Math.max(Math.abs(x[i]), this.leastSizes[i]);
     const guess = Math.abs(this.start[i]);
-    const length = this.measured.lengths?.[i] || guess || 1;
+    const { lengths, pastSizes } = this.measured;
+    const length = lengths?.[i] || (pastSizes ? Math.max(guess, pastSizes[i]) : guess) || 1;
     // A parameter that is far from 0 beside its length, such as a date, is measured from its start.
     return Math.max(length, Math.abs(length < guess ? x[i] - this.start[i] : x[i]));
   }

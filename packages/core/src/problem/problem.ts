@@ -1,7 +1,7 @@
 // Turns the arguments of a call into "minimise over a Float64Array in a box".
 import { isRecord, mustBe, OptxError, unknownName } from '../errors.js';
 import { clamp, clone, zeros } from '../math/vectors.js';
-import type { Progress, Warning } from '../types.js';
+import type { Progress, Warm, Warning } from '../types.js';
 import { type RawBox, readBounds, readMask, readPerParameter } from './box.js';
 import { carriedBy } from './carried.js';
 import type { ControlReader, Settings } from './controls.js';
@@ -29,6 +29,8 @@ export interface ReadOptions extends RawBox {
   onIteration?: (progress: Progress<unknown>) => unknown;
   /** Stops the run. */
   signal?: AbortSignal;
+  /** The memory of a series of solves. */
+  warm?: Warm;
   /** Where the trace goes. */
   log?: (line: string) => void;
   /** Lend callbacks one reused array. */
@@ -48,6 +50,7 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
   log: 'function',
   borrow: 'boolean',
   signal: '',
+  warm: '',
   concurrency: 'number',
   control: '',
   lower: '',
@@ -64,7 +67,7 @@ function readOptions(
   if (!isRecord(options))
     mustBe('invalid-argument', 'options', 'an object, as in (par, fn, { gr })', options);
   for (const key in options) {
-    const value = options[key] as Partial<StandIn & AbortSignal> | undefined;
+    const value = options[key] as Partial<StandIn & AbortSignal & Warm> | undefined;
     if ((value ?? null) === null || own.includes(key)) continue;
     if (key === 'eq' || key === 'ineq' || key === 'linear' || key === 'integer') {
       const able = key === 'integer' ? "optimr's auto, cmaes or de" : 'a method for constraints';
@@ -80,6 +83,7 @@ function readOptions(
       mustBe('invalid-argument', key, `a ${types}`, value);
     if (key === 'signal' && !value?.addEventListener)
       mustBe('invalid-argument', key, 'an AbortSignal', value);
+    if (key === 'warm' && !value?.attach) mustBe('invalid-argument', key, 'from warmStart()', value);
   }
   return options;
 }

@@ -37,6 +37,7 @@ export class Runner implements Run {
   ) {
     this.supervisor = method.supervisor?.();
     this.problem = context.problem;
+    this.problem.options.warm?.attach(this);
   }
 
   get budget(): Run['budget'] {

@@ -36,7 +36,8 @@ export function* denseModel(context: Context, centre: Float64Array, value: numbe
   const { n } = context;
   const first = zeros(n);
   const hessian = zeros(n * n);
-  yield context.derivatives(centre, value, first, hessian);
+  const remembered = context.problem.options.warm?.derivatives(context, centre, value, first, hessian);
+  yield (remembered as Routine | undefined) ?? context.derivatives(centre, value, first, hessian);
   zeroNonFinite(first);
   zeroNonFinite(hessian);
   const aim = differenceAim(context, value);

@@ -27,8 +27,8 @@ export const isTimeToLook = (count: number): boolean => count >= FIRST_LOOK && (
 export const SLOPE_CALLS = 150;
 
 /** The larger of a parameter's magnitude and its size, at the start. */
-export const firstSize = ({ start, differences }: Context, i: number): number =>
-  Math.max(Math.abs(start[i]), differences.lengths?.[i] ?? 0) || 1;
+export const firstSize = ({ start, differences: { lengths, pastSizes } }: Context, i: number): number =>
+  Math.max(Math.abs(start[i]), lengths?.[i] ?? 0, pastSizes?.[i] ?? 0) || 1;
 
 /** The one measure of running away: how many times its size at the start a parameter is. */
 export const growthOf = (context: Context, x: Float64Array, i: number): number =>

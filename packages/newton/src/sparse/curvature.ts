@@ -1,13 +1,14 @@
 // What a solve knows of its sparse Hessian: where it comes from, the last one, and the layout of its factor.
 import {
   type Context,
+  notesOf,
   type Preconditioner,
   type Problem,
   type Recorder,
   type Routine,
   zeros,
 } from '@optx/core/toolkit';
-import { type Analysis, analyze, Folder, MOST_PROBES, type SparseMatrix } from '@optx/sparse';
+import { type Analysis, analyze, Folder, MOST_PROBES, type SparseMatrix, type Structure } from '@optx/sparse';
 import { SparseHessians } from './hessians.js';
 import { dominatingDiagonal, PINNED, SparseSystem } from './model.js';
 
@@ -17,6 +18,12 @@ const WORK_PER_PARAMETER = 500;
 // Of the unit diagonal: what is added to a singular Hessian, in turn, to make a preconditioner of it.
 const SHIFTS = [1e-14, 1e-10, 1e-6, 1e-2];
 
+const isSameStructure = (a: Structure, b: Structure): boolean =>
+  a === b ||
+  (a.rows.length === b.rows.length &&
+    a.starts.every((start, j) => start === b.starts[j]) &&
+    a.rows.every((row, k) => row === b.rows[k]));
+
 /** The state of sparseNewton, which lasts for a whole solve. */
 export class SparseCurvature {
   readonly hessians: SparseHessians;
@@ -25,8 +32,20 @@ export class SparseCurvature {
   private analysis: Analysis | undefined = undefined;
   private patternWork: number | undefined = undefined;
 
-  constructor(problem: Problem, recorder: Recorder) {
+  constructor(
+    private readonly problem: Problem,
+    recorder: Recorder,
+  ) {
     this.hessians = new SparseHessians(problem, recorder);
+  }
+
+  /** Whether the last solve of a series took Newton steps. */
+  get hasServed(): boolean {
+    return !!this.notes?.analysis;
+  }
+
+  private get notes(): Partial<{ pattern: Structure; analysis: Analysis }> | undefined {
+    return notesOf(this.problem, 'sparseHessian');
   }
 
   /**
@@ -52,8 +71,13 @@ export class SparseCurvature {
     at: { x: Float64Array; value: number; gradient: Float64Array },
     last?: SparseSystem,
   ): Routine<SparseSystem | undefined> {
-    this.matrix = yield* this.hessians.at(context, at.x, at.value, at.gradient);
-    return this.systemFor(context, last);
+    const { hessians, notes } = this;
+    if (notes?.pattern && !hessians.pattern && context.exactGradient) hessians.adopt(notes.pattern);
+    this.analysis ??= notes?.analysis;
+    this.matrix = yield* hessians.at(context, at.x, at.value, at.gradient);
+    const system = this.systemFor(context, last);
+    if (notes) Object.assign(notes, { pattern: hessians.pattern, analysis: system && this.analysis });
+    return system;
   }
 
   /** The last Hessian's factor, for the check's conjugate gradients. */
@@ -76,7 +100,8 @@ export class SparseCurvature {
   private systemFor(context: Context, last?: SparseSystem): SparseSystem | undefined {
     const { matrix } = this;
     if (!matrix) return undefined;
-    if (this.analysis?.structure !== matrix.structure) this.analysis = analyze(matrix.structure);
+    if (!this.analysis || !isSameStructure(this.analysis.structure, matrix.structure))
+      this.analysis = analyze(matrix.structure);
     if (!this.analysis) return undefined;
     const system =
       last?.matrix.structure === matrix.structure ? last : new SparseSystem(context, this.analysis);

@@ -4,6 +4,7 @@ import {
   type Context,
   declarationOf,
   derivativesBehind,
+  followsSuccess,
   LARGEST_DENSE,
   type Problem,
 } from '@optx/core/toolkit';
@@ -30,7 +31,10 @@ function setupsFor({ n, exactGradient, problem }: Context): Setup[] {
   const dense = { solver: slsqp, iterations: 200 + 5 * n };
   if (n > (declarationOf(slsqp).maxSize as number)) return [sparse];
   const withGradient = derivativesBehind(problem.options.gr) ? WITH_HESSIANS : LARGEST_DENSE;
-  return n <= (exactGradient ? withGradient : WITH_VALUES) ? [dense, sparse] : [sparse, dense];
+  // In a series of solves, slsqp goes on from its last metric and active set.
+  return n <= (exactGradient && !problem.options.warm ? withGradient : WITH_VALUES)
+    ? [dense, sparse]
+    : [sparse, dense];
 }
 
 /** The policy for these constraints. */
@@ -51,7 +55,8 @@ export function constrainedPolicy(constraints: Constraints): Policy {
     },
     // The two methods take such different paths that, where there are several minima, they often end at different ones.
     isSettled: ({ context }, best, rival) =>
-      passes(best) && (!!rival || !constraints.isNonconvex || context.n > LARGEST_DENSE),
+      passes(best) &&
+      (!!rival || !constraints.isNonconvex || context.n > LARGEST_DENSE || followsSuccess(context.problem)),
     isAsLow: (context, value, other) =>
       other >= value - DISTINCT * Math.abs(other) - context.resolution(other, Infinity, DISTINCT),
     extraCalls: (calls) => Math.max(2 * calls, 100),

@@ -1,6 +1,6 @@
 // The policy among many parameters. Nobody knows beforehand whether L-BFGS-B or sparse Newton steps are cheaper, so
 // L-BFGS-B goes on until it has spent the price of a few such steps: the wrong choice then costs a bounded factor.
-import { type Context, isNearZero, type Routine } from '@optx/core/toolkit';
+import { type Context, followsSuccess, isNearZero, type Routine } from '@optx/core/toolkit';
 import { type SparseCurvature, sparseNewton } from '@optx/newton';
 import type { Claim, Policy, Setup } from './policy.js';
 
@@ -65,10 +65,11 @@ export function largePolicy(plain: Policy, curvature: SparseCurvature): Policy {
   const watch = new Watch(curvature);
   return {
     ...plain,
-    first: (context) =>
-      curvature.hessians.isUsers && context.n <= ALWAYS_FACTORED
-        ? watch.newton
-        : watch.over(plain.first(context)),
+    first(context) {
+      const isGiven = curvature.hessians.isUsers && context.n <= ALWAYS_FACTORED;
+      const hasServed = followsSuccess(context.problem) && curvature.hasServed;
+      return isGiven || hasServed ? watch.newton : watch.over(plain.first(context));
+    },
     beforeCheck: (run) => run.revise({ preconditioner: curvature.preconditioner(run.context) }),
     afterFailure: (context) => watch.askPrice(context),
     followUp: (context, last, ...rest) =>

@@ -1,5 +1,5 @@
 // The policy without constraints: a quasi-Newton method first, and Newton's, a bundle or a simplex if that fails.
-import { type Context, derivativesBehind, LARGEST_DENSE, type Run } from '@optx/core/toolkit';
+import { type Context, derivativesBehind, followsSuccess, LARGEST_DENSE, type Run } from '@optx/core/toolkit';
 import { lbfgsb } from '@optx/lbfgs';
 import { trustNewton } from '@optx/newton';
 import { nelderMead, nlnm } from '@optx/polytope';
@@ -29,6 +29,9 @@ function quasiNewton(context: Context): Setup {
   const calls = iterations * (exactGradient ? 3 : 2 * n + 2);
   // The check follows at once, so nvm need not confirm its own answer.
   const dense = { solver: nvm, control: { confirm: false }, iterations, calls };
+  // In a series of solves, what a dense metric learns is learnt for all of them.
+  if (context.problem.options.warm && n <= LARGEST_DENSE)
+    return { ...dense, isRough: followsSuccess(context.problem) };
   if (n <= FEW) return dense;
   // A well-conditioned problem is solved in far fewer steps than a dense metric takes to learn.
   return { solver: lbfgsb, control: { lmm: 30 }, iterations: 30 + 2 * n, isRough: true, ifStalled: dense };

@@ -5,11 +5,15 @@
 // derivative taken from the step's own residuals.
 import {
   type Context,
+  type Curvature,
   clamp,
   clone,
   copy,
   EPSILON,
+  followsSuccess,
+  LARGEST_DENSE,
   NO_PROGRESS,
+  notesOf,
   type Outcome,
   type Routine,
   SMALL_GRADIENT,
@@ -59,6 +63,8 @@ class Search {
   radius = NaN;
   /** Reweighting is safe but slow, so it gives way to the loss's own curvature while steps succeed. */
   caution = 1;
+  /** In a series of solves, the curvature that Gauss-Newton leaves out, as all their steps have shown it. */
+  private readonly leftOut: Curvature | undefined;
   private trialValue = Infinity;
   private readonly bent: Point;
 
@@ -71,8 +77,25 @@ class Search {
   ) {
     this.here = blankAt(x, clone(squares.residualsAt(x)));
     this.model = new LinearModel(context, squares, this.here);
+    if (context.n <= LARGEST_DENSE && !context.hint)
+      this.leftOut = notesOf(context.problem, 'secant') as Curvature | undefined;
     this.trial = { x: zeros(context.n), residuals: zeros(squares.m) };
     this.bent = { x: zeros(context.n), residuals: zeros(squares.m) };
+  }
+
+  /** Takes the Jacobian, and learns from how it has changed since the last point. */
+  *linearize(): Routine {
+    const { context, squares, here, leftOut, model } = this;
+    const before = leftOut && here.values.length ? zeros(context.n) : undefined;
+    if (before) squares.slopes(here, before);
+    yield* squares.linearize(context, here);
+    if (!before || context.negligible(model.promise, this.value)) return;
+    const after = zeros(context.n);
+    squares.slopes(here, after);
+    leftOut?.learn(
+      model.step,
+      after.map((slope, j) => (slope - before[j]) / 2),
+    );
   }
 
   /** Whether the undamped step is too short, and its fall too small, to matter. */
@@ -91,7 +114,8 @@ class Search {
   *advance(): Routine<boolean> {
     const { context, here, model, trial, value } = this;
     for (let isFirst = true; this.radius > 0; isFirst = false) {
-      const predicted = model.propose(this.radius, trial.x);
+      let predicted = model.propose(this.radius, trial.x);
+      if (isFirst && this.leftOut) predicted *= model.allowFor(this.leftOut, trial.x);
       const length = Math.min(model.lengthOf(model.step), this.radius);
       if (same(trial.x, here.x) || (!isFirst && predicted > 0 && predicted <= context.noise(value))) break;
       const ratio = predicted > 0 ? yield* this.tryStep(predicted) : -Infinity;
@@ -147,14 +171,16 @@ export function* levenbergMarquardt(
   const { here, model, trial } = search;
   while (search.value > 0) {
     const { value } = search;
-    yield* squares.linearize(context, here);
+    yield* search.linearize();
     if (isDone(here)) break;
     model.update(value, search.caution);
     if (context.iterations % RANK_TEST_EVERY === 0 && model.refine(false))
       model.update(value, search.caution);
     search.radius ||= control.radius * model.lengthOf(x.map((_, j) => context.size(x, j)));
     if (search.promisesLittle(control.polish)) {
-      const isDoubtful = control.polish || (model.doubt > context.tolerance && !context.isAllButZero(value));
+      // The check of a sequel allows so much, and needs no better Jacobian.
+      const allowed = (followsSuccess(context.problem) ? 5 : 1) * context.tolerance;
+      const isDoubtful = control.polish || (model.doubt > allowed && !context.isAllButZero(value));
       if (isDoubtful && (context.refineGradient() || model.refine(true))) continue;
       // The last step costs one call, and often doubles the digits.
       if (model.propose(search.radius, trial.x) > 0) yield context.value(trial.x);

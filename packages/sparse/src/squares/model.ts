@@ -1,7 +1,7 @@
 // The linear model of the residuals at one point, and its steps within the box.
 
 import { norm } from '@optx/core/linalg';
-import { type Context, clamp, isBlocked, zeros } from '@optx/core/toolkit';
+import { addScaled, type Context, type Curvature, clamp, dot, isBlocked, zeros } from '@optx/core/toolkit';
 import { MOST_ENTRIES } from '../read.js';
 import { Bending } from './bending.js';
 import { type Linearization, times, timesTransposed } from './linearization.js';
@@ -155,6 +155,19 @@ export class LinearModel {
         return subproblem.fall(step);
       this.stepFree = subproblem.restrict(pinned, step);
     }
+  }
+
+  /** Makes `step` and its end Newton's, if this `leftOut` curvature is a small correction. Returns the factor on its fall. */
+  allowFor(leftOut: Curvature, trial: Float64Array): number {
+    const { step } = this;
+    let correction: Float64Array = zeros(step.length);
+    for (let k = 0; k < 4; k++)
+      correction = this.stepFor(leftOut.times(addScaled(correction, step, 1, correction)));
+    if (!(this.lengthOf(correction) < this.lengthOf(step))) return 1;
+    const { slopes } = this.weighted;
+    const factor = 1 + dot(slopes, correction) / dot(slopes, step);
+    for (const vector of [step, trial]) addScaled(vector, vector, 1, correction);
+    return factor;
   }
 
   /** The step that best cancels these `changes` in the residuals, damped and pinned as the last step was. */

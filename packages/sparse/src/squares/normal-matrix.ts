@@ -46,14 +46,15 @@ class DenseNormal implements NormalMatrix {
   private readonly block: Float64Array;
   private readonly isInterrupted: () => boolean;
 
-  constructor(context: Context) {
+  constructor(context: Context, m: number) {
     const { n } = context;
-    const space = workspaceFor(context, n * (n + ROWS_AT_ONCE));
+    const rows = Math.min(m, ROWS_AT_ONCE);
+    const space = workspaceFor(context, n * (n + rows));
     this.kernels = { ...gramKernels(space), ...choleskyKernels(space) };
     this.isInterrupted = () => context.isInterrupted();
     this.matrix = zeros(n * n);
     this.lower = space.take(n * n);
-    this.block = space.take(n * ROWS_AT_ONCE);
+    this.block = space.take(n * rows);
   }
 
   form(values: Float64Array, roots: Float64Array, factors: Float64Array): void {
@@ -112,13 +113,13 @@ export type SparseNormalMaker = (
 
 function choose(
   context: Context,
-  { structure, values }: Linearization,
+  { structure, values, residuals }: Linearization,
   makeSparse?: SparseNormalMaker,
 ): NormalMatrix {
   const mostWork = Math.max(CHEAP_WORK, WORK_PER_ENTRY * values.length);
   if (structure) return makeSparse?.(context, structure, mostWork) ?? new DiagonalNormal();
   const fits = 2 * context.n ** 2 <= LARGEST_FACTOR && context.n ** 3 / 6 <= mostWork;
-  return fits ? new DenseNormal(context) : new DiagonalNormal();
+  return fits ? new DenseNormal(context, residuals.length) : new DiagonalNormal();
 }
 
 /** Keeps one solve's normal matrix for as long as the Jacobian keeps its structure. */

@@ -1,5 +1,12 @@
 // Sparse Jacobians, from the user or from differences, and whether it pays to keep them so.
-import { type Context, isList, type Problem, type Routine, type VectorFunction } from '@optx/core/toolkit';
+import {
+  type Context,
+  isList,
+  notesOf,
+  type Problem,
+  type Routine,
+  type VectorFunction,
+} from '@optx/core/toolkit';
 import { SparseDifferences } from '../differences.js';
 import type { Structure } from '../matrix.js';
 import { findStructure } from '../pattern.js';
@@ -45,6 +52,10 @@ export class SparseJacobians implements SparseSource {
     this.reader = new MatrixReader(problem, 'jacobian(x)');
   }
 
+  private get notes(): Partial<{ m: number; structure: Structure }> | undefined {
+    return notesOf(this.problem, 'jacobian');
+  }
+
   read(given: unknown, at: Linearization): boolean {
     if (this.isSparse === undefined && isList(given) && (at.x.length < SPARSE_FROM || looksDense(given)))
       this.isSparse = false;
@@ -58,8 +69,10 @@ export class SparseJacobians implements SparseSource {
 
   *difference(context: Context, source: VectorFunction, at: Linearization, noise: number): Routine<boolean> {
     if (this.isSparse === undefined && !context.batchNumber) yield* this.settleStructure(context, source, at);
-    if (this.differences)
-      Object.assign(at, yield* this.differences.jacobian(context, at.x, at.residuals, noise));
+    const { differences, notes } = this;
+    if (differences) Object.assign(at, yield* differences.jacobian(context, at.x, at.residuals, noise));
+    if (notes && this.isSparse !== undefined)
+      Object.assign(notes, { m: at.residuals.length, structure: differences?.structure });
     return !!this.differences;
   }
 
@@ -72,6 +85,8 @@ export class SparseJacobians implements SparseSource {
     const sparsity = problem.options.sparsity ?? undefined;
     let structure: Structure | undefined;
     if (sparsity !== undefined) structure = readStructure(problem, sparsity, residuals.length, 'sparsity');
+    // Each Jacobian is tested, so what a remembered structure lacks is found.
+    else if (this.notes?.m === residuals.length) structure = this.notes.structure;
     else if (context.n >= SPARSE_FROM) structure = yield* findStructure(context, source, x, residuals);
     if (structure && (sparsity || paysToBeSparse(structure)))
       this.differences = new SparseDifferences(source, structure);

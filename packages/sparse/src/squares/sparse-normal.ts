@@ -1,8 +1,9 @@
 // The normal matrix of a sparse Jacobian, and its factor.
-import { dot, workspaceFor, zeros } from '@optx/core/toolkit';
-import { analyze } from '../analysis.js';
+import { dot, notesOf, workspaceFor, zeros } from '@optx/core/toolkit';
+import { type Analysis, analyze } from '../analysis.js';
 import { type BoxQuadratic, predictActiveSet } from '../box-quadratic.js';
 import { SparseLdl } from '../ldl.js';
+import type { Structure } from '../matrix.js';
 import { GramLayout } from './gram-layout.js';
 import type { NormalMatrix, SparseNormalMaker } from './normal-matrix.js';
 
@@ -48,8 +49,10 @@ class SparseNormal implements NormalMatrix {
 export const makeSparseNormal: SparseNormalMaker = (context, structure, mostWork) => {
   const isInterrupted = (): boolean => context.isInterrupted();
   const layout = new GramLayout(structure, isInterrupted);
-  const gram = layout.structure();
-  const analysis = gram && analyze(gram);
+  const notes = notesOf<{ of: Structure; analysis: Analysis }>(context.problem, 'normal');
+  const gram = notes?.of === structure ? undefined : layout.structure();
+  const analysis = notes?.of === structure ? notes.analysis : gram && analyze(gram);
+  if (notes && analysis) Object.assign(notes, { of: structure, analysis });
   if (!analysis || analysis.work > mostWork) return undefined;
   return new SparseNormal(
     layout,

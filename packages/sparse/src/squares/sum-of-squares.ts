@@ -202,7 +202,8 @@ export class DenseSumOfSquares implements Oracle {
     return Math.max(EPSILON * terms, (excess * Math.sqrt(this.m)) / (2 * length) || 0);
   }
 
-  private cost(residuals: Float64Array): number {
+  /** The sum of the squares of these residuals, or of their losses. */
+  cost(residuals: Float64Array): number {
     const { loss } = this;
     if (!loss) return dot(residuals, residuals);
     let sum = 0;
