@@ -1,6 +1,6 @@
 // The nonlinear operations on many numbers at once. This folder is AssemblyScript, which core's compile.mjs turns
 // into WebAssembly. The twin of these kernels is src/tape/replay.ts, with which they agree to a few roundings.
-import { ONE, PAIR } from '../../core/assembly/lanes';
+import { addProduct, ONE, PAIR } from '../../core/assembly/lanes';
 
 // As in src/tape/operations.ts.
 export const SUM = 5;
@@ -46,9 +46,9 @@ function all(x: f64): v128 {
   return f64x2.splat(x);
 }
 
-/** a + x·b. */
-function horner(a: f64, x: v128, b: v128): v128 {
-  return f64x2.add(f64x2.splat(a), f64x2.mul(x, b));
+/** a + b·x + c·x² + d·x³ by Estrin's scheme, whose halves need not wait for one another. */
+function cubic(a: f64, b: f64, c: f64, d: f64, x: v128, xx: v128): v128 {
+  return addProduct(addProduct(all(a), x, all(b)), xx, addProduct(all(c), x, all(d)));
 }
 
 /** 2^k, for a whole k in the range of exponents. */
@@ -67,21 +67,28 @@ function storePair(at: usize, pair: v128, isWhole: bool): void {
 }
 
 /** exp, or tanh from exp(−2|x|). With x = k·log 2 + r, exp(r) − 1 is Taylor's series up to r¹³. */
-function exponentials(isTanh: bool, bytes: usize, y: usize, p: usize): void {
+function exponentials(isTanh: bool, bytes: usize, y: usize, from: usize, p: usize): void {
   for (let i: usize = 0; i < bytes; i += PAIR) {
     const isWhole = i + ONE < bytes;
-    const x = inline.always(loadPair(p + i, isWhole));
+    const x = inline.always(loadPair(from + i, isWhole));
     const wanted = isTanh ? f64x2.mul(f64x2.abs(x), all(-2)) : x;
     // Beyond these the result is 0 or Infinity all the same. NaN passes through.
     const power = f64x2.pmin(f64x2.pmax(wanted, all(-750)), all(710));
     const k = f64x2.nearest(f64x2.mul(power, all(Math.LOG2E)));
     const r = f64x2.sub(f64x2.sub(power, f64x2.mul(k, all(LOG_2_HIGH))), f64x2.mul(k, all(LOG_2_LOW)));
     const rr = f64x2.mul(r, r);
-    let even = horner(1.0 / 40320, rr, horner(1.0 / 3628800, rr, all(1.0 / 479001600)));
-    let odd = horner(1.0 / 362880, rr, horner(1.0 / 39916800, rr, all(1.0 / 6227020800.0)));
-    even = horner(0.5, rr, horner(1.0 / 24, rr, horner(1.0 / 720, rr, even)));
-    odd = horner(1.0 / 6, rr, horner(1.0 / 120, rr, horner(1.0 / 5040, rr, odd)));
-    const series = f64x2.add(r, f64x2.mul(rr, f64x2.add(even, f64x2.mul(r, odd))));
+    const r4 = f64x2.mul(rr, rr);
+    const series = f64x2.add(
+      f64x2.add(r, f64x2.mul(rr, inline.always(cubic(1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, r, rr)))),
+      f64x2.mul(
+        f64x2.mul(rr, r4),
+        addProduct(
+          inline.always(cubic(1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880, r, rr)),
+          r4,
+          inline.always(cubic(1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800.0, r, rr)),
+        ),
+      ),
+    );
     // In two factors, since 2^k itself may be out of range.
     const half = f64x2.nearest(f64x2.mul(k, all(0.5)));
     const lower = twoTo(half);
@@ -101,12 +108,12 @@ function exponentials(isTanh: bool, bytes: usize, y: usize, p: usize): void {
 }
 
 /** log or log1p. With u = 2^e·m and s = (m − 1)/(m + 1), log m is the series of 2·atanh(s) up to s¹⁹. */
-function logarithms(addsOne: bool, bytes: usize, y: usize, p: usize): i32 {
+function logarithms(addsOne: bool, bytes: usize, y: usize, from: usize, p: usize): i32 {
   const least = all(Math.SQRT1_2);
   let isOutside = all(0);
   for (let i: usize = 0; i < bytes; i += PAIR) {
     const isWhole = i + ONE < bytes;
-    const x = inline.always(loadPair(p + i, isWhole));
+    const x = inline.always(loadPair(from + i, isWhole));
     const u = addsOne ? f64x2.add(x, all(1)) : x;
     const bits = i64x2.add(u, i64x2.sub(all(1), least));
     const e = f64x2.sub(v128.or(i64x2.shr_u(bits, 52), all(ROUNDER)), all(ROUNDER + 1023));
@@ -115,13 +122,16 @@ function logarithms(addsOne: bool, bytes: usize, y: usize, p: usize): i32 {
     const s = f64x2.div(f, f64x2.add(m, all(1)));
     const ss = f64x2.mul(s, s);
     const s4 = f64x2.mul(ss, ss);
-    const even = horner(
-      2.0 / 3,
-      s4,
-      horner(2.0 / 7, s4, horner(2.0 / 11, s4, horner(2.0 / 15, s4, all(2.0 / 19)))),
+    const s8 = f64x2.mul(s4, s4);
+    const high = addProduct(
+      inline.always(cubic(2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, ss, s4)),
+      s8,
+      all(2.0 / 19),
     );
-    const odd = horner(2.0 / 5, s4, horner(2.0 / 9, s4, horner(2.0 / 13, s4, all(2.0 / 17))));
-    const tail = f64x2.mul(ss, f64x2.add(even, f64x2.mul(ss, odd)));
+    const tail = f64x2.mul(
+      ss,
+      addProduct(inline.always(cubic(2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, ss, s4)), s8, high),
+    );
     const slope = f64x2.div(all(1), u);
     // 2s = f − s·f, and f is exact. The sum of what is small comes first.
     let small = f64x2.add(f64x2.mul(e, all(LOG_2_LOW)), f64x2.mul(s, f64x2.sub(tail, f)));
@@ -140,11 +150,11 @@ function logarithms(addsOne: bool, bytes: usize, y: usize, p: usize): i32 {
 }
 
 /** The square, the size and the square root. */
-function algebraic(op: i32, bytes: usize, y: usize, p: usize): i32 {
+function algebraic(op: i32, bytes: usize, y: usize, from: usize, p: usize): i32 {
   let isZero = all(0);
   for (let i: usize = 0; i < bytes; i += PAIR) {
     const isWhole = i + ONE < bytes;
-    const x = inline.always(loadPair(p + i, isWhole));
+    const x = inline.always(loadPair(from + i, isWhole));
     let value = f64x2.mul(x, x);
     let slope = f64x2.add(x, x);
     if (op === ABS) {
@@ -182,7 +192,7 @@ function quotients(bytes: usize, y: usize, p: usize, stride: usize, gap: usize):
     const b = load<f64>(p + gap);
     const pair = f64x2.div(f64x2.replace_lane(all(1), 1, load<f64>(p)), all(b));
     const value = f64x2.extract_lane(pair, 1);
-    const slope = -value / b;
+    const slope = -value * f64x2.extract_lane(pair, 0);
     if (abs(b) > 1e20 && abs(slope) < 1e-300 && value !== 0) flags = OUT_OF_RANGE;
     store<f64>(y, value);
     store<f64>(p, f64x2.extract_lane(pair, 0));
@@ -220,6 +230,18 @@ function choices(op: i32, bytes: usize, y: usize, p: usize, stride: usize, gap: 
   return flags;
 }
 
+export function isUnary(op: i32): bool {
+  return op === SQUARE || op === ABS || op >= EXP;
+}
+
+/** Does operations of one kind on the numbers at `from`. The values go to y, and the slopes to p. */
+export function operateOnOne(op: i32, bytes: usize, y: usize, from: usize, p: usize): i32 {
+  if (op === LOG || op === LOG1P) return logarithms(op === LOG1P, bytes, y, from, p);
+  if (op !== EXP && op !== TANH) return algebraic(op, bytes, y, from, p);
+  exponentials(op === TANH, bytes, y, from, p);
+  return 0;
+}
+
 /**
  * Does `count` operations of one kind, whose values go to y. Operand j of operation i lies at
  * `p + i * stride + j * gap`, and gives way to the partial derivative by it. Returns what it has met.
@@ -234,12 +256,7 @@ export function operate(
   gap: usize,
 ): i32 {
   const bytes = count * ONE;
-  if (op === EXP || op === TANH) {
-    exponentials(op === TANH, bytes, y, p);
-    return 0;
-  }
-  if (op === LOG || op === LOG1P) return logarithms(op === LOG1P, bytes, y, p);
-  if (op === SQUARE || op === ABS || op === SQRT) return algebraic(op, bytes, y, p);
+  if (isUnary(op)) return operateOnOne(op, bytes, y, p, p);
   if (op === DIVIDE) return quotients(bytes, y, p, stride, gap);
   if (op === HYPOT) return lengths(bytes, arity, y, p, stride, gap);
   return choices(op, bytes, y, p, stride, gap);

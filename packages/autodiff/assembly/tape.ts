@@ -1,17 +1,32 @@
 // The kernels of a tape: its replay and its sweeps by groups (src/tape/groups.ts), and one row's graph on many
 // rows at once (src/rows/lanes.ts). Arrays are passed as addresses.
-import { addProduct, axpyBytes, ONE, PAIR, rowProducts } from '../../core/assembly/lanes';
-import { clearOutcomes, hasKernel, MULTIPLY, OUT_OF_RANGE, operate, SELECT, SUM } from './operations';
+import { addProduct, axpyBytes, ONE, PAIR, rowProducts, sumLanes } from '../../core/assembly/lanes';
+import {
+  clearOutcomes,
+  hasKernel,
+  isUnary,
+  MULTIPLY,
+  OUT_OF_RANGE,
+  operate,
+  operateOnOne,
+  SELECT,
+  SUM,
+} from './operations';
 
 export { outcomes } from './operations';
 
 /** Hands slots whose operation has no kernel back to JavaScript. */
 declare function replayRare(from: usize, to: usize): void;
 
-// A group is four whole numbers: its kind, its first slot, the slot after its last, and the operands of each.
-const GROUP: usize = 16;
-// A kind is an operation, or one of these.
-const MIXED = 0;
+// A group is five whole numbers: its kind, its first slot, the slot after its last, the operands of each slot, and
+// two bits for each operand that tell where it lies from slot to slot.
+const GROUP: usize = 20;
+const MOST_COLUMNS: usize = 3;
+const ANYWHERE = 0;
+const IN_A_ROW = 1;
+const IN_ONE_SLOT = 2;
+const UNNEEDED = 3;
+// A kind is an operation, 0 for any slots one by one, or this.
 const DENSE = 1;
 
 let op: usize = 0;
@@ -103,13 +118,21 @@ function denseBack(adjoint: usize, from: usize, to: usize, arity: usize): void {
   }
 }
 
-function replayGroup(kind: i32, from: usize, to: usize, arity: usize): i32 {
+function replayGroup(kind: i32, from: usize, to: usize, arity: usize, places: i32): i32 {
   if (!hasKernel(kind)) {
     replayRare(from, to);
     return 0;
   }
   const p = index(start, from);
   const count = to - from;
+  if (isUnary(kind) && places === IN_A_ROW)
+    return operateOnOne(
+      kind,
+      count * ONE,
+      value + from * ONE,
+      slotAt(value, operand + 4 * p),
+      partial + p * ONE,
+    );
   gather(partial + p * ONE, value, operand + 4 * p, count * arity);
   if (kind === SELECT) gather(value + from * ONE, value, condition + 4 * from, count);
   return operate(kind, count, arity, value + from * ONE, partial + p * ONE, arity * ONE, ONE);
@@ -138,7 +161,7 @@ function replayEach(from: usize, to: usize): i32 {
       store<f64>(values + k * ONE, a * b);
       store<f64>(partials + p * ONE, b);
       store<f64>(partials + p * ONE, a, ONE);
-    } else flags |= replayGroup(kind, k, k + 1, end - p);
+    } else flags |= replayGroup(kind, k, k + 1, end - p, ANYWHERE);
     p = end;
   }
   return flags;
@@ -154,11 +177,11 @@ function replayPairSums(from: usize, to: usize): void {
   }
 }
 
-/** Gives each slot its value and each edge its partial derivative. Returns what it has met. */
-export function replay(): i32 {
+/** Gives each slot its value and each edge its partial derivative, up to the slot `last`. Returns what it has met. */
+export function replay(last: usize): i32 {
   let flags = 0;
   clearOutcomes();
-  for (let group = groups; group < groupsEnd; group += GROUP) {
+  for (let group = groups; group < groupsEnd && index(group, 1) <= last; group += GROUP) {
     const kind = load<i32>(group);
     const from = index(group, 1);
     const to = index(group, 2);
@@ -166,7 +189,7 @@ export function replay(): i32 {
     if (kind === DENSE) denseProduct(value, from, to, arity);
     else if (kind === SUM && arity === 2) replayPairSums(from, to);
     else if (kind <= MULTIPLY) flags |= replayEach(from, to);
-    else flags |= replayGroup(kind, from, to, arity);
+    else flags |= replayGroup(kind, from, to, arity, load<i32>(group, 16));
   }
   return flags;
 }
@@ -175,43 +198,67 @@ function addTo(at: usize, share: f64): void {
   store<f64>(at, load<f64>(at) + share);
 }
 
-export function sweepBack(adjoint: usize): void {
+/** The shares of two slots in a row, whose partial derivatives by one operand are `stride` apart. */
+function sharesOf(weights: usize, slopes: usize, stride: usize): v128 {
+  return inline.always(
+    times(v128.load(weights), v128.load64_lane(slopes + stride, v128.load64_zero(slopes), 1)),
+  );
+}
+
+/** Hands the adjoints of a group on to one operand of each slot, whose first edge is p. */
+function pullColumn(adjoint: usize, from: usize, to: usize, p: usize, arity: usize, place: i32): void {
+  const stride = arity * ONE;
+  const end = adjoint + to * ONE;
+  let weights = adjoint + from * ONE;
+  let slopes = partial + p * ONE;
+  let indices = operand + 4 * p;
+  let target = slotAt(adjoint, indices);
+  let total = f64x2.splat(0);
+  for (; weights + ONE < end; weights += PAIR, slopes += 2 * stride, indices += stride) {
+    const shares = inline.always(sharesOf(weights, slopes, stride));
+    if (place === IN_A_ROW) {
+      v128.store(target, f64x2.add(v128.load(target), shares));
+      target += PAIR;
+    } else if (place === IN_ONE_SLOT) total = f64x2.add(total, shares);
+    else {
+      addTo(slotAt(adjoint, indices), f64x2.extract_lane(shares, 0));
+      addTo(slotAt(adjoint, indices + 4 * arity), f64x2.extract_lane(shares, 1));
+    }
+  }
+  if (place === IN_ONE_SLOT) addTo(target, sumLanes(total));
+  if (weights < end) addTo(slotAt(adjoint, indices), f64x2.extract_lane(sharesOf(weights, slopes, 0), 0));
+}
+
+function pullEach(adjoint: usize, from: usize, to: usize): void {
   const starts = start;
   const operands = operand;
   const partials = partial;
+  let end = index(starts, to);
+  for (let k = to; k > from; ) {
+    const weight = load<f64>(adjoint + --k * ONE);
+    const first = index(starts, k);
+    const isOrdinary = abs(weight) < Infinity;
+    for (let p = first; weight !== 0 && p < end; p++) {
+      const slope = load<f64>(partials + p * ONE);
+      if (isOrdinary || slope !== 0) addTo(slotAt(adjoint, operands + 4 * p), weight * slope);
+    }
+    end = first;
+  }
+}
+
+export function sweepBack(adjoint: usize): void {
   for (let group = groupsEnd; group > groups; ) {
     group -= GROUP;
     const kind = load<i32>(group);
     const from = index(group, 1);
     const to = index(group, 2);
     const arity = index(group, 3);
-    let p = index(starts, from);
     if (kind === DENSE) denseBack(adjoint, from, to, arity);
-    else if (kind !== MIXED && arity === 1) {
-      for (let k = from; k < to; k++, p++) {
-        const share = inline.always(
-          times(v128.load64_zero(adjoint + k * ONE), v128.load64_zero(partials + p * ONE)),
-        );
-        addTo(slotAt(adjoint, operands + 4 * p), f64x2.extract_lane(share, 0));
-      }
-    } else if (kind !== MIXED && arity === 2) {
-      for (let k = from; k < to; k++, p += 2) {
-        const shares = inline.always(
-          times(v128.load64_splat(adjoint + k * ONE), v128.load(partials + p * ONE)),
-        );
-        addTo(slotAt(adjoint, operands + 4 * p), f64x2.extract_lane(shares, 0));
-        addTo(slotAt(adjoint, operands + 4 * p + 4), f64x2.extract_lane(shares, 1));
-      }
-    } else {
-      let end = index(starts, to);
-      for (let k = to; k > from; end = index(starts, k)) {
-        const weight = load<f64>(adjoint + --k * ONE);
-        if (weight === 0) continue;
-        for (p = index(starts, k); p < end; p++) {
-          const slope = load<f64>(partials + p * ONE);
-          if (slope !== 0) addTo(slotAt(adjoint, operands + 4 * p), weight * slope);
-        }
-      }
+    else if (arity === 0 || arity > MOST_COLUMNS) pullEach(adjoint, from, to);
+    else {
+      for (let j: usize = 0, places = load<i32>(group, 16); j < arity; j++, places >>= 2)
+        if ((places & 3) !== UNNEEDED)
+          pullColumn(adjoint, from, to, index(start, from) + j, arity, places & 3);
     }
   }
 }

@@ -104,8 +104,7 @@ function wrap(source: Source, like: object, keepers: Map<string, Keeper>): objec
   const { fn, data } = source;
   const lastCall = new LastCall();
   function wrapper(this: unknown, ...args: unknown[]): unknown {
-    const point = lastCall.pointOf(args);
-    return lastCall.note(point, fn.apply(this, data ? [args[0], ...data] : args));
+    return lastCall.make(args, () => fn.apply(this, data ? [args[0], ...data] : args));
   }
   Object.defineProperties(Object.assign(wrapper, like), {
     name: { value: fn.name },

@@ -109,7 +109,7 @@ export class SolveDerivatives implements Derivatives {
   hessianTimes(par: unknown, vector: ArrayLike<number>, given?: ArrayLike<number>): Float64Array {
     const weights = this.scaled(given);
     const exact = this.exactly(this.flat(par), {
-      take: (tape) => tape.hessianOperator(weights)(vector),
+      take: (tape) => tape.hessianOperator(weights)(vector).slice(),
       second: { weights },
     });
     return exact ?? transposeTimes(this.hessian(par, given), vector.length, vector);

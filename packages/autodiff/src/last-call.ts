@@ -2,36 +2,45 @@
 // nothing, so the function remembers it for the solve that has last begun.
 import { isList, type Layout, same, unpack } from '@optx/core/toolkit';
 
+interface Listener {
+  layout: Layout;
+  x: Float64Array;
+  /** Set while they belong to x. */
+  values?: number[];
+  calls: number;
+}
+
 export class LastCall {
-  private listener: { layout: Layout; x?: Float64Array; values?: number[] } | undefined;
+  private listener: Listener | undefined;
 
   /** Starts to remember calls. Returns a function that gives their values once, if the last was at its x. */
   listen(layout: Layout): (x: Float64Array) => number[] | undefined {
-    const listener: typeof this.listener = { layout };
+    const listener: Listener = { layout, x: new Float64Array(layout.size), values: undefined, calls: 0 };
     this.listener = listener;
     return (x) => {
       const { values } = listener;
       listener.values = undefined;
-      return listener.x && same(x, listener.x) ? values : undefined;
+      return same(x, listener.x) ? values : undefined;
     };
   }
 
-  /** The flat point of a call, read before the function can change it. Nothing if it is not a solve's. */
-  pointOf(args: unknown[]): Float64Array | undefined {
-    if (!this.listener || args.length !== 1) return undefined;
-    const { layout } = this.listener;
+  /** Makes a call of the function, whose arguments are `args`. */
+  make(args: unknown[], call: () => unknown): unknown {
+    const { listener } = this;
+    if (!listener || args.length !== 1) return call();
+    listener.values = undefined;
+    const count = ++listener.calls;
     try {
-      return unpack(layout, args[0], new Float64Array(layout.size), 'invalid-par', 'par');
+      // Before the function can change it.
+      unpack(listener.layout, args[0], listener.x, 'invalid-par', 'par');
     } catch {
       this.listener = undefined;
-      return undefined;
+      return call();
     }
-  }
-
-  /** Returns what the function has returned. */
-  note(x: Float64Array | undefined, returned: unknown): unknown {
-    if (x && this.listener)
-      Object.assign(this.listener, { x, values: isList(returned) ? Array.from(returned) : [returned] });
+    const returned = call();
+    // Otherwise it has called itself.
+    if (count === listener.calls)
+      listener.values = (isList(returned) ? Array.from(returned) : [returned]) as number[];
     return returned;
   }
 }

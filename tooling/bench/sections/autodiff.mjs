@@ -1,7 +1,7 @@
-import { load, microseconds, runSciPy } from '../tools.mjs';
+import { load, race, runSciPy } from '../tools.mjs';
 
 export const title =
-  'A gradient by autodiff: in plain calls, and over the time of autograd and of jitted JAX';
+  'A gradient by autodiff: in plain calls, and when frozen over the time of autograd and of jitted JAX';
 
 const vector = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));
 const wave = (i) => Math.sin(i * i);
@@ -140,27 +140,50 @@ found.append([slopes(p).tolist(), 1e6 * min(timeit.repeat(lambda: slopes(p), num
 print(json.dumps(found))
 `;
 
+const geometricMean = (ratios) => ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+
 export async function* measure() {
   const { gradient } = await load('@optx/autodiff');
   const peers = Object.entries(PEERS).map(([name, peer]) => [name, runSciPy(script(peer))]);
-  const costs = [];
+  const ratios = { checked: [], frozen: [], autograd: [], JAX: [] };
   for (const [k, [name, { x, fn }]] of Object.entries(MODELS).entries()) {
-    const slopes = gradient(fn);
-    const exact = slopes(x);
+    const calls = { plain: fn, checked: gradient(fn), frozen: gradient(fn, { frozen: true }) };
     const points = [0, 0.003, 0.01].map((step) => x.map((v, i) => v + step * wave(i + 1)));
-    const [ours, plain] = [slopes, fn].map(
-      (call) => microseconds(() => points.map((point) => call(point)), 3) / points.length,
-    );
-    costs.push(ours / plain);
-    yield { what: `${name}: ${ours.toFixed(0)} µs`, value: ours / plain, unit: 'calls' };
+    const tasks = Object.entries(calls).map(([kind, call]) => [
+      kind,
+      () => points.map((point) => call(point)),
+    ]);
+    const times = race(Object.fromEntries(tasks), 1);
+    for (const kind of ['checked', 'frozen']) {
+      ratios[kind].push(times[kind] / times.plain);
+      yield {
+        what: `${name}, ${kind}: ${(times[kind] / points.length).toFixed(0)} µs`,
+        value: ratios[kind].at(-1),
+        unit: 'calls',
+      };
+    }
+    const exact = calls.frozen(x);
     for (const [peer, found] of peers.filter(([, found]) => found)) {
       const [theirs, time] = found[k];
       if (exact.some((slope, i) => !(Math.abs(slope - theirs[i]) < 1e-8 * (1 + Math.abs(slope)))))
         throw new Error(`${peer} has another gradient for ${name}`);
+      ratios[peer].push(times.frozen / points.length / time);
       const atMost = peer === 'autograd' ? 1 : undefined;
-      yield { what: `  over ${time.toFixed(0)} µs, ${peer}`, value: ours / time, unit: 'times', atMost };
+      yield {
+        what: `  over ${time.toFixed(0)} µs, ${peer}`,
+        value: ratios[peer].at(-1),
+        unit: 'times',
+        atMost,
+      };
     }
   }
-  const mean = costs.reduce((product, cost) => product * cost) ** (1 / costs.length);
-  yield { what: 'The geometric mean', value: mean, unit: 'calls', atMost: 8 };
+  yield {
+    what: 'The geometric mean, checked',
+    value: geometricMean(ratios.checked),
+    unit: 'calls',
+    atMost: 3,
+  };
+  yield { what: 'The geometric mean, frozen', value: geometricMean(ratios.frozen), unit: 'calls', atMost: 1 };
+  if (ratios.JAX.length)
+    yield { what: '  over JAX', value: geometricMean(ratios.JAX), unit: 'times', atMost: 1.5 };
 }

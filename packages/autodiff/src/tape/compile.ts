@@ -45,7 +45,8 @@ export interface GraphKernels {
   /** The vectors that the sweeps can work on, with a number for each slot. */
   adjoint: Float64Array;
   tangent: Float64Array;
-  replay(replay: Replay): void;
+  /** Replays at least the slots up to `last`. */
+  replay(replay: Replay, last: number): void;
   sweepBack(adjoint: Float64Array): void;
   sweepForward(tangent: Float64Array): void;
 }
@@ -53,110 +54,165 @@ export interface GraphKernels {
 /** Stands for the constant 1 until slots are given out. */
 const ONE = -1;
 
-function countUses({ size, op, a, b, c, calls }: Recording, outputs: readonly number[]) {
-  const uses = new Int32Array(size);
-  let edges = 0;
-  for (let k = 0; k < size; k++) {
-    if (a[k] >= 0) uses[a[k]]++;
-    if (b[k] >= 0) uses[b[k]]++;
-    edges += op[k] === ADD || op[k] === SHIFT || b[k] >= 0 ? 2 : 1;
-    if (op[k] !== HYPOT && op[k] !== CALL) continue;
-    for (const node of calls[c[k]].operands) uses[node]++;
-    edges += calls[c[k]].operands.length;
-  }
-  for (const node of outputs) uses[node]++;
-  return { uses, edges };
-}
+const isSum = (op: number): boolean => op === ADD || op === SHIFT;
 
-/** The nodes that are needed and their edges. Both are found from the last to the first. */
-function gatherEdges(recording: Recording, outputs: readonly number[]) {
-  const { inputs, data, size, op, a, b, c, calls, guards } = recording;
-  const { uses, edges } = countUses(recording, outputs);
-  const needed = new Uint8Array(size);
-  const firstEdge = new Int32Array(size);
-  const operand = new Int32Array(edges);
-  const partial = new Float64Array(edges);
-  let at = edges;
-  const addEdge = (node: number, factor: number): void => {
-    operand[--at] = node;
-    partial[at] = factor;
-    if (node !== ONE) needed[node] = 1;
-  };
-  const addTerm = (node: number, sign: number): void =>
-    op[node] === SCALE ? addEdge(a[node], sign * c[node]) : addEdge(node, sign);
-  const continuesSum = (node: number): boolean =>
-    uses[node] === 1 && (op[node] === ADD || op[node] === SHIFT);
-  const addSum = (last: number): void => {
+/** One compilation. Each pass is a small function of its own, since each runs once and must warm up quickly. */
+class Compiler {
+  /** How often each node is used, up to 255. */
+  private readonly uses: Uint8ClampedArray;
+  private readonly needed: Uint8Array;
+  /** For a needed node, its first edge; and later its slot. */
+  private readonly place: Int32Array;
+  /** The edges are found from the last to the first, and so fill these from the end down to `at`. */
+  private readonly operand: Int32Array;
+  private readonly partial: Float64Array;
+  private at: number;
+  private constants = 0;
+  private operations = 0;
+
+  constructor(
+    private readonly recording: Recording,
+    private readonly outputs: readonly number[],
+  ) {
+    const { size, calls, guards } = recording;
+    this.uses = new Uint8ClampedArray(size);
+    this.needed = new Uint8Array(size);
+    this.place = new Int32Array(size);
+    this.at = 2 * size;
+    for (const { operands } of calls) {
+      this.at += operands.length;
+      for (const node of operands) this.uses[node]++;
+    }
+    this.operand = new Int32Array(this.at);
+    this.partial = new Float64Array(this.at);
+    for (const node of outputs) {
+      this.uses[node]++;
+      this.needed[node] = 1;
+    }
+    for (const guard of guards) this.needed[guard < 0 ? ~guard : guard] = 1;
+  }
+
+  compile(): Graph {
+    const { inputs, data, a, b, size: nodes, guards } = this.recording;
+    countUses(a, nodes, this.uses);
+    countUses(b, nodes, this.uses);
+    this.gatherEdges();
+    const first = inputs + 1 + data + this.constants;
+    const size = first + this.operations;
+    const graph: Graph = {
+      inputs,
+      first,
+      active: first,
+      size,
+      op: new Uint8Array(size),
+      start: new Int32Array(size + 1),
+      operand: this.operand.subarray(this.at),
+      partial: this.partial.subarray(this.at),
+      value: new Float64Array(size),
+      condition: new Int32Array(size),
+      calls: new Map(),
+      guards: Int32Array.from(guards),
+      outputs: Int32Array.from(this.outputs),
+      kernels: undefined,
+    };
+    graph.value[inputs] = 1;
+    graph.start[size] = graph.operand.length;
+    this.giveSlots(graph);
+    toSlots(graph.operand, this.place, inputs);
+    toSlots(graph.outputs, this.place, inputs);
+    graph.guards = graph.guards.map((guard) => (guard < 0 ? ~this.place[~guard] : this.place[guard]));
+    return graph;
+  }
+
+  private gatherEdges(): void {
+    const { inputs, data, size } = this.recording;
+    const { needed } = this;
+    for (let k = size - 1; k >= inputs + data; k--) if (needed[k]) this.addNode(k);
+  }
+
+  private addNode(k: number): void {
+    const { op, a, b, c, calls } = this.recording;
+    if (op[k] === CONSTANT) {
+      this.constants++;
+      return;
+    }
+    if (isSum(op[k])) this.addSum(k);
+    else if (op[k] === SCALE) this.addEdge(a[k], c[k]);
+    else if (op[k] === HYPOT || op[k] === CALL) {
+      const { operands } = calls[c[k]];
+      for (let i = operands.length - 1; i >= 0; i--) this.addEdge(operands[i], 0);
+    } else {
+      if (op[k] === SELECT) this.needed[c[k]] = 1;
+      if (b[k] >= 0) this.addEdge(b[k], 0);
+      this.addEdge(a[k], 0);
+    }
+    this.place[k] = this.at;
+    this.operations++;
+  }
+
+  private addSum(last: number): void {
+    const { op, a, b, c } = this.recording;
     let node = last;
     do {
       // Addition commutes, so the running total may be either operand.
-      const isSwapped = op[node] === ADD && c[node] === 1 && !continuesSum(a[node]) && continuesSum(b[node]);
-      if (op[node] === SHIFT) addEdge(ONE, c[node]);
-      else addTerm(isSwapped ? a[node] : b[node], c[node]);
+      const isSwapped =
+        op[node] === ADD && c[node] === 1 && !this.continuesSum(a[node]) && this.continuesSum(b[node]);
+      if (op[node] === SHIFT) this.addEdge(ONE, c[node]);
+      else this.addTerm(isSwapped ? a[node] : b[node], c[node]);
       node = isSwapped ? b[node] : a[node];
-    } while (continuesSum(node));
-    addTerm(node, 1);
-  };
-
-  for (const node of outputs) needed[node] = 1;
-  for (const guard of guards) needed[guard < 0 ? ~guard : guard] = 1;
-  for (let k = size - 1; k >= inputs + data; k--) {
-    if (!needed[k] || op[k] === CONSTANT) continue;
-    if (op[k] === ADD || op[k] === SHIFT) addSum(k);
-    else if (op[k] === SCALE) addEdge(a[k], c[k]);
-    else if (op[k] === HYPOT || op[k] === CALL) {
-      const { operands } = calls[c[k]];
-      for (let i = operands.length - 1; i >= 0; i--) addEdge(operands[i], 0);
-    } else {
-      if (op[k] === SELECT) needed[c[k]] = 1;
-      if (b[k] >= 0) addEdge(b[k], 0);
-      addEdge(a[k], 0);
-    }
-    firstEdge[k] = at;
+    } while (this.continuesSum(node));
+    this.addTerm(node, 1);
   }
-  return { needed, firstEdge, unused: at, operand: operand.slice(at), partial: partial.slice(at) };
+
+  private continuesSum(node: number): boolean {
+    return this.uses[node] === 1 && isSum(this.recording.op[node]);
+  }
+
+  private addTerm(node: number, sign: number): void {
+    const { op, a, c } = this.recording;
+    if (op[node] === SCALE) this.addEdge(a[node], sign * c[node]);
+    else this.addEdge(node, sign);
+  }
+
+  private addEdge(node: number, factor: number): void {
+    this.operand[--this.at] = node;
+    this.partial[this.at] = factor;
+    if (node !== ONE) this.needed[node] = 1;
+  }
+
+  private giveSlots(graph: Graph): void {
+    const { inputs, data, size, op, c, calls } = this.recording;
+    const { needed, place, at } = this;
+    let constant = inputs + 1 + data;
+    let slot = graph.first;
+    for (let k = 0; k < size; k++) {
+      if (k < inputs + data) place[k] = k < inputs ? k : k + 1;
+      else if (needed[k] && op[k] === CONSTANT) {
+        graph.value[constant] = c[k];
+        place[k] = constant++;
+      } else if (needed[k]) {
+        graph.op[slot] = op[k] <= ADD ? SUM : op[k];
+        graph.start[slot] = place[k] - at;
+        if (op[k] === SELECT) graph.condition[slot] = place[c[k]];
+        if (op[k] === CALL) graph.calls.set(slot, calls[c[k]].call as Call);
+        place[k] = slot++;
+      }
+    }
+  }
+}
+
+function countUses(operands: Int32Array, size: number, uses: Uint8ClampedArray): void {
+  for (let k = 0; k < size; k++) if (operands[k] >= 0) uses[operands[k]]++;
+}
+
+function toSlots(nodes: Int32Array, slot: Int32Array, one: number): void {
+  for (let p = 0; p < nodes.length; p++) nodes[p] = nodes[p] === ONE ? one : slot[nodes[p]];
 }
 
 /** The graph that computes these nodes of a recording, and its guards. Its data are yet to be loaded. */
 export function compile(recording: Recording, outputs: readonly number[]): Graph {
-  const { inputs, data, size: nodes, op, c, calls } = recording;
-  const { needed, firstEdge, unused, operand, partial } = gatherEdges(recording, outputs);
-  const given = inputs + data;
-  const slot = new Int32Array(nodes);
-  for (let k = 0; k < given; k++) slot[k] = k < inputs ? k : k + 1;
-  let size = given + 1;
-  for (let k = given; k < nodes; k++) if (needed[k] && op[k] === CONSTANT) slot[k] = size++;
-  const first = size;
-  for (let k = given; k < nodes; k++) if (needed[k] && op[k] !== CONSTANT) slot[k] = size++;
-  for (let p = 0; p < operand.length; p++) operand[p] = operand[p] === ONE ? inputs : slot[operand[p]];
-
-  const graph: Graph = {
-    inputs,
-    first,
-    active: first,
-    size,
-    op: new Uint8Array(size),
-    start: new Int32Array(size + 1),
-    operand,
-    partial,
-    value: new Float64Array(size),
-    condition: new Int32Array(size),
-    calls: new Map(),
-    guards: Int32Array.from(recording.guards.map((guard) => (guard < 0 ? ~slot[~guard] : slot[guard]))),
-    outputs: Int32Array.from(outputs.map((node) => slot[node])),
-    kernels: undefined,
-  };
-  graph.value[inputs] = 1;
-  graph.start[size] = operand.length;
-  for (let k = given; k < nodes; k++) {
-    if (!needed[k]) continue;
-    graph.op[slot[k]] = op[k] >= SCALE && op[k] <= ADD ? SUM : op[k];
-    if (op[k] === CONSTANT) graph.value[slot[k]] = c[k];
-    else graph.start[slot[k]] = firstEdge[k] - unused;
-    if (op[k] === SELECT) graph.condition[slot[k]] = slot[c[k]];
-    if (op[k] === CALL) graph.calls.set(slot[k], calls[c[k]].call as Call);
-  }
-  return data ? withPassiveFirst(graph) : graph;
+  const graph = new Compiler(recording, outputs).compile();
+  return recording.data ? withPassiveFirst(graph) : graph;
 }
 
 /** The graph with the operations that no input reaches before the others. */

@@ -2,14 +2,22 @@
 // its operands, and a group is the operations of one kind on one level: level scheduling, as in Anderson and Saad
 // (1989), Int. J. High Speed Comput. 1, 73. The result is an ordinary graph in another order, so whatever sweeps
 // a graph in JavaScript sweeps this one too.
-import { type Graph, reorder, viewOf } from './compile.js';
+import { type Graph, isConstant, reorder, viewOf } from './compile.js';
 import { loadKernels, noteRun } from './kernels.js';
-import { CALL, type Replay, SELECT, SUM } from './operations.js';
+import { CALL, EQUAL, LESS, type Replay, SELECT, SUM } from './operations.js';
 import { replaySlots } from './replay.js';
 
 // The kinds of group beside the operations: any slots one by one, and sums that share their operands.
 const MIXED = 0;
 const DENSE = 1;
+// Where an operand lies from one slot of a group to the next, for groups with few operands.
+const MOST_COLUMNS = 3;
+const ANYWHERE = 0;
+const IN_A_ROW = 1;
+const IN_ONE_SLOT = 2;
+const UNNEEDED = 3;
+// The numbers that describe a group, as assembly/tape.ts reads them.
+const GROUP = 5;
 // A loop of its own does not pay for fewer slots than this, nor a dense product for fewer operands.
 const FEWEST = 4;
 // An operation with this many of its kind on its earliest level stays there.
@@ -59,7 +67,7 @@ function kindsOf({ active, size, op, start, operand }: Graph): Int32Array {
   return kinds;
 }
 
-/** The slots in their new order, and four numbers for each group, as assembly/tape.ts reads them. */
+/** The slots in their new order, and their groups. */
 function schedule(graph: Graph): { order: Int32Array; groups: number[] } {
   const { active, size, op, start } = graph;
   const kinds = kindsOf(graph);
@@ -81,12 +89,29 @@ function schedule(graph: Graph): { order: Int32Array; groups: number[] } {
       const [k, from] = [slots[0], next];
       for (const slot of slots) order[next++ - active] = slot;
       if (slots.length >= FEWEST)
-        groups.push(kind < 0 ? DENSE : op[k], from, next, op[k] === CALL ? 0 : start[k + 1] - start[k]);
-      else if (groups.at(-4) === MIXED) groups[groups.length - 2] = next;
-      else groups.push(MIXED, from, next, 0);
+        groups.push(kind < 0 ? DENSE : op[k], from, next, op[k] === CALL ? 0 : start[k + 1] - start[k], 0);
+      else if (groups.at(-GROUP) === MIXED) groups[groups.length - 3] = next;
+      else groups.push(MIXED, from, next, 0, 0);
     }
   }
   return { order, groups };
+}
+
+/** Where operand j lies in a group's slots. It needs no adjoint if it is a constant, or is only compared. */
+function placeOf(graph: Graph, from: number, to: number, j: number): number {
+  const slots = Array.from({ length: to - from }, (_, i) => graph.operand[graph.start[from + i] + j]);
+  const isCompared = graph.op[from] >= LESS && graph.op[from] <= EQUAL;
+  if (isCompared || slots.every((slot) => isConstant(graph, slot))) return UNNEEDED;
+  if (slots.every((slot) => slot === slots[0])) return IN_ONE_SLOT;
+  return slots.every((slot, i) => slot === slots[0] + i) ? IN_A_ROW : ANYWHERE;
+}
+
+function notePlaces(graph: Graph, groups: number[]): void {
+  for (let at = 0; at < groups.length; at += GROUP) {
+    const [from, to, arity] = groups.slice(at + 1, at + 4);
+    for (let j = 0; j < arity && arity <= MOST_COLUMNS; j++)
+      groups[at + 4] |= placeOf(graph, from, to, j) << (2 * j);
+  }
 }
 
 /** The same graph in groups, with its kernels; or nothing where they cannot be had. */
@@ -102,17 +127,18 @@ export function inGroups(graph: Graph): Graph | undefined {
   if (!kernels) return undefined;
   const { take } = kernels;
   const grouped = reorder(graph, order, take);
+  notePlaces(grouped, groups);
   const table = viewOf(Int32Array, groups.length, take);
   table.set(groups);
   const { op, partial, value, condition } = grouped;
   const arrays = [op, grouped.start, grouped.operand, partial, value, condition, take(widest + 2), table];
-  kernels.bindGraph(...arrays.map(({ byteOffset }) => byteOffset), groups.length / 4);
+  kernels.bindGraph(...arrays.map(({ byteOffset }) => byteOffset), groups.length / GROUP);
   grouped.kernels = {
     adjoint: take(size),
     tangent: take(size),
-    replay(replay) {
+    replay(replay, last) {
       current = replay;
-      noteRun(replay, kernels, kernels.replay());
+      noteRun(replay, kernels, kernels.replay(last));
     },
     sweepBack: ({ byteOffset }) => kernels.sweepBack(byteOffset),
     sweepForward: ({ byteOffset }) => kernels.sweepForward(byteOffset),

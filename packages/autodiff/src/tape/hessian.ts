@@ -79,7 +79,7 @@ export function weighTerms(
   return weights;
 }
 
-/** The Hessian times `vector`, by a forward sweep and a reverse one. `tangent` and `adjoint` are scratch. */
+/** The Hessian times `vector`, by a forward sweep and a reverse one. It lies in `adjoint`, and `tangent` is scratch. */
 export function multiply(
   graph: Graph,
   { left, right }: Terms,
@@ -92,7 +92,7 @@ export function multiply(
   adjoint.fill(0);
   for (let t = 0; t < weights.length; t++)
     adjoint[operand[left[t]]] += times(weights[t], tangent[operand[right[t]]]);
-  return sweepBack(graph, adjoint).slice(0, inputs);
+  return sweepBack(graph, adjoint).subarray(0, inputs);
 }
 
 /** How to sum the outer products, a row of the Hessian at a time. */
@@ -102,6 +102,8 @@ export interface OuterPlan {
   rowOf: Int32Array;
   /** For each input, pairs of a term and the entry for that input in the gradient of its left operand. */
   meetings: number[][];
+  /** The Hessian's entries, row by row. */
+  pattern: Pick<Entries, 'rows' | 'columns'>;
 }
 
 // A product costs about this many passes over the edges, and less on the kernels.
@@ -126,7 +128,19 @@ export function planOuterProducts(graph: Graph, { left, right }: Terms): OuterPl
     const row = rowOf[operand[p]];
     for (let at = rowStart[row]; at < rowStart[row + 1]; at++) meetings[columns[at]].push(t, at);
   });
-  return { gradients, rowOf, meetings };
+  const pattern = new EntryList();
+  const seenBy = new Int32Array(inputs).fill(-1);
+  for (const [i, pairs] of meetings.entries()) {
+    for (let pair = 0; pair < pairs.length; pair += 2) {
+      const row = rowOf[operand[right[pairs[pair]]]];
+      for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
+        if (seenBy[columns[at]] !== i) pattern.add(i, columns[at], 0);
+        seenBy[columns[at]] = i;
+      }
+    }
+  }
+  const { rows, columns: entries } = pattern.finish();
+  return { gradients, rowOf, meetings, pattern: { rows, columns: entries } };
 }
 
 /** The Hessian, with both triangles. `adjoint` is scratch. */
@@ -134,32 +148,28 @@ export function sumOuterProducts(
   graph: Graph,
   { right }: Terms,
   weights: Float64Array,
-  { gradients, rowOf, meetings }: OuterPlan,
+  { gradients, rowOf, meetings, pattern }: OuterPlan,
   adjoint: Float64Array,
 ): Entries {
   const { rowStart, columns } = gradients;
   const slopes = sweepRows(graph, gradients, adjoint);
-  const hessian = new EntryList();
+  const values = new Float64Array(pattern.rows.length);
   const sums = new Float64Array(graph.inputs);
-  const seenBy = new Int32Array(graph.inputs).fill(-1);
-  meetings.forEach((pairs, i) => {
-    const filled: number[] = [];
+  let entry = 0;
+  for (const [i, pairs] of meetings.entries()) {
     for (let pair = 0; pair < pairs.length; pair += 2) {
       const factor = times(weights[pairs[pair]], slopes[pairs[pair + 1]]);
+      if (factor === 0) continue;
       const row = rowOf[graph.operand[right[pairs[pair]]]];
-      for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
-        const j = columns[at];
-        if (seenBy[j] !== i) filled.push(j);
-        seenBy[j] = i;
-        sums[j] += times(factor, slopes[at]);
-      }
+      for (let at = rowStart[row], end = rowStart[row + 1]; at < end; at++)
+        if (slopes[at] !== 0) sums[columns[at]] += factor * slopes[at];
     }
-    for (const j of filled) {
-      hessian.add(i, j, sums[j]);
-      sums[j] = 0;
+    for (; pattern.rows[entry] === i; entry++) {
+      values[entry] = sums[pattern.columns[entry]];
+      sums[pattern.columns[entry]] = 0;
     }
-  });
-  return hessian.finish();
+  }
+  return { ...pattern, values };
 }
 
 /** Adds the lower triangle of the Hessian to a dense matrix whose rows are `width` apart. `adjoint` is scratch. */

@@ -9,7 +9,7 @@ export interface Kernels {
   /** Lends zeros from the memory. */
   take(doubles: number): Float64Array;
   bindGraph(...addresses: number[]): void;
-  replay(): number;
+  replay(last: number): number;
   sweepBack(adjoint: number): void;
   sweepForward(tangent: number): void;
   runSteps(from: number, to: number): number;

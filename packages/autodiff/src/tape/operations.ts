@@ -32,8 +32,6 @@ export const TANH = 25;
 /** In a recording, a node of one row of a sum, which nothing outside that row may use. */
 export const SPENT = 255;
 
-export const isComparison = (op: number): boolean => op >= LESS && op <= EQUAL;
-
 /** How a graph is replayed, and what the replay has met on its way. */
 export class Replay {
   /** Whether every branch went as in the recording. If not, the values mean nothing. */

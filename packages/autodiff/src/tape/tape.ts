@@ -11,7 +11,7 @@ import {
   weighTerms,
 } from './hessian.js';
 import { planRows, type RowPlan, sweepColumns, sweepRows } from './jacobian.js';
-import { isComparison, Replay } from './operations.js';
+import { AT_MOST, EQUAL, LESS, Replay } from './operations.js';
 import { guardsHold, hasLostSlope, replayData, replaySlots } from './replay.js';
 import { adjointsOf, sweepForward } from './sweeps.js';
 import { type Entries, fromColumns } from './triplets.js';
@@ -27,6 +27,7 @@ export const isWithinRounding = (found: number, value: number, beside: number): 
 
 /** What is made for one order of the slots, each part when it is first needed. */
 interface Plans {
+  lastBranch?: number;
   adjoint?: Float64Array;
   tangent?: Float64Array;
   terms?: Terms;
@@ -37,18 +38,17 @@ interface Plans {
 
 /** A compiled recording. Its derivatives are those at the point of the last replay. */
 export class Tape {
-  /** Whether it compares numbers that depend on the inputs. */
-  readonly hasBranches: boolean;
   /** What the last replay met. */
   last = new Replay('exact');
   private plans: Plans = {};
   private usesToGo = USES_BEFORE_GROUPING;
 
   /** `graph` is replaced by one in another order when the tape is grouped. */
-  constructor(public graph: Graph) {
-    this.hasBranches =
-      graph.op.subarray(graph.active).some(isComparison) ||
-      [...graph.calls.values()].some((call) => call.hasBranches);
+  constructor(public graph: Graph) {}
+
+  /** Whether it compares numbers that depend on the inputs. */
+  get hasBranches(): boolean {
+    return this.lastBranch >= this.graph.active;
   }
 
   get isForOneSolve(): boolean {
@@ -80,7 +80,7 @@ export class Tape {
 
   /** The hash of the comparisons at x, as a quick replay gives it. The tape is left at no point. */
   outcomesAt(x: ArrayLike<number>): number {
-    return this.run(x, 'quick').outcomes;
+    return this.run(x, 'quick', this.lastBranch).outcomes;
   }
 
   output(i: number): number {
@@ -156,20 +156,20 @@ export class Tape {
     }
   }
 
-  /** Multiplies vectors by the Hessian, until the next replay or Hessian. */
+  /** Multiplies vectors by the Hessian, until the next replay or Hessian. A product is valid until the next call. */
   hessianOperator(weights?: ArrayLike<number>): (vector: ArrayLike<number>) => Float64Array {
     const { graph, terms, tangent, adjoint } = this;
     const termWeights = this.termWeights(weights);
     return (vector) => multiply(graph, terms, termWeights, vector, [tangent, adjoint]);
   }
 
-  private run(x: ArrayLike<number>, mode: Replay['mode']): Replay {
+  private run(x: ArrayLike<number>, mode: Replay['mode'], last = this.graph.size - 1): Replay {
     const { graph } = this;
     const { inputs, value, kernels } = graph;
     const replay = new Replay(mode);
     for (let i = 0; i < inputs; i++) value[i] = x[i];
-    if (kernels && mode === 'quick') kernels.replay(replay);
-    else replaySlots(graph, graph.active, graph.size, replay);
+    if (kernels && mode === 'quick') kernels.replay(replay, last);
+    else replaySlots(graph, graph.active, last + 1, replay);
     replay.holds &&= guardsHold(graph);
     this.last = replay;
     return replay;
@@ -179,6 +179,16 @@ export class Tape {
     const { graph, terms, plans } = this;
     plans.termWeights = weighTerms(graph, terms, this.adjoints(weights), plans.termWeights);
     return plans.termWeights;
+  }
+
+  /** The last slot that compares numbers. */
+  private get lastBranch(): number {
+    const { op, calls } = this.graph;
+    this.plans.lastBranch ??= [...calls].reduce(
+      (last, [k, call]) => (call.hasBranches ? Math.max(last, k) : last),
+      Math.max(...[LESS, AT_MOST, EQUAL].map((comparison) => op.lastIndexOf(comparison))),
+    );
+    return this.plans.lastBranch;
   }
 
   private get adjoint(): Float64Array {

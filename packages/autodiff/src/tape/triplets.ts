@@ -7,25 +7,50 @@ export interface Entries {
 
 /** Collects the entries of a matrix whose count is not known in advance. */
 export class EntryList {
-  private readonly rows: number[] = [];
-  private readonly columns: number[] = [];
-  private readonly values: number[] = [];
+  private rows: Int32Array;
+  private columns: Int32Array;
+  private values: Float64Array;
+  private length = 0;
+
+  constructor(capacity = 64) {
+    this.rows = new Int32Array(capacity);
+    this.columns = new Int32Array(capacity);
+    this.values = new Float64Array(capacity);
+  }
 
   add(row: number, column: number, value: number): void {
-    this.rows.push(row);
-    this.columns.push(column);
-    this.values.push(value);
+    if (this.length === this.values.length) this.grow();
+    this.rows[this.length] = row;
+    this.columns[this.length] = column;
+    this.values[this.length++] = value;
   }
 
   finish(): Entries {
-    const { rows, columns, values } = this;
-    return { rows: new Int32Array(rows), columns: new Int32Array(columns), values: new Float64Array(values) };
+    const { rows, columns, values, length } = this;
+    return {
+      rows: rows.subarray(0, length),
+      columns: columns.subarray(0, length),
+      values: values.subarray(0, length),
+    };
   }
+
+  private grow(): void {
+    this.rows = grown(this.rows);
+    this.columns = grown(this.columns);
+    this.values = grown(this.values);
+  }
+}
+
+/** A longer copy of a list. Memory that is never written costs next to nothing, and copying does. */
+export function grown<List extends Uint8Array | Int32Array | Float64Array>(list: List): List {
+  const longer = new (list.constructor as new (length: number) => List)(4 * list.length);
+  longer.set(list);
+  return longer;
 }
 
 /** The matrix whose columns `column` gives in turn, without its zeros. */
 export function fromColumns(width: number, column: (j: number) => ArrayLike<number>): Entries {
-  const list = new EntryList();
+  const list = new EntryList(Math.max(Math.min(width, 100) ** 2, 1));
   for (let j = 0; j < width; j++) {
     const values = column(j);
     for (let i = 0; i < values.length; i++) if (values[i] !== 0) list.add(i, j, values[i]);

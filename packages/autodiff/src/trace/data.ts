@@ -3,7 +3,7 @@
 import { INPUT } from '../tape/operations.js';
 import type { Traced } from './recorder.js';
 import type { Caller } from './twins.js';
-import { isTyped } from './typed.js';
+import { elementOf, isTyped } from './typed.js';
 
 interface Branch {
   /** Absent for an array. */
@@ -99,7 +99,7 @@ export class DataShape {
     if ((keys ? Object.keys(value) : (value as unknown[])).length !== parts.length) return -1;
     let at = from;
     for (let i = 0; i < parts.length && at >= 0; i++) {
-      const element = keys ? (value as Fields)[keys[i]] : (value as unknown[])[i];
+      const element = keys ? (value as Fields)[keys[i]] : elementOf(value as unknown[], i);
       if (parts[i] === 'number' && typeof element === 'number') {
         out[at] = element;
         at += stride;

@@ -22,6 +22,11 @@ export class Journal {
     this.log.push(object, key, existed ? (object as Fields)[key] : ABSENT);
   }
 
+  /** The same for an element of a typed array, which is always there. */
+  noteElement(array: Float64Array, i: number): void {
+    this.log.push(array, i, array[i]);
+  }
+
   noteUndo(undo: () => void): void {
     this.log.push(undo, undefined, undefined);
   }
@@ -43,6 +48,7 @@ export class Journal {
       const key = log[at + 1] as PropertyKey | undefined;
       if (key === undefined) (log[at] as () => void)();
       else if (log[at + 2] === ABSENT) Reflect.deleteProperty(log[at] as object, key);
+      else if (ArrayBuffer.isView(log[at])) (log[at] as Fields)[key] = log[at + 2];
       else Reflect.set(log[at] as object, key, log[at + 2]);
     }
     log.length = mark;

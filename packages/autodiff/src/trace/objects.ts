@@ -5,7 +5,7 @@ import type { Closures } from './closures.js';
 import { Journal } from './journal.js';
 import { nodeModule } from './natives.js';
 import { holdsTraced, plain, type Recorder, Traced } from './recorder.js';
-import { isTyped, TypedArrays } from './typed.js';
+import { elementOf, isTyped, TypedArrays } from './typed.js';
 
 type Fields = Record<PropertyKey, unknown>;
 type Accessors = Record<'__lookupGetter__' | '__lookupSetter__', (key: PropertyKey) => Callable | undefined>;
@@ -67,6 +67,18 @@ const getterOf = (object: unknown, key: PropertyKey) =>
 const setterOf = (object: unknown, key: PropertyKey) =>
   (Object.prototype as Accessors).__lookupSetter__.call(object, key);
 
+function isEmpty(record: object): boolean {
+  for (const _ in record) return false;
+  return true;
+}
+
+/** Whether an object is a small record with no getter, which a pattern can read as it is. */
+function isPlainData(object: object): boolean {
+  if (Object.getPrototypeOf(object) !== Object.prototype) return false;
+  const keys = Object.getOwnPropertyNames(object);
+  return keys.length <= 8 && !keys.some((key) => getterOf(object, key));
+}
+
 const holds = (owner: object, fn: Callable): boolean =>
   Reflect.ownKeys(owner).some((key) =>
     Object.values(Object.getOwnPropertyDescriptor(owner, key) ?? {}).includes(fn),
@@ -111,11 +123,12 @@ export abstract class Objects {
       if (overlay?.has(key)) return overlay.get(key);
     }
     if (typeof given === 'number' || given === 'length') {
-      if (Array.isArray(object)) return object[given];
+      if (Array.isArray(object)) return given === 'length' ? object.length : elementOf(object, given);
       if (isTyped(object)) return given === 'length' ? object.length : this.typed.read(object, given);
     }
     if (object instanceof Traced) return (object.value as unknown as Fields)[given];
-    const getter = getterOf(object, given);
+    const hasNoGetters = object === Math || (Array.isArray(object) && object.constructor === Array);
+    const getter = hasNoGetters ? undefined : getterOf(object, given);
     if (getter) return this.call(receiver, getter, []);
     const value = (object as Fields)[given];
     return typeof value === 'number' && isTyped(object)
@@ -134,7 +147,7 @@ export abstract class Objects {
       return;
     }
     this.lastWritten = object;
-    const isElement = typeof key === 'number' && Array.isArray(object);
+    const isElement = typeof key === 'number' && (Array.isArray(object) || isTyped(object));
     const setter = isElement ? undefined : setterOf(object, key);
     if (setter) this.call(receiver, setter, [value]);
     else if (isTyped(object) && typeof key !== 'symbol' && Number(key) >= 0)
@@ -220,6 +233,7 @@ export abstract class Objects {
 
   /** The elements of an iterable, or of anything with a length. */
   list(value: unknown): unknown[] {
+    if (isTyped(value)) return this.typed.list(value);
     return Array.from(
       Symbol.iterator in Object(value) ? this.iterable(value) : (value as ArrayLike<unknown>),
     );
@@ -229,6 +243,7 @@ export abstract class Objects {
   view(value: unknown, shape: Shape): unknown {
     if (!shape || (value ?? null) === null) return value;
     if (Array.isArray(shape)) return shape.length ? this.viewEach(value, shape) : this.iterable(value);
+    if (!this.overlays.size && isEmpty(shape) && isPlainData(value as object)) return value;
     // The proxy's own target is empty, since that of a frozen object could not answer with views.
     return new Proxy(
       {},

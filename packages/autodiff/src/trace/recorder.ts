@@ -10,6 +10,7 @@ import {
   SELECT,
   SPENT,
 } from '../tape/operations.js';
+import { grown } from '../tape/triplets.js';
 
 /** A number that depends on the parameters. Code that has not been rewritten cannot use it unnoticed. */
 export class Traced {
@@ -57,12 +58,6 @@ export function holdsTraced(value: unknown, seen = new Set<unknown>()): boolean 
 }
 
 const FIRST_CAPACITY = 256;
-
-function doubled<List extends Uint8Array | Int32Array | Float64Array>(list: List): List {
-  const longer = new (list.constructor as new (length: number) => List)(2 * list.length);
-  longer.set(list);
-  return longer;
-}
 
 /** A recording in the making. */
 export class Recorder implements Recording {
@@ -160,9 +155,9 @@ export class Recorder implements Recording {
   }
 
   private grow(): void {
-    this.op = doubled(this.op);
-    this.a = doubled(this.a);
-    this.b = doubled(this.b);
-    this.c = doubled(this.c);
+    this.op = grown(this.op);
+    this.a = grown(this.a);
+    this.b = grown(this.b);
+    this.c = grown(this.c);
   }
 }

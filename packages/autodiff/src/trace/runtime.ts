@@ -58,6 +58,7 @@ export class Runtime extends Objects implements Caller {
   private readonly sums: Sums;
   private readonly ownGenerators = new WeakSet<object>();
   private readonly cells = new Cells(this.closures, this.recorder);
+  private readonly callbacks = new Map<unknown, Callable>();
   private readonly routes = new Map<unknown, Route>();
   /** The last function that was found to be rewritten already. Most such live too briefly for a route. */
   private lastRewritten: unknown = sourceOf;
@@ -96,7 +97,12 @@ export class Runtime extends Objects implements Caller {
 
   callback(fn: unknown): Callable {
     if (typeof fn !== 'function' || !this.routeOf(fn, undefined)) return fn as Callable;
-    return this.adopt((self, args) => this.call(self, fn, args));
+    if (!this.callbacks.has(fn))
+      this.callbacks.set(
+        fn,
+        this.adopt((self, args) => this.call(self, fn, args)),
+      );
+    return this.callbacks.get(fn) as Callable;
   }
 
   adopt(run: Route['run']): Callable {

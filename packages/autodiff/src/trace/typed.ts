@@ -11,6 +11,13 @@ export type Typed = Float64Array;
 export const isTyped = (value: unknown): value is Typed =>
   ArrayBuffer.isView(value) && !(value instanceof DataView);
 
+/**
+ * `list[i]`. Where brackets meet both lists of numbers and other lists, V8 turns the first kind into the second.
+ * The user's data would then take three times the memory, and their function would be slower ever after.
+ */
+export const elementOf = (list: ArrayLike<unknown>, i: number): unknown =>
+  i >>> 0 === i ? Array.prototype.at.call(list, i) : Reflect.get(list, i);
+
 interface Shadow {
   /** The kind of array through which the numbers were stored. */
   kind: string;
@@ -42,7 +49,7 @@ export class TypedArrays {
       this.shadows.set(array.buffer, shadow);
       this.journal.noteUndo(() => this.shadows.delete(array.buffer));
     }
-    this.journal.noteWrite(array, i);
+    this.journal.noteElement(array, i);
     array[i] = value instanceof Traced ? value.value : (value as number);
     if (shadow) shadow.numbers[placeOf(array, i)] = value instanceof Traced ? value : undefined;
   }
