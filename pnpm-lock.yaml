@@ -171,9 +171,9 @@ importers:
       '@optx/optimr':
         specifier: workspace:^1.0.0
         version: link:../optimr
-      '@optx/sparse':
+      '@optx/roots':
         specifier: workspace:^1.0.0
-        version: link:../sparse
+        version: link:../roots
       '@optx/vm':
         specifier: workspace:^1.0.0
         version: link:../vm

@@ -8,6 +8,8 @@ import * as dense from '@optx/lsq/dense';
 import { nvm } from '@optx/vm';
 import {
   fitCurve,
+  type GroupedOptions,
+  type Groups,
   type CurveFitOptions as MainCurveOptions,
   type VectorFitOptions as MainVectorOptions,
 } from './curve-fit.js';
@@ -15,13 +17,11 @@ import { minimizeAsyncBy, minimizeBy } from './handed-solvers.js';
 import { fitLikelihood, type LogLikelihood, type MleOptions as MainMleOptions } from './mle.js';
 import type { Solve, SquaresMethod } from './solvers.js';
 import { run, runAsync } from './steps.js';
-import type { CurveFit, Fit, Model, Predictor, VectorModel } from './types.js';
+import type { CurveFit, Fit, Grouped, Model, Predictor, VectorModel } from './types.js';
 
-export { type ConfintOptions, confint, confintAsync } from './confint.js';
-export { derive } from './derive.js';
-export { formatFit } from './format.js';
-export type { Domain, LogLikelihood } from './mle.js';
-export { type BandOptions, predict, predictAsync } from './predict.js';
+export type { GroupedOptions, Groups } from './curve-fit.js';
+export * from './inference.js';
+export type { Domain, Domains, LogLikelihood } from './mle.js';
 export type { SquaresMethod } from './solvers.js';
 export type * from './types.js';
 
@@ -46,6 +46,18 @@ export interface MleOptions<P = number[]> extends MainMleOptions<P> {
 /** As a curve's `method`, all of `leastSquares`, which finds and uses the zeros of a Jacobian from 50 parameters up. */
 export const sparseLeastSquares: SquaresMethod = { leastSquares, leastSquaresAsync };
 
+/** Fits one model to several data sets, which share the parameters `S`, with a model that gives all of a set's heights in one call. */
+export function curveFit<P extends Par<P>, X extends Predictor<X> = number, const S extends keyof P = never>(
+  par: P,
+  model: VectorModel<P, NoInfer<Kind<X>>>,
+  options: GroupedOptions<MainVectorOptions<NoInfer<P>, X>, NoInfer<P>, S> & CurveMethod,
+): CurveFit<Grouped<P, S>, Kind<X>>;
+/** Fits one model to several data sets, which share the parameters `S`. */
+export function curveFit<P extends Par<P>, X extends Predictor<X> = number, const S extends keyof P = never>(
+  par: P,
+  model: Model<P, NoInfer<Kind<X>>>,
+  options: GroupedOptions<MainCurveOptions<NoInfer<P>, X>, NoInfer<P>, S> & CurveMethod,
+): CurveFit<Grouped<P, S>, Kind<X>>;
 /** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
@@ -63,6 +75,34 @@ export function curveFit(par: unknown, model: unknown, options: unknown): CurveF
   return run(fitCurve(solvers, par, model, options));
 }
 
+/** The async twin of {@link curveFit}, for several data sets, with a model that gives all of a set's heights in one call. */
+export function curveFitAsync<
+  P extends Par<P>,
+  X extends Predictor<X> = number,
+  const S extends keyof P = never,
+>(
+  par: P,
+  model: AsyncCallback<VectorModel<P, NoInfer<Kind<X>>>>,
+  options: Async<
+    Omit<GroupedOptions<MainVectorOptions<NoInfer<P>, NoInfer<X>>, NoInfer<P>, S>, 'method' | 'shared'>
+  > &
+    Groups<S> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<Grouped<P, S>, Kind<X>>>;
+/** The async twin of {@link curveFit}, for several data sets. */
+export function curveFitAsync<
+  P extends Par<P>,
+  X extends Predictor<X> = number,
+  const S extends keyof P = never,
+>(
+  par: P,
+  model: AsyncCallback<Model<P, NoInfer<Kind<X>>>>,
+  options: Async<
+    Omit<GroupedOptions<MainCurveOptions<NoInfer<P>, NoInfer<X>>, NoInfer<P>, S>, 'method' | 'shared'>
+  > &
+    Groups<S> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<Grouped<P, S>, Kind<X>>>;
 /** The async twin of {@link curveFit}, for a model that gives all its heights in one call. */
 export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,

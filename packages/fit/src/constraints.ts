@@ -1,8 +1,8 @@
 // The constraints of a fit, and which of them hold its estimate.
-import type { Result } from '@optx/core';
+import type { Linear, Result, Rows, Triplets } from '@optx/core';
 import { dot, fitLinear, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
-import { readLinearSides, sideValue } from '@optx/sparse';
 import type { Budget, Poll, Settings } from './budget.js';
+import type { DomainRules } from './domains.js';
 import type { Callback } from './model-calls.js';
 import { interiorOf, type Parameters } from './parameters.js';
 import { slopesInInterior, type Values } from './slopes.js';
@@ -24,18 +24,33 @@ export const withoutConstraints = (settings: Settings): Settings =>
 
 const listOf = (values: unknown): number[] => (isList(values) ? Array.from(values) : [values]) as number[];
 
-/** The options, with one more equality for each list of flat indices whose parameters must sum to 1. */
-export function withSums(settings: Settings, groups: readonly number[][], isAsync: boolean): Settings {
-  if (!groups.length) return settings;
-  const given = settings.eq as Callback | undefined;
-  const eq: Callback = (p, ...rest) => {
-    const point = flatten(layoutOf(p), p);
-    const sums = groups.map((members) => members.reduce((sum, j) => sum + point[j], -1));
-    const join = (own: unknown): number[] => [...listOf(own), ...sums];
-    if (!given) return sums;
-    return isAsync ? Promise.resolve(given(p, ...rest)).then(join) : join(given(p));
-  };
-  return { ...settings, eq, eqJacobian: undefined };
+/** The options, with the constraints of the domains after the user's own. */
+export function withRules(settings: Settings, rules: DomainRules, isAsync: boolean): Settings {
+  const joined = { ...settings };
+  for (const name of ['eq', 'ineq'] as const) {
+    const given = settings[name] as Callback | undefined;
+    if (!rules[name].length) continue;
+    joined[`${name}Jacobian`] = undefined;
+    joined[name] = (p: unknown, ...rest: unknown[]) => {
+      const point = flatten(layoutOf(p), p);
+      const join = (own: unknown): number[] => [...listOf(own), ...rules[name].map((rule) => rule(point))];
+      if (!given) return join([]);
+      return isAsync ? Promise.resolve(given(p, ...rest)).then(join) : join(given(p));
+    };
+  }
+  return joined;
+}
+
+/** The dense rows of `linear.A`, which the solver has validated. */
+function rowsOf({ A }: Linear, width: number): Float64Array[] {
+  if (isList(A)) return Array.from(A as Rows, (row) => Float64Array.from(row));
+  const { rows, columns, values } = A as Triplets;
+  const dense: Float64Array[] = [];
+  for (let k = 0; k < values.length; k++) {
+    dense[rows[k]] ??= zeros(width);
+    dense[rows[k]][columns[k]] += values[k];
+  }
+  return dense;
 }
 
 /** The constraints that hold an estimate. */
@@ -73,14 +88,18 @@ export function* bindingAt(
   const binds = (slack: number, normal: Float64Array, multiplier = 1): boolean =>
     multiplier !== 0 && slack <= NO_SLACK * Math.max(dot(normal.map(Math.abs), sizes), NO_SLACK);
 
-  for (const side of readLinearSides(settings.linear, layout.size).sides) {
-    budget.poll();
-    const row = zeros(layout.size);
-    for (const [k, j] of side.columns.entries()) row[j] += side.values[k];
-    const normal = Float64Array.from(interior, (j) => row[j]);
-    if (side.isEquality || binds(sideValue(side, point), normal, multipliers?.linear?.[side.row]))
-      binding.normals.push(normal);
-  }
+  const linear = settings.linear as Linear | undefined;
+  if (linear)
+    rowsOf(linear, layout.size).forEach((row, i) => {
+      budget.poll();
+      const [least, most] = [linear.lower, linear.upper].map(
+        (side) => (isList(side) ? side[i] : side) as number | null,
+      );
+      const [value, normal] = [dot(row, point), Float64Array.from(interior, (j) => row[j])];
+      const slack = Math.min(value - (least ?? -Infinity), (most ?? Infinity) - value);
+      if ((least ?? NaN) === most || binds(slack, normal, multipliers?.linear?.[i]))
+        binding.normals.push(normal);
+    });
   for (const name of ['eq', 'ineq']) {
     const user = settings[name] as Callback | undefined;
     if (!user) continue;

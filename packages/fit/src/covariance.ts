@@ -24,6 +24,10 @@ export interface Uncertainty {
   isUndetermined(j: number): boolean;
   /** How many directions the data cannot see. */
   deficiency: number;
+  /** How many of those lead to an optimum at infinity or at an edge. Such a parameter was estimated all the same. */
+  runaways?: number;
+  /** The places of those whose errors come from long steps, as the likelihood has kinks or much noise. */
+  rough?: number[];
   /** How many directions constraints rule out. */
   restrictions?: number;
   /** Moves of one standard error that are independent of one another, if the covariance came from such. */
@@ -110,17 +114,18 @@ export const scaled = (uncertainty: Uncertainty, factor: number): Uncertainty =>
 
 /** What a kind of fit knows beyond the solver's result. */
 export interface Findings extends Pick<Fit, 'nobs' | 'logLik' | 'distribution'> {
-  /** Absent if the run did not converge, or was cut short after it did. */
+  /** Absent if the run failed, or was cut short after it converged. */
   uncertainty: Uncertainty | undefined;
   /** Whether to add warnings. */
   warns: boolean;
 }
 
 /** How many parameters the fit estimated. */
-export const rankOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): number =>
-  bdmsk.filter((code) => code !== 0).length -
-  (uncertainty?.deficiency ?? 0) -
-  (uncertainty?.restrictions ?? 0);
+export function rankOf({ bdmsk, converged }: Result<unknown>, uncertainty?: Uncertainty): number {
+  const { deficiency = 0, runaways = 0, restrictions = 0 } = uncertainty ?? {};
+  // Where the run ended on a plateau, all that the data cannot see is running away.
+  return bdmsk.filter((code) => code !== 0).length - restrictions - (converged ? deficiency - runaways : 0);
+}
 
 /** Completes a solver's result to a fit. */
 export function buildFit(
@@ -143,14 +148,20 @@ export function buildFit(
   );
 
   const warnings = [...result.warnings];
-  const warn = (code: string, applies: (j: number) => boolean, why: string): void => {
+  const warn = (code: string, applies: (j: number) => boolean, why: string, lead = 'No'): void => {
     const named = names.filter((_, j) => applies(j));
     if (named.length > MOST_NAMES)
       named.splice(MOST_NAMES - 1, Infinity, `and ${named.length - MOST_NAMES + 1} more`);
     if (warns && named.length)
-      warnings.push({ code, message: `No standard error for ${named.join(', ')}: ${why}.` });
+      warnings.push({ code, message: `${lead} standard error for ${named.join(', ')}: ${why}.` });
   };
   warn('on-bound', (j) => bdmsk[j] < 0, 'on a bound. The other errors take that value as known');
+  warn(
+    'not-smooth',
+    (j) => isKnown[j] && !!uncertainty?.rough?.includes(place[j]),
+    'the likelihood is not smooth. Use its profile interval',
+    'Only a rough',
+  );
   if (uncertainty)
     warn(
       'undetermined',

@@ -1,25 +1,28 @@
 // Fitting a curve to data by least squares.
 import { type HasDefinition, type Kind, OptxError, type Result, type Rows } from '@optx/core';
-import { dot, mustBe } from '@optx/core/toolkit';
+import { dot, mustBe, pack } from '@optx/core/toolkit';
 import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
 import { Budget } from './budget.js';
 import { checkpointed } from './checkpointed.js';
-import { CONSTRAINT_OPTIONS, isConstrained } from './constraints.js';
+import { CONSTRAINT_OPTIONS, isConstrained, withRules } from './constraints.js';
 import { buildFit, rankOf, scaled } from './covariance.js';
 import { Curve } from './curve.js';
 import { type Finished, runStages } from './curve-stages.js';
 import { type Data, readData } from './data.js';
+import { applyDomains, type Domains } from './domains.js';
 import { normalLogLik, totalSquares } from './goodness.js';
+import { readGrouping } from './groups.js';
 import { refuseTooManyParameters } from './inverse.js';
 import type { Callback } from './model-calls.js';
-import { readChoice, readOptions, SOLVER_OPTIONS } from './options.js';
+import { FIT_OPTIONS, readChoice, readOptions } from './options.js';
 import { freeOf, readParameters } from './parameters.js';
 import { robustScatter, scaleWarnings } from './robust.js';
+import { withRunaways } from './runaways.js';
 import type { CurveSolvers, SquaresMethod } from './solvers.js';
-import { forRefit, movesOf, withSource } from './source.js';
+import { movesOf, withSource } from './source.js';
 import type { Steps } from './steps.js';
-import type { CurveFit } from './types.js';
+import type { CurveFit, Grouped } from './types.js';
 
 /** The data and options of {@link curveFit}. */
 export interface CurveFitOptions<P = number[], X = number>
@@ -43,6 +46,8 @@ export interface CurveFitOptions<P = number[], X = number>
   weights?: ArrayLike<number | null | undefined>;
   /** What to do with a row that holds null, undefined or NaN. Default: `'throw'`. */
   missing?: 'throw' | 'omit';
+  /** Where the parameters live, in the shape of `par` or by path. */
+  domain?: Domains<P>;
   /** The model's derivatives at one `x`: its row of the Jacobian. Absent: finite differences. */
   jacobian?: (x: Kind<X>, p: Kind<P>) => Kind<P> | ArrayLike<number>;
 }
@@ -55,7 +60,37 @@ export interface VectorFitOptions<P = number[], X = number> extends Omit<CurveFi
   jacobian?: (xs: Kind<X>[], p: Kind<P>) => ArrayLike<Kind<P> | ArrayLike<number>>;
 }
 
-const OWN_OPTIONS = ['x', 'y', 'sigma', 'xSigma', 'weights', 'missing', 'jacobian', 'vectorized', 'search'];
+/** Several data sets in one fit. `S` names the parameters that they share. */
+export interface Groups<S> {
+  /** The label of each row's data set. */
+  groups: ArrayLike<string | number | null | undefined>;
+  /** The parameters that have one value for all labels. Each of the others has one for each label. Default: none. */
+  shared?: readonly S[];
+}
+
+type ByGroup = 'lower' | 'upper' | 'bdmsk' | 'domain';
+type OfAll = ByGroup | 'fixed' | 'eq' | 'ineq' | 'eqJacobian' | 'ineqJacobian' | 'onIteration' | 'control';
+
+/** The options `O` with {@link Groups}. Bounds and domains may be for all groups or by label; constraints get every group's parameters. */
+export type GroupedOptions<O, P, S> = Omit<O, OfAll> &
+  Groups<S> &
+  Pick<CurveFitOptions<Grouped<P, S>>, Exclude<OfAll, ByGroup>> & {
+    [K in ByGroup]?: CurveFitOptions<{ [N in keyof P]: P[N] | Record<string, P[N]> }>[K];
+  };
+
+const OWN_OPTIONS = [
+  'x',
+  'y',
+  'sigma',
+  'xSigma',
+  'weights',
+  'missing',
+  'jacobian',
+  'vectorized',
+  'search',
+  'groups',
+  'shared',
+];
 
 function requireEnoughRows({ y, length }: Data, free: number): void {
   const needed = Math.max(1, free);
@@ -68,13 +103,18 @@ function requireEnoughRows({ y, length }: Data, free: number): void {
 }
 
 /** The solver's result in the words of a curve fit, without the fields of least squares. */
-function resultOf({ solved, residuals }: Finished, data: Data, budget: Budget): Result<unknown> {
+function resultOf(
+  { solved, residuals }: Finished,
+  data: Data,
+  budget: Budget,
+  hasSearched: boolean,
+): Result<unknown> {
   const { jacobian, sparseJacobian, jacobianErrors, residuals: _, ...result } = solved;
   // Without the factor of the correlations even the start has no value, through no fault of the model.
   if (Number.isNaN(data.correlation?.[0])) return { ...result, ...budget.interruption };
   const faulty = result.status === 'bad-start' ? residuals.findIndex((r) => !Number.isFinite(r)) : -1;
   if (faulty >= 0)
-    result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. Start elsewhere, or pass search: true.`;
+    result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. ${hasSearched ? 'No other start was found; check that row.' : 'Start elsewhere, or pass search: true.'}`;
   return result;
 }
 
@@ -94,26 +134,50 @@ function* fitOnce(
 ): Steps<CurveFit<unknown, unknown>> {
   if (typeof model !== 'function') mustBe('invalid-argument', 'model', 'a function (x, p) => y', model);
   const options = readOptions(given, [
-    ...SOLVER_OPTIONS,
+    ...FIT_OPTIONS,
     ...CONSTRAINT_OPTIONS,
     ...OWN_OPTIONS,
     'loss',
     'lossScale',
     'method',
   ]);
-  const { x, y, sigma, xSigma, weights, missing, jacobian, vectorized, search, ...shared } = options;
+  const {
+    x,
+    y,
+    sigma,
+    xSigma,
+    weights,
+    missing,
+    jacobian,
+    vectorized,
+    search,
+    groups,
+    shared: _,
+    domain,
+    ...unread
+  } = options;
   if (typeof (jacobian ?? model) !== 'function')
     mustBe('invalid-argument', 'jacobian', 'a function', jacobian);
   const { isAsync } = solvers;
-  const parameters = readParameters(par, shared);
-  refuseTooManyParameters(parameters);
-  const budget = new Budget(shared, isAsync);
+  const budget = new Budget(unread, isAsync);
   const data = readData(options, budget.isInterrupted);
-  requireEnoughRows(data, isConstrained(options) ? 1 : freeOf(parameters).length);
+  if (data.labels) requireEnoughRows(data, 1);
+  const grouping = readGrouping(par, data.labels, options);
+  const spread = (setting: unknown): unknown => grouping?.spread(setting) ?? setting;
+  const box = { lower: spread(unread.lower), upper: spread(unread.upper), bdmsk: spread(unread.bdmsk) };
+  const start = grouping?.start ?? par;
+  const parameters = readParameters(start, { ...unread, ...box });
+  refuseTooManyParameters(parameters);
+  const rules = applyDomains(parameters, spread(domain));
+  if (domain)
+    for (const side of ['lower', 'upper'] as const) box[side] = pack(parameters.layout, parameters[side]);
+  const shared = withRules({ ...unread, ...box }, rules, isAsync);
+  requireEnoughRows(data, isConstrained(shared) ? 1 : freeOf(parameters).length);
   const functions = {
     model: model as Callback,
     jacobian: jacobian as Callback | undefined,
     layout: parameters.layout,
+    grouping,
     isAsync,
     vectorized: !!readChoice(vectorized, 'vectorized', [true, false]),
   };
@@ -121,12 +185,13 @@ function* fitOnce(
   const control: Record<string, unknown> = { polish: true, ...(shared.control as object) };
   const attempts = new Attempts(curve, parameters, budget);
   const first = { ...shared, method: shared.method ?? undefined, control };
-  const finished = yield* runStages(attempts, par, first, readChoice(search, 'search', [true, false]));
+  const searches = readChoice(search, 'search', [true, false]);
+  const finished = yield* withRunaways(attempts, yield* runStages(attempts, start, first, searches));
   const misses = yield* missesOf(attempts, finished);
-  curve.calls.requireUnchanged(data.x);
+  for (const xs of [data.x, ...curve.batches.map(({ xs }) => xs)]) curve.calls.requireUnchanged(xs);
 
   const { residuals, uncertainty: unscaled, settings } = finished;
-  const result = budget.total(resultOf(finished, data, budget));
+  const result = budget.total(resultOf(finished, data, budget, !!searches));
   const loss = readLoss(settings);
   const lossScale = Number(settings.lossScale ?? 1);
   const knowsScatter = (sigma ?? null) !== null;
@@ -160,9 +225,6 @@ function* fitOnce(
   for (let i = 0; i < nobs; i++) byRow[data.rows[i]] = misses[i];
   const weighted = data.xSigma ? misses.map((miss, i) => miss * data.factors[i]) : residuals;
   const common = sigma ?? weights ?? 1;
-  function* heights(xs: readonly unknown[], p: unknown): Steps<number[]> {
-    return Array.from(yield* curve.calls.heights(xs, p));
-  }
   return withSource(
     {
       ...fit,
@@ -172,14 +234,15 @@ function* fitOnce(
       ...(loss && { lossScale }),
     },
     {
-      isAsync,
-      refit: (start, limits) => curve.solve(start, { ...forRefit(settings), ...limits }),
+      solvers,
+      settings,
+      start: parameters.point,
+      simplices: rules.simplices,
       unit: loss ? NaN : variance,
       moves: movesOf(result, uncertainty),
-      curve: {
-        heights: (xs, p) => curve.perform(heights(xs, p)),
-        like: data.x[0],
-        weighting: knowsScatter ? 'sigma' : 'weights',
+      curve,
+      weighting: {
+        option: knowsScatter ? 'sigma' : 'weights',
         common: typeof common === 'number' ? common : undefined,
       },
     },

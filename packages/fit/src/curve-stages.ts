@@ -8,6 +8,7 @@ import { isConstrained } from './constraints.js';
 import { Curve } from './curve.js';
 import { withinBounds } from './parameters.js';
 import { suitableScale } from './robust.js';
+import { persistByGroup } from './search/by-group.js';
 import { persist, persistWithin } from './search/persist.js';
 import type { Steps } from './steps.js';
 
@@ -64,6 +65,8 @@ export function* runStages(
   const searches = search ?? given.method === undefined;
   let best = yield* ordinary.run(start, settings);
   if (searches && isConstrained(given)) best = yield* persistWithin(ordinary, best, settings, !!search);
+  else if (searches && curve.batches.length > 1 && !curve.data.correlation)
+    best = yield* persistByGroup(ordinary, best, settings, !!search);
   else if (searches) best = yield* persist(ordinary, best, settings, !!search);
   if (ordinary !== attempts) best = yield* attempts.run(best.solved.par, settings);
   return findsScale ? yield* rescale(attempts, { ...best, settings }) : { ...best, settings };

@@ -20,6 +20,9 @@ export interface Data {
   correlation?: Float64Array;
   /** The standard deviation of each x, if x has errors. */
   xSigma?: number[];
+  /** If the rows are in groups: the labels, and each observation's place among them. */
+  labels?: string[];
+  groups?: number[];
 }
 
 /** Told of each missing value, by name. */
@@ -37,7 +40,7 @@ function readNumber(value: unknown, what: string, onMissing: OnMissing): number 
 }
 
 /** A copy of one row of predictors. It must have the fields or the length of `like`. */
-export function readPredictor(value: unknown, like: unknown, what: string, onMissing: OnMissing): unknown {
+function readPredictor(value: unknown, like: unknown, what: string, onMissing: OnMissing): unknown {
   if ((value ?? null) === null || !(isList(like) || isRecord(like)))
     return readNumber(value, what, onMissing);
   if (isList(like)) {
@@ -51,6 +54,41 @@ export function readPredictor(value: unknown, like: unknown, what: string, onMis
   return Object.fromEntries(
     keys.map((key) => [key, readPredictor(value[key], like[key] ?? value[key], `${what}.${key}`, onMissing)]),
   );
+}
+
+/**
+ * Gives a copy of each row of `xs`, which must be shaped as `like` is. A column of a record that holds text, dates or
+ * the like is left out, and is an error only if the model reads it.
+ */
+export function predictorReader(
+  xs: ArrayLike<unknown>,
+  name: string,
+  like: unknown,
+): (row: number, onMissing: OnMissing) => unknown {
+  const unread = {};
+  for (let row = 0; row < xs.length && isRecord(like); row++) {
+    for (const [key, value] of Object.entries(isRecord(xs[row]) ? (xs[row] as object) : {})) {
+      const isText = /^[bs]/.test(typeof value) || value instanceof Date;
+      if (isText && !Object.hasOwn(unread, key))
+        Object.defineProperty(unread, key, { get: () => refuseMissing(`${name}[${row}].${key}`, value) });
+    }
+  }
+  const numbersOf = (row: unknown): unknown =>
+    isRecord(row)
+      ? Object.fromEntries(Object.entries(row).filter(([key]) => !Object.hasOwn(unread, key)))
+      : row;
+  const hasText = Object.getOwnPropertyNames(unread).length > 0;
+  const shape = hasText ? numbersOf(like) : like;
+  return (row, onMissing) => {
+    const read = readPredictor(hasText ? numbersOf(xs[row]) : xs[row], shape, `${name}[${row}]`, onMissing);
+    return hasText && isRecord(read) ? Object.setPrototypeOf(read, unread) : read;
+  };
+}
+
+function readLabel(label: unknown, what: string, onMissing: OnMissing): string {
+  if (Number.isNaN(label ?? NaN)) onMissing(what, label);
+  else if (typeof label === 'object') mustBe('invalid-data', what, 'a string or a number', label);
+  return String(label);
 }
 
 /** Gives the factor of each row, from the option `sigma` or `weights`: one number, or one for each row. */
@@ -72,7 +110,7 @@ export function factorReader(
 
 /** Reads the data. Rows of weight 0 are left out, and so are those with a missing value if the options say so. */
 export function readData(
-  { x, y, sigma, xSigma, weights, missing }: Record<string, unknown>,
+  { x, y, sigma, xSigma, weights, missing, groups }: Record<string, unknown>,
   isInterrupted: () => boolean,
 ): Data {
   const omits = readChoice(missing, 'missing', ['throw', 'omit']) === 'omit';
@@ -86,6 +124,11 @@ export function readData(
   const spread = covariance ? deviationsOf(covariance, x.length) : (sigma ?? weights ?? 1);
   const factorAt = factorReader(hasSigma ? 'sigma' : 'weights', spread, x.length);
   const like = Array.from(x).find((row) => !Number.isNaN(row ?? NaN));
+  const predictorAt = predictorReader(x, 'x', like);
+  const labelled = groups ?? undefined;
+  if (labelled !== undefined && !(isList(labelled) && labelled.length === x.length))
+    mustBe('invalid-data', 'groups', `an array of ${x.length} labels, one for each row`, labelled);
+  const labels: string[] = [];
 
   const data: Data = { length: x.length, missing: 0, rows: [], x: [], y: [], factors: [] };
   for (let row = 0; row < x.length; row++) {
@@ -95,7 +138,8 @@ export function readData(
         throw new OptxError('invalid-data', `${what} is ${value}. Fill it in, or pass missing: 'omit'.`);
       isComplete = false;
     };
-    const predictor = readPredictor(x[row], like, `x[${row}]`, onMissing);
+    const predictor = predictorAt(row, onMissing);
+    const label = isList(labelled) ? readLabel(labelled[row], `groups[${row}]`, onMissing) : undefined;
     const response = readNumber(y[row], `y[${row}]`, onMissing);
     const factor = factorAt(row, onMissing);
     if (!isComplete) data.missing++;
@@ -104,6 +148,11 @@ export function readData(
     data.x.push(predictor);
     data.y.push(response);
     data.factors.push(factor);
+    if (label !== undefined) labels.push(label);
+  }
+  if (labelled) {
+    const distinct = [...new Set(labels)];
+    Object.assign(data, { labels: distinct, groups: labels.map((label) => distinct.indexOf(label)) });
   }
   if (covariance) data.correlation = factorCorrelations(covariance, data.rows, data.factors, isInterrupted);
   if ((xSigma ?? null) === null) return data;
@@ -142,6 +191,19 @@ export function thin(data: Data, most: number): Data {
     { length: Math.floor(data.y.length / stride) },
     (_, k) => k * stride + Math.floor(stride * random()),
   );
+  return pickRows(data, picks);
+}
+
+/** Some of the observations, whose errors must be independent. */
+export function pickRows(data: Data, picks: number[]): Data {
   const pick = <T>(list: T[]): T[] => picks.map((i) => list[i]);
-  return { ...data, rows: pick(data.rows), x: pick(data.x), y: pick(data.y), factors: pick(data.factors) };
+  const { rows, x, y, factors, groups } = data;
+  return {
+    ...data,
+    rows: pick(rows),
+    x: pick(x),
+    y: pick(y),
+    factors: pick(factors),
+    groups: groups && pick(groups),
+  };
 }

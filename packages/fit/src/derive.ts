@@ -1,111 +1,46 @@
-// The delta method: the uncertainty of functions of the parameters.
-import type { Awaitable } from '@optx/core';
-import { addScaled, clamp, clone, dot, mustBe, pack } from '@optx/core/toolkit';
-import { readLevel, readOptions } from './options.js';
-import { parametersOf } from './parameters.js';
+// A function of the parameters, with its uncertainty.
+import { profileQuantity, profilerOf } from './courses.js';
+import { estimateOf, propagate, readQuantity } from './delta.js';
+import { readChoice, readLevel, readOptions } from './options.js';
 import { criticalValue } from './quantiles.js';
-import { readFit, sourceIfAny } from './source.js';
-import { run, type Steps, wait } from './steps.js';
+import { readFit } from './source.js';
+import { run, runAsync, type Steps } from './steps.js';
 import type { Estimate, Fit, FitOf } from './types.js';
 
-// A step is this fraction of the standard error or of the parameter, whichever is less...
-const STEP = 1e-3;
-// ...but at least this fraction of the other, or rounding would swamp it.
-const LEAST_STEP = 1e-9;
-
-// The step along an independent move, as a fraction of one standard error. Nearly collinear parameters are large beside
-// their errors, so rounding would swamp a much shorter step.
-const MOVE_STEP = 1e-2;
-// When a squared correlation is this near 1, a sum over the covariance loses most of its digits to cancellation.
-const COLLINEAR = 1e-8;
-
-/** Whether two parameters move almost as one, as a line's do on Unix times. */
-function isCollinear(moves: Float64Array[]): boolean {
-  const rows = Array.from(moves[0] ?? [], (_, j) => Float64Array.from(moves, (move) => move[j]));
-  return rows.some((a, j) =>
-    rows.slice(0, j).some((b) => 1 - dot(a, b) ** 2 / (dot(a, a) * dot(b, b)) < COLLINEAR),
-  );
+/** The options of {@link derive}. */
+export interface DeriveOptions {
+  /** The confidence level. Default 0.95. */
+  level?: number;
+  /** `'wald'`, the default, is the delta method's symmetric interval. `'profile'` follows the likelihood, and fits again many times. */
+  method?: 'wald' | 'profile';
+  /** Stops a profile, by throwing the signal's reason. */
+  signal?: AbortSignal;
 }
 
-/** The values of `quantities` at the estimate, and their variances: NaN where one depends on a parameter that has none. */
-export function* propagate(
-  fit: Fit<unknown>,
-  quantities: (par: unknown) => Awaitable<number[]>,
-): Steps<{ values: number[]; variances: number[] }> {
-  const { layout, point, lower, upper } = parametersOf(fit);
-  const { covariance } = fit;
-  const values = yield* wait(quantities(pack(layout, point)));
-  function* valuesAt(j: number, step: number): Steps<number[]> {
-    const moved = clone(point);
-    moved[j] = clamp(point[j] + step, lower[j], upper[j]);
-    return yield* wait(quantities(pack(layout, moved)));
-  }
-
-  function* slopesIn(j: number): Steps<number[]> {
-    const error = Math.sqrt(covariance[j][j]);
-    const size = Math.abs(point[j]);
-    const [ahead, behind] = [upper[j] - point[j], point[j] - lower[j]];
-    if (error === 0) return values.map(() => 0);
-    if (Number.isNaN(error)) {
-      // All that matters is whether a quantity depends on this parameter.
-      const moved = yield* valuesAt(j, (ahead >= behind ? STEP : -STEP) * Math.max(size, 1));
-      return moved.map((value, i) => value - values[i]);
-    }
-    const wanted = Math.max(STEP * Math.min(error, size), LEAST_STEP * Math.max(error, size));
-    const step = point[j] + Math.min(wanted, ahead, behind) - point[j];
-    const [above, below] = [yield* valuesAt(j, step), yield* valuesAt(j, -step)];
-    return above.map((value, i) => (value - below[i]) / (2 * step));
-  }
-
-  const moves = sourceIfAny(fit)?.moves;
-  if (moves && isCollinear(moves)) {
-    const variances = values.map(() => 0);
-    for (const move of moves) {
-      const at = (step: number): Awaitable<number[]> =>
-        quantities(pack(layout, addScaled(clone(point), point, step, move)));
-      const step = move.reduce(
-        (most, part, j) =>
-          Math.min(most, Math.min(upper[j] - point[j], point[j] - lower[j]) / 2 / Math.abs(part) || most),
-        MOVE_STEP,
-      );
-      const [above, below] = [yield* wait(at(step)), yield* wait(at(-step))];
-      for (const i of values.keys()) variances[i] += ((above[i] - below[i]) / (2 * step)) ** 2;
-    }
-    return { values, variances };
-  }
-
-  const slopes: number[][] = [];
-  for (let j = 0; j < point.length; j++) slopes.push(yield* slopesIn(j));
-  const variances = values.map((_, i) => {
-    const active = [...slopes.keys()].filter((j) => slopes[j][i] !== 0);
-    let sum = 0;
-    for (const j of active) for (const k of active) sum += slopes[j][i] * covariance[j][k] * slopes[k][i];
-    return Math.max(sum, 0);
-  });
-  return { values, variances };
+function* derived(unread: Fit<unknown>, fn: unknown, given: unknown, canWait: boolean): Steps<Estimate> {
+  const fit = readFit(unread);
+  const quantity = readQuantity(fn);
+  const options = readOptions(given, ['level', 'method', 'signal']);
+  const critical = criticalValue(fit, readLevel(options.level));
+  const isProfile = readChoice(options.method, 'method', ['wald', 'profile']) === 'profile';
+  const { values, variances } = yield* propagate(fit, (par) => [quantity(par)]);
+  const wald = estimateOf(values[0], variances[0], critical);
+  if (!isProfile) return wald;
+  const refitter = profilerOf(fit, 'derive', canWait, options.signal);
+  const [below, above] = yield* profileQuantity(refitter, quantity, wald.standardError, critical);
+  return { ...wald, lower: below.end, upper: above.end };
 }
 
-/** A value with a symmetric interval. */
-export function estimateOf(value: number, variance: number, critical: number): Estimate {
-  const standardError = Math.sqrt(variance);
-  return {
-    value,
-    standardError,
-    lower: value - critical * standardError,
-    upper: value + critical * standardError,
-  };
+/** A function of the parameters, such as a half-life, with its standard error and interval. */
+export function derive<P>(fit: FitOf<P>, quantity: (p: P) => number, options?: DeriveOptions): Estimate {
+  return run(derived(fit, quantity, options, false));
 }
 
-/** A function of the parameters, such as a half-life, with its standard error and interval. `level` defaults to 0.95. */
-export function derive<P>(fit: FitOf<P>, quantity: (p: P) => number, options?: { level?: number }): Estimate {
-  const fitted = readFit(fit as Fit<unknown>);
-  if (typeof quantity !== 'function')
-    mustBe('invalid-argument', 'quantity', 'a function of the parameters', quantity);
-  const critical = criticalValue(fitted, readLevel(readOptions(options, ['level']).level));
-  const read = (par: unknown): number[] => {
-    const value = quantity(par as P);
-    return typeof value === 'number' ? [value] : mustBe('invalid-return', 'quantity(p)', 'a number', value);
-  };
-  const { values, variances } = run(propagate(fitted, read));
-  return estimateOf(values[0], variances[0], critical);
+/** The async twin of {@link derive}, for the profile of a fit with an async model. */
+export function deriveAsync<P>(
+  fit: FitOf<P>,
+  quantity: (p: P) => number,
+  options?: DeriveOptions,
+): Promise<Estimate> {
+  return runAsync(derived(fit, quantity, options, true));
 }

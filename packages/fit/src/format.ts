@@ -1,8 +1,10 @@
 // A fit as text.
+import { readChoice, readOptions } from './options.js';
 import { parametersOf } from './parameters.js';
 import { criticalValue } from './quantiles.js';
 import { readFit } from './source.js';
 import type { CurveFit, Fit } from './types.js';
+import { waldInterval, waldP } from './wald.js';
 
 const WIDTH = 80;
 const LONGEST_NAME = 20;
@@ -42,27 +44,36 @@ const roomBeside = (rows: string[][]): number =>
   widthsOf(rows).reduce((room, width) => room - width - GAP.length, WIDTH);
 
 /** Each parameter's figures. Where its ends would not fit, an interval is given by its reach. */
-function figuresOf(fit: Fit<unknown>, showsEnds: boolean): string[][] {
+function figuresOf(fit: Fit<unknown>, showsEnds: boolean, showsP: boolean): string[][] {
   const critical = criticalValue(fit, 0.95);
-  const heading = ['estimate', 'std. error', ...(showsEnds ? ['2.5%', '97.5%'] : ['95%'])];
+  const heading = [
+    'estimate',
+    'std. error',
+    ...(showsEnds ? ['2.5%', '97.5%'] : ['95%']),
+    ...(showsP ? ['p'] : []),
+  ];
   const rows = Array.from(parametersOf(fit).point, (estimate, j) => {
     const error = Math.sqrt(fit.covariance[j][j]);
     // An error at the level of rounding comes of exact data, and calls for no more digits.
     const digits = error > EXACT * Math.abs(estimate) ? digitsFor(estimate, error) : LEAST_DIGITS;
     const excuse =
       fit.bdmsk[j] === 0 ? 'fixed' : fit.bdmsk[j] < 0 ? 'on bound' : Number.isNaN(error) && 'unknown';
-    const ends = [-1, 1].map((sign) => figure(estimate + sign * critical * error, digits));
+    const ends = waldInterval(fit, j, estimate, critical).map((end) => figure(end, digits));
     const spread = excuse
       ? [excuse]
-      : [figure(error, 4), ...(showsEnds ? ends : [`±${figure(critical * error, 4)}`])];
+      : [
+          figure(error, 4),
+          ...(showsEnds ? ends : [`±${figure(critical * error, 4)}`]),
+          figure(waldP(fit, j, estimate), 3),
+        ];
     return heading.map((_, k) => (k ? (spread[k - 1] ?? '') : figure(estimate, digits)));
   });
   return [heading, ...rows];
 }
 
-function table(fit: Fit<unknown>): string[] {
-  const withEnds = figuresOf(fit, true);
-  const figures = roomBeside(withEnds) < SHORTEST_NAME ? figuresOf(fit, false) : withEnds;
+function table(fit: Fit<unknown>, showsP: boolean): string[] {
+  const withEnds = figuresOf(fit, true, showsP);
+  const figures = roomBeside(withEnds) < SHORTEST_NAME ? figuresOf(fit, false, showsP) : withEnds;
   const longest = Math.min(LONGEST_NAME, roomBeside(figures));
   const rows = figures.map((row, j) => [j ? shorten(fit.names[j - 1], longest) : '', ...row]);
   const widths = widthsOf(rows);
@@ -74,23 +85,36 @@ function table(fit: Fit<unknown>): string[] {
   );
 }
 
+/** The summary, with `pValues` for a column of tests against 0. */
+export function formatFit(fit: Fit<unknown>, options: { pValues?: boolean }): string;
 /** A summary within 80 columns: the estimates with 95% Wald intervals, the criteria and the warnings. */
-export function formatFit(fit: Fit<unknown>): string {
+export function formatFit(fit: Fit<unknown>): string;
+export function formatFit(fit: Fit<unknown>, options?: unknown): string {
+  // As a callback of `map`, it gets an index here.
+  const { pValues } = readOptions(typeof options === 'number' ? {} : options, ['pValues']);
   const read = readFit(fit);
   const { scatter, rSquared = NaN, nobs, df, logLik, aic, bic } = read as CurveFit<unknown>;
   const { formula } = read as { formula?: unknown };
   const explained = Number.isNaN(rSquared) ? '' : `, R² ${figure(rSquared)}`;
-  const kind = scatter === undefined ? 'Maximum likelihood' : 'Curve fit';
+  const kind = read.criterion ?? (scatter === undefined ? 'Maximum likelihood' : 'Curve fit');
   const criteria = Object.entries({ 'Log-likelihood': logLik, AIC: aic, BIC: bic }).filter(
     ([, value]) => !Number.isNaN(value),
   );
   const notes = [
     scatter >= 0 ? `Residual scatter ${figure(scatter, 4)} on ${df} degrees of freedom${explained}` : '',
     criteria.map(([name, value]) => `${name} ${figure(value)}`).join(', '),
+    read.logScale?.length ? `Intervals on the log scale: ${read.logScale.join(', ')}` : '',
     fit.converged ? '' : fit.message,
     ...fit.warnings.map(({ message }) => `Warning: ${message}`),
   ];
   const heading = `${kind}${nobs > 0 ? `, ${nobs} observations` : ''}: ${fit.status}`;
   const curve = typeof formula === 'string' ? wrap(`y = ${formula.replace(/\s+/g, ' ')}`) : [];
-  return [heading, ...curve, '', ...table(read), '', ...notes.flatMap(wrap)].join('\n');
+  return [
+    heading,
+    ...curve,
+    '',
+    ...table(read, !!readChoice(pValues, 'pValues', [true, false])),
+    '',
+    ...notes.flatMap(wrap),
+  ].join('\n');
 }

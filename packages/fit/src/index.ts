@@ -5,24 +5,39 @@
 import type { Async, AsyncCallback, Awaitable, CallContext, Kind, Par } from '@optx/core';
 import { leastSquares, leastSquaresAsync } from '@optx/lsq';
 import { optimr, optimrAsync } from '@optx/optimr';
-import { type CurveFitOptions, fitCurve, type VectorFitOptions } from './curve-fit.js';
+import {
+  type CurveFitOptions,
+  fitCurve,
+  type GroupedOptions,
+  type Groups,
+  type VectorFitOptions,
+} from './curve-fit.js';
 import { fitLikelihood, type LogLikelihood, type MleOptions } from './mle.js';
 import type { Solve, Solvers } from './solvers.js';
 import { run, runAsync } from './steps.js';
-import type { CurveFit, Fit, Model, Predictor, VectorModel } from './types.js';
+import type { CurveFit, Fit, Grouped, Model, Predictor, VectorModel } from './types.js';
 
-export { type ConfintOptions, confint, confintAsync } from './confint.js';
-export type { CurveFitOptions, VectorFitOptions } from './curve-fit.js';
-export { derive } from './derive.js';
-export { formatFit } from './format.js';
-export type { Domain, LogLikelihood, MleOptions } from './mle.js';
-export { type BandOptions, predict, predictAsync } from './predict.js';
+export type { CurveFitOptions, GroupedOptions, Groups, VectorFitOptions } from './curve-fit.js';
+export * from './inference.js';
+export type { Domain, Domains, LogLikelihood, MleOptions } from './mle.js';
 export type { SquaresMethod } from './solvers.js';
 export type * from './types.js';
 
 const OPTIMR: Solvers = { isAsync: false, minimize: optimr as Solve, automatic: 'auto' };
 const OPTIMR_ASYNC: Solvers = { isAsync: true, minimize: optimrAsync as Solve, automatic: 'auto' };
 
+/** Fits one model to several data sets, which share the parameters `S`, with a model that gives all of a set's heights in one call. */
+export function curveFit<P extends Par<P>, X extends Predictor<X> = number, const S extends keyof P = never>(
+  par: P,
+  model: VectorModel<P, NoInfer<Kind<X>>>,
+  options: GroupedOptions<VectorFitOptions<NoInfer<P>, X>, NoInfer<P>, S>,
+): CurveFit<Grouped<P, S>, Kind<X>>;
+/** Fits one model to several data sets, which share the parameters `S`. */
+export function curveFit<P extends Par<P>, X extends Predictor<X> = number, const S extends keyof P = never>(
+  par: P,
+  model: Model<P, NoInfer<Kind<X>>>,
+  options: GroupedOptions<CurveFitOptions<NoInfer<P>, X>, NoInfer<P>, S>,
+): CurveFit<Grouped<P, S>, Kind<X>>;
 /** Fits a model that gives all its heights in one call, as the solution of a differential equation does. */
 export function curveFit<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,
@@ -39,6 +54,34 @@ export function curveFit(par: unknown, model: unknown, options: unknown): CurveF
   return run(fitCurve({ ...OPTIMR, leastSquares: leastSquares as Solve }, par, model, options));
 }
 
+/** The async twin of {@link curveFit}, for several data sets, with a model that gives all of a set's heights in one call. */
+export function curveFitAsync<
+  P extends Par<P>,
+  X extends Predictor<X> = number,
+  const S extends keyof P = never,
+>(
+  par: P,
+  model: AsyncCallback<VectorModel<P, NoInfer<Kind<X>>>>,
+  options: Async<
+    Omit<GroupedOptions<VectorFitOptions<NoInfer<P>, NoInfer<X>>, NoInfer<P>, S>, 'method' | 'shared'>
+  > &
+    Groups<S> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<Grouped<P, S>, Kind<X>>>;
+/** The async twin of {@link curveFit}, for several data sets. */
+export function curveFitAsync<
+  P extends Par<P>,
+  X extends Predictor<X> = number,
+  const S extends keyof P = never,
+>(
+  par: P,
+  model: AsyncCallback<Model<P, NoInfer<Kind<X>>>>,
+  options: Async<
+    Omit<GroupedOptions<CurveFitOptions<NoInfer<P>, NoInfer<X>>, NoInfer<P>, S>, 'method' | 'shared'>
+  > &
+    Groups<S> &
+    Pick<CurveFitOptions<NoInfer<P>, X>, 'x' | 'method'>,
+): Promise<CurveFit<Grouped<P, S>, Kind<X>>>;
 /** The async twin of {@link curveFit}, for a model that gives all its heights in one call. */
 export function curveFitAsync<P extends Par<P>, X extends Predictor<X> = number>(
   par: P,

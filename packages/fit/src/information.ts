@@ -1,164 +1,123 @@
-// The observed information of a likelihood, by Richardson's extrapolation of second differences along its
-// principal axes. Steps are fitted to the decrease of the likelihood, and stay within the bounds and its domain.
+// The observed information of a likelihood, from second differences along its principal axes.
 import type { Result } from '@optx/core';
-import { addScaled, clamp, EPSILON, zeros } from '@optx/core/toolkit';
+import { zeros } from '@optx/core/toolkit';
 import type { Poll } from './budget.js';
 import { type Axis, axesOf, invert, type Uncertainty } from './covariance.js';
-import { interiorOf, type Parameters } from './parameters.js';
+import { embed, interiorOf, type Parameters } from './parameters.js';
+import { LEAST_INFORMATION, type Probe, proberAround } from './probes.js';
 import { axisOf } from './slopes.js';
 import type { Steps } from './steps.js';
 import { tangentFrame } from './surface.js';
 
-/** A move from the estimate along one axis. */
-interface Probe {
-  move: Float64Array;
-  length: number;
-  /** The second difference, after Richardson's extrapolation. */
-  extrapolated: number;
-  /** Whether the likelihood is a parabola over the move. On a ridge, straight or curved, it is so over none. */
-  isParabola: boolean;
-}
-
-// Steps aim at this second difference, which a parabola shows over a tenth of a standard error.
-const AIMED_DIFFERENCE = 0.01;
-// A step with this many times that difference is too long to trust, even if its half agrees with it by chance.
-const MOST_OVERSHOOT = 100;
-// A smaller second difference counts as none: on a curved ridge, it may come from being slightly off the crest.
-const LEAST_DIFFERENCE = 1e-7;
-// A second difference must also be this many times the noise, so that it has three digits.
-const ABOVE_NOISE = 1e4;
-// An axis with no parabola gets a short step, over which unit information would give this many least differences.
-const RIDGE_DIFFERENCE = 100;
-// The relative gap between the differences over a step and over its half. The first ends the search for a step, and the
-// second is the most that is accepted. The extrapolation's error is about the square of the gap.
-const AGREEMENT = 1e-3;
-const WORST_AGREEMENT = 0.05;
-// Information below this fraction of a single parameter's own cannot be told from none.
-const LEAST_INFORMATION = 1e-12;
-const MOST_TRIES = 16;
 // If two axes have a larger correlation, the information is measured again along the principal axes just found.
 const MOST_COUPLING = 0.3;
 const MOST_PASSES = 3;
+// An axis with a larger component in a parameter that has kinks is probed as that parameter is.
+const LEAST_ROUGH_PART = 0.1;
+// A Hessian that was made from gradients serves as it is if every probe agrees with it to this fraction.
+const CONFIRMED = 1e-4;
 
 /** A likelihood around its maximum. */
 export interface LikelihoodMaximum {
-  /** Its rough Hessian gives the axes. */
+  /** Its Hessian gives the first axes. */
   result: Result<unknown>;
   estimate: Parameters;
   /** Under constraints, their Lagrangian. */
   logLik(point: Float64Array): Steps<number>;
   knownNoise: number;
-  /** Whether the Hessian gives the information too. The probes then only tell which axes are ridges. */
-  isExact: boolean;
   /** The gradients of the constraints that bind, over the interior parameters. */
   normals: Float64Array[];
   poll: Poll;
 }
 
+/** Minus the Hessian's diagonal at a flat index, or 0 if that is not positive. */
+const curvatureAt = ({ hessian = [] }: Result<unknown>, at: number): number =>
+  Math.max(-hessian[at][at], 0) || 0;
+
 /** The uncertainty of the estimate. */
 export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncertainty> {
-  const { result, logLik, knownNoise, isExact, normals, poll } = maximum;
-  const { point, lower, upper } = maximum.estimate;
-  const { value, hessian = [] } = result;
-  const interior = interiorOf(result.bdmsk);
-  const n = interior.length;
-  const rough = (j: number, k: number): number => -hessian[interior[j]][interior[k]] || 0;
-  const scale = interior.map((at, j) => (rough(j, j) > 0 ? rough(j, j) ** -0.5 : Math.abs(point[at]) || 1));
-  const leastDifference = Math.max(
-    LEAST_DIFFERENCE,
-    ABOVE_NOISE * Math.max(EPSILON * Math.abs(value), knownNoise / 100),
+  const { result, estimate } = maximum;
+  // A fall of 1 is the natural unit of a log-likelihood, but one that has been scaled down never falls so far near its
+  // maximum. It is measured in its own height, unless that proves to be small only because the maximum is 0.
+  const heights = interiorOf(result.bdmsk).map(
+    (at) => curvatureAt(result, at) * estimate.point[at] ** 2 || 1,
   );
-  const aim = Math.max(AIMED_DIFFERENCE, 100 * leastDifference);
+  const unit = Math.min(1, Math.max(Math.abs(result.value), Math.min(...heights)));
+  const faultsOf = ({ deficiency, rough = [] }: Uncertainty): number => deficiency + rough.length;
+  const own = yield* measureIn(unit, maximum);
+  const natural = unit < 1 && faultsOf(own) ? yield* measureIn(1, maximum) : own;
+  return faultsOf(natural) < faultsOf(own) ? natural : own;
+}
 
-  function* secondDifference(move: Float64Array, fraction: number): Steps<number> {
-    const at = (sign: number): Float64Array => addScaled(zeros(point.length), point, sign * fraction, move);
-    return value - (yield* logLik(at(1))) + (value - (yield* logLik(at(-1))));
-  }
+function* measureIn(unit: number, maximum: LikelihoodMaximum): Steps<Uncertainty> {
+  const { result, estimate, logLik, normals, poll } = maximum;
+  const { value, bdmsk, hessian = [] } = result;
+  const interior = interiorOf(bdmsk);
+  const n = interior.length;
+  const scale = interior.map((at) =>
+    curvatureAt(result, at) ? Math.sqrt(unit / curvatureAt(result, at)) : Math.abs(estimate.point[at]) || 1,
+  );
+  const moveAlong = (direction: Float64Array): Float64Array =>
+    embed(
+      bdmsk,
+      direction.map((part, j) => part * scale[j]),
+    );
+  const prober = yield* proberAround(
+    estimate,
+    value,
+    logLik,
+    unit,
+    maximum.knownNoise,
+    moveAlong(zeros(n).fill(1)),
+  );
 
-  function* extrapolate(move: Float64Array): Steps<{ whole: number; extrapolated: number }> {
-    const whole = yield* secondDifference(move, 1);
-    return { whole, extrapolated: (16 * (yield* secondDifference(move, 0.5)) - whole) / 3 };
-  }
-
-  /** Finds a step over which the likelihood is a parabola. Failing that, a short one shows how the axis is tilted. */
-  function* probeAlong({ direction, information: expected }: Axis): Steps<Probe> {
-    const unit = zeros(point.length);
-    let longest = Math.sqrt(aim / LEAST_INFORMATION);
-    interior.forEach((at, j) => {
-      unit[at] = direction[j] * scale[j];
-      const room = Math.min(point[at] - lower[at], upper[at] - point[at]);
-      longest = Math.min(longest, room / 2 / Math.abs(unit[at]));
-    });
-    // Short enough that a ridge's own curvature does not pass for a tilt.
-    const short = Math.min(Math.sqrt(RIDGE_DIFFERENCE * leastDifference), longest);
-    let length = Math.min(Math.sqrt(aim / Math.abs(expected)), longest);
-    let best: Probe | undefined;
-    let leastDisagreement = WORST_AGREEMENT;
-    for (let tries = 0; tries < MOST_TRIES && leastDisagreement > AGREEMENT; tries++) {
-      const move = unit.map((rate) => rate * length);
-      const { whole, extrapolated } = yield* extrapolate(move);
-      const size = Number.isFinite(extrapolated) ? Math.abs(whole) : Infinity;
-      if (size <= leastDifference && length >= longest) break;
-      const disagreement = Math.abs(extrapolated - whole) / size;
-      if (size > leastDifference && size < MOST_OVERSHOOT * aim && disagreement < leastDisagreement) {
-        leastDisagreement = disagreement;
-        best = { move, length, extrapolated, isParabola: true };
-      }
-      // Once a step has been too long, none may be as long again.
-      if (size > leastDifference) longest = length / 4;
-      length = Math.min(length * clamp(Math.sqrt(aim / size), 0.01, 100), longest);
+  // A parameter with no maximum of its own, such as the logit of a separated group, has only noise for a scale. That
+  // noise would tilt every axis, so such a parameter is set aside first. One with kinks takes its scale from a long step.
+  const idle: Axis[] = [];
+  const rough: number[] = [];
+  let runaways = 0;
+  for (let j = 0; j < n; j++) {
+    if (normals.some((normal) => normal[j])) continue;
+    const direction = axisOf(j, n);
+    const near = yield* prober.near(moveAlong(direction), Math.sign(curvatureAt(result, interior[j])));
+    const far = near.isSmooth ? undefined : yield* prober.far(moveAlong(direction));
+    if (far?.hasPeak) {
+      rough.push(j);
+      scale[j] *= far.length / Math.sqrt(far.difference);
+    } else if (!near.hasPeak) {
+      idle.push({ direction, information: 0 });
+      if (far?.isFelt) runaways++;
     }
-    if (best) return best;
-    const move = unit.map((rate) => rate * short);
-    return { move, length: short, extrapolated: (yield* extrapolate(move)).extrapolated, isParabola: false };
   }
 
-  /** The lower triangle of the information along the probes. */
-  function* informationAlong(probes: readonly Probe[]): Steps<number[][]> {
-    const rows: number[][] = probes.map(() => []);
-    for (const [j, a] of probes.entries()) {
-      for (const b of probes.slice(0, j + 1)) {
-        // Half way between two good points is in the domain too, if that is convex.
-        const between = a === b ? a : yield* extrapolate(a.move.map((part, i) => (part + b.move[i]) / 2));
-        const entry =
-          (2 * between.extrapolated - (a.extrapolated + b.extrapolated) / 2) / (a.length * b.length);
-        rows[j].push(Number.isFinite(entry) ? entry : 0);
-      }
-    }
-    return rows;
-  }
-
-  const exactlyAlong = (axes: readonly Axis[]): number[][] =>
+  const guess = (j: number, k: number): number =>
+    rough.length ? +(j === k) : (-hessian[interior[j]][interior[k]] * scale[j] * scale[k]) / unit || 0;
+  const guessAlong = (axes: readonly Axis[]): number[][] =>
     axes.map(({ direction: a }, j) => {
       poll();
-      const product = interior.map(
-        (_, k) => a.reduce((sum, part, i) => sum + part * scale[i] * rough(i, k), 0) * scale[k],
-      );
+      const product = interior.map((_, k) => a.reduce((sum, part, i) => sum + part * guess(i, k), 0));
       return axes
         .slice(0, j + 1)
         .map(({ direction: b }) => product.reduce((sum, part, k) => sum + part * b[k], 0));
     });
-
-  // A parameter that the likelihood ignores, such as the logit of a separated group, has only noise for a scale. That
-  // noise would tilt every axis, so such a parameter is set aside first.
-  const idle: Axis[] = [];
-  for (let j = 0; j < n; j++) {
-    const axis = { direction: axisOf(j, n), information: Math.max(rough(j, j), 0) * scale[j] ** 2 };
-    if (normals.every((normal) => normal[j] === 0) && !(yield* probeAlong(axis)).isParabola)
-      idle.push({ ...axis, information: 0 });
-  }
   const held = [...normals, ...idle.map(({ direction }) => direction)];
   const tangents = held.length ? tangentFrame(held, scale, poll) : undefined;
-  const roughly = tangents && exactlyAlong(tangents);
-  let frame = roughly
-    ? axesOf(roughly.length, (j, k) => roughly[j][k], poll, tangents)
-    : axesOf(n, (j, k) => rough(j, k) * scale[j] * scale[k], poll);
+  const guessed = tangents && guessAlong(tangents);
+  let frame = axesOf(guessed?.length ?? n, guessed ? (j, k) => guessed[j][k] : guess, poll, tangents);
 
   for (let pass = 1; ; pass++) {
     const probes: Probe[] = [];
-    for (const axis of frame) probes.push(yield* probeAlong(axis));
-    const rows = isExact ? exactlyAlong(frame) : yield* informationAlong(probes);
-    const ridges = probes.filter(({ isParabola }) => !isParabola).length;
+    for (const { direction, information } of frame) {
+      const isRough = rough.some((j) => Math.abs(direction[j]) > LEAST_ROUGH_PART);
+      probes.push(yield* prober[isRough ? 'far' : 'near'](moveAlong(direction), information));
+    }
+    const isConfirmed = probes.every(
+      ({ difference, length }, k) =>
+        Math.abs(difference / length ** 2 / frame[k].information - 1) < CONFIRMED,
+    );
+    const rows =
+      result.counts.gr && isConfirmed ? guessAlong(frame) : yield* prober.between(probes, !!rough.length);
+    const ridges = probes.filter(({ hasPeak }) => !hasPeak).length;
     const isCoupled = rows.some((row, j) =>
       row.some((entry, k) => k < j && entry ** 2 > MOST_COUPLING ** 2 * row[j] * rows[k][k]),
     );
@@ -166,11 +125,12 @@ export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncert
       (a, b) => a.information - b.information,
     );
     if (isCoupled && pass < MOST_PASSES) continue;
-    return invert(
+    const inverse = invert(
       [...frame, ...idle],
-      scale,
+      scale.map((length) => length / Math.sqrt(unit)),
       (axis) => frame.indexOf(axis) < ridges || !(axis.information > LEAST_INFORMATION),
       poll,
     );
+    return { ...inverse, runaways, rough };
   }
 }

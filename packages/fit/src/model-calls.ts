@@ -19,7 +19,8 @@ function copyOf<T>(value: T): T {
   if (value instanceof Promise) return value;
   const copy = { ...value } as Tree;
   for (const key in copy) copy[key] = copyOf(copy[key]);
-  return copy as T;
+  // A row's prototype guards its columns of text.
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value));
 }
 
 function isUnchanged(original: unknown, lent: unknown): boolean {

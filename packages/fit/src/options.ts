@@ -1,8 +1,8 @@
 // Reading the options that the calls of this package share.
 import { checkedRecord, isRecord, mustBe } from '@optx/core/toolkit';
 
-/** The options that go on to a solver. */
-export const SOLVER_OPTIONS: readonly string[] = [
+/** The options that all fits take. All but `domain` go on to a solver. */
+export const FIT_OPTIONS: readonly string[] = [
   'lower',
   'upper',
   'fixed',
@@ -15,6 +15,7 @@ export const SOLVER_OPTIONS: readonly string[] = [
   'borrow',
   'concurrency',
   'checkpoint',
+  'domain',
 ];
 
 /** The options as a record, which may hold only `known` keys. */

@@ -1,5 +1,17 @@
 // The parameters of a fit as flat vectors.
-import { clamp, flatten, type Layout, layoutOf, type RawBox, readBounds, readMask } from '@optx/core/toolkit';
+import {
+  clamp,
+  flatten,
+  isList,
+  type Layout,
+  layoutOf,
+  mustBe,
+  pack,
+  type RawBox,
+  readBounds,
+  readMask,
+  unknownName,
+} from '@optx/core/toolkit';
 
 /** A point and its limits, in flat order. A fixed parameter has equal limits. */
 export interface Parameters {
@@ -55,3 +67,34 @@ export const freeOf = ({ lower, upper }: Parameters): number[] =>
 /** The point, moved within the limits. */
 export const withinBounds = ({ point, lower, upper }: Parameters): Float64Array =>
   point.map((value, j) => clamp(value, lower[j], upper[j]));
+
+/** The flat indices at or under a path, such as `sd` or `layer.weights[0]`. It throws if there are none. */
+export function placesNamed(names: readonly string[], path: string, option: string): number[] {
+  const places = [...names.keys()].filter(
+    (j) => !path || names[j] === path || names[j].startsWith(`${path}[`) || names[j].startsWith(`${path}.`),
+  );
+  return places.length ? places : unknownName('invalid-argument', `name in ${option}:`, path, names);
+}
+
+/** The same for a path or a flat index. */
+export function placesOf(names: readonly string[], key: unknown, option: string): number[] {
+  if (typeof key === 'string' && key) return placesNamed(names, key, option);
+  if (!(Number.isInteger(key) && (key as number) in names))
+    mustBe(
+      'invalid-argument',
+      `A parameter in ${option}`,
+      `a name, or an index from 0 to ${names.length - 1}`,
+      key,
+    );
+  return [key as number];
+}
+
+/** The shape of `par`, with one of `items` in the place of each number. */
+export function inShapeOf(layout: Layout, items: readonly unknown[]): unknown {
+  const replaced = (part: unknown): unknown => {
+    if (typeof part === 'number') return items[part];
+    if (isList(part)) return Array.from(part, replaced);
+    return Object.fromEntries(Object.entries(part as object).map(([key, inner]) => [key, replaced(inner)]));
+  };
+  return replaced(pack(layout, Float64Array.from(items.keys())));
+}

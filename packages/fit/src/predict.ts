@@ -1,16 +1,22 @@
 // The fitted curve at new points, with its bands.
-import { OptxError } from '@optx/core';
 import { isList, mustBe } from '@optx/core/toolkit';
-import { factorReader, readPredictor, refuseMissing } from './data.js';
-import { estimateOf, propagate } from './derive.js';
+import { predictorReader, refuseMissing } from './data.js';
+import { estimateOf, propagate } from './delta.js';
+import { curveOf, noiseOf, readGroups } from './new-points.js';
 import { readChoice, readLevel, readOptions } from './options.js';
 import { criticalValue } from './quantiles.js';
-import { readFit, type Source, sourceOf } from './source.js';
+import { readFit } from './source.js';
 import { run, runAsync, type Steps, wait } from './steps.js';
 import type { CurveFit, Estimate } from './types.js';
 
+/** The options of {@link predict} for heights alone. */
+export interface PredictOptions {
+  /** If the fit had `groups`: the label of the curve, or one for each point. */
+  group?: string | number | ArrayLike<string | number>;
+}
+
 /** The options of {@link predict} for a band. */
-export interface BandOptions {
+export interface BandOptions extends PredictOptions {
   /** `'confidence'` brackets the curve; `'prediction'` brackets a new observation. */
   interval: 'confidence' | 'prediction';
   /** The confidence level. Default 0.95. */
@@ -25,48 +31,31 @@ export interface BandOptions {
 
 type AnyCurveFit = CurveFit<unknown, unknown>;
 
-/** The variance of a new observation at each of `count` points. */
-function noiseOf(
-  fit: AnyCurveFit,
-  { weighting, common }: NonNullable<Source['curve']>,
-  options: Record<string, unknown>,
-  count: number,
-): number[] {
-  const other = weighting === 'sigma' ? 'weights' : 'sigma';
-  const given = options[weighting] ?? common;
-  if (given === undefined || options[other] !== undefined) {
-    throw new OptxError(
-      'invalid-argument',
-      `A prediction band for this fit takes the ${weighting} of the new observations; pass ${weighting}.`,
-    );
-  }
-  const factorAt = factorReader(weighting, given, count);
-  const unit = weighting === 'sigma' ? 1 : fit.scatter;
-  return Array.from({ length: count }, (_, row) => (unit / factorAt(row, refuseMissing)) ** 2);
-}
-
 function* predictions(
   fit: AnyCurveFit,
   xs: unknown,
   given: unknown,
   canWait: boolean,
 ): Steps<number[] | Estimate[]> {
-  const { curve } = sourceOf(readFit(fit), 'predict', canWait);
-  if (!curve)
-    throw new OptxError('unsupported', 'predict needs a result of curveFit; for a likelihood, use derive.');
+  const { curve, source } = curveOf(readFit(fit), 'predict', canWait);
   if (!isList(xs)) mustBe('invalid-data', 'xs', 'an array', xs);
-  const points = Array.from(xs, (x, row) => readPredictor(x, curve.like, `xs[${row}]`, refuseMissing));
-  const options = readOptions(given, ['interval', 'level', 'simultaneous', 'sigma', 'weights']);
+  const read = predictorReader(xs, 'xs', curve.data.x[0]);
+  const points = Array.from(xs, (_, row) => read(row, refuseMissing));
+  const options = readOptions(given, ['interval', 'level', 'simultaneous', 'sigma', 'weights', 'group']);
+  const groups = readGroups(curve, options.group, points.length);
+  function* listAt(par: unknown): Steps<number[]> {
+    return Array.from(yield* curve.heightsAt(points, groups, par));
+  }
   const interval = readChoice(options.interval, 'interval', ['confidence', 'prediction']);
   const level = readLevel(options.level);
   const simultaneous = readChoice(options.simultaneous, 'simultaneous', [true, false]);
   if (simultaneous && interval !== 'confidence')
     mustBe('invalid-argument', 'interval', "'confidence' for a simultaneous band", interval);
-  if (!interval) return yield* wait(curve.heights(points, structuredClone(fit.par)));
+  if (!interval) return yield* wait(curve.perform(listAt(structuredClone(fit.par))));
 
-  const noise = interval === 'prediction' ? noiseOf(fit, curve, options, points.length) : [];
+  const noise = interval === 'prediction' ? noiseOf(fit, source, options, points.length) : [];
   const critical = criticalValue(fit, level, simultaneous ? Math.max(fit.nobs - fit.df, 1) : 1);
-  const { values, variances } = yield* propagate(fit, (par) => curve.heights(points, par));
+  const { values, variances } = yield* propagate(fit, (par) => curve.perform(listAt(par)));
   return values.map((value, row) => estimateOf(value, variances[row] + (noise[row] ?? 0), critical));
 }
 
@@ -77,7 +66,11 @@ export function predict<P, X>(
   options: BandOptions,
 ): Estimate[];
 /** The height of the fitted curve at each of `xs`. */
-export function predict<P, X>(fit: CurveFit<P, X>, xs: ArrayLike<NoInfer<X>>): number[];
+export function predict<P, X>(
+  fit: CurveFit<P, X>,
+  xs: ArrayLike<NoInfer<X>>,
+  options?: PredictOptions & { interval?: never },
+): number[];
 /** Heights or bands, as `options.interval` turns out to be absent or given. */
 export function predict<P, X>(
   fit: CurveFit<P, X>,
@@ -95,7 +88,11 @@ export function predictAsync<P, X>(
   options: BandOptions,
 ): Promise<Estimate[]>;
 /** The async twin of {@link predict}, for a fit with an async model. */
-export function predictAsync<P, X>(fit: CurveFit<P, X>, xs: ArrayLike<NoInfer<X>>): Promise<number[]>;
+export function predictAsync<P, X>(
+  fit: CurveFit<P, X>,
+  xs: ArrayLike<NoInfer<X>>,
+  options?: PredictOptions & { interval?: never },
+): Promise<number[]>;
 /** The async twin of {@link predict}, where `options.interval` may be absent. */
 export function predictAsync<P, X>(
   fit: CurveFit<P, X>,

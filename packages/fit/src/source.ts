@@ -1,36 +1,41 @@
 // Profiles and predictions need the model and the data, which are not plain data. They ride on the fit under
 // a hidden symbol, so that a copy of the fit simply lacks them.
-import { type Awaitable, OptxError, type Result } from '@optx/core';
+import { OptxError, type Result } from '@optx/core';
 import { isRecord, mustBe } from '@optx/core/toolkit';
+import type { Settings } from './budget.js';
 import type { Uncertainty } from './covariance.js';
+import type { Curve } from './curve.js';
+import type { Likelihood } from './likelihood.js';
 import { embed } from './parameters.js';
+import type { Solvers } from './solvers.js';
 import type { Fit } from './types.js';
 
-/** What a fit was made from. */
+/** What a fit was made from: a curve, or a likelihood. */
 export interface Source {
-  /** Whether the functions below give promises. */
-  isAsync: boolean;
-  /** Fits again, within other bounds. */
-  refit(
-    par: unknown,
-    limits: { lower: unknown; upper: unknown; signal?: AbortSignal },
-  ): Awaitable<Result<unknown>>;
+  solvers: Solvers;
+  /** The options of its main solve. */
+  settings: Settings;
+  /** The user's start, flat. It tells the size of a parameter whose estimate is 0. */
+  start: Float64Array;
+  /** The flat indices of each simplex. */
+  simplices: number[][];
   /** The change in `value` that lowers twice the log-likelihood by 1; NaN if there is no likelihood. */
   unit: number;
   /** Independent moves of one standard error, over all parameters, if every one that is free has an error. */
   moves?: Float64Array[];
-  /** For a curve: its heights, and how the observations were weighted. */
-  curve?: {
-    heights(xs: readonly unknown[], par: unknown): Awaitable<number[]>;
-    /** A row of the data's predictors. */
-    like: unknown;
-    weighting: 'sigma' | 'weights';
+  likelihood?: Likelihood;
+  /** The weights of the likelihood's terms. */
+  weights?: number[];
+  curve?: Curve;
+  /** How the curve's observations were weighted. */
+  weighting?: {
+    option: 'sigma' | 'weights';
     /** The sigma or weight that all rows share, if they do. */
     common: number | undefined;
   };
 }
 
-const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit');
+const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit.source');
 
 /** The `moves` of a source. */
 export const movesOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): Float64Array[] | undefined =>
@@ -70,13 +75,7 @@ export function sourceOf(fit: Fit<unknown>, call: string, canWait: boolean): Sou
       `${call} needs the model, which a copy of a fit lacks. Pass the original, or fit again from fit.par.`,
     );
   }
-  if (source.isAsync && !canWait)
+  if (source.solvers.isAsync && !canWait)
     throw new OptxError('unsupported', `This fit has an async model; use ${call}Async.`);
   return source;
-}
-
-/** The options of a solve, less those that belong to the first fit alone. */
-export function forRefit(options: Record<string, unknown>): Record<string, unknown> {
-  const { fixed, bdmsk, hessian, onIteration, signal, control, ...rest } = options;
-  return { ...rest, control: { ...(control as object), trace: 0, target: undefined } };
 }

@@ -21,6 +21,10 @@ export interface Fit<P = number[]> extends Result<P>, SearchFields<P>, Constrain
   bic: number;
   /** The limits of each parameter in the order of `names`, domains included. They are equal for a fixed one. */
   bounds: { lower: number[]; upper: number[] };
+  /** The names of the parameters whose Wald intervals are symmetric in the logarithm, as an EC50's is. */
+  logScale?: string[];
+  /** What was maximised, where that is not simply the likelihood. Fits that differ in it cannot be compared. */
+  criterion?: string;
 }
 
 /** Any fit whose `par` has the type `K`. */
@@ -29,9 +33,11 @@ export type FitOf<K> = Fit<unknown> & {
   par: K;
 };
 
-/** The independent variables of one observation. */
+/** The independent variables of one observation. A record may have columns of text, which the model must not read. */
 export type Predictor<X> =
-  number | ArrayLike<number> | (object & { [K in keyof X]: number | ArrayLike<number> });
+  | number
+  | ArrayLike<number>
+  | (object & { [K in keyof X]: number | ArrayLike<number> | string | boolean | Date | null });
 
 /** The curve's height at `x`, for the parameters `p`. */
 export type Model<P = number[], X = number> = (x: X, p: Kind<P>) => number;
@@ -74,3 +80,25 @@ export interface Estimate {
   /** The upper end of its interval. */
   upper: number;
 }
+
+/** An end of a profile was found and confirmed; lies on a bound or the model's edge; does not exist; or could not be found. */
+export type ProfileEnd = 'found' | 'bound' | 'open' | 'failed';
+
+/** How the best fit worsens as one quantity is moved from its estimate. */
+export interface Profile {
+  /** The quantity at `par`. */
+  estimate: number;
+  /** The lower end of its interval: −Infinity if that is open, and NaN if it failed. */
+  lower: number;
+  /** The upper end, likewise. */
+  upper: number;
+  /** How each end came about. */
+  ends: { lower: ProfileEnd; upper: ProfileEnd };
+  /** The deviance at which the interval ends. */
+  threshold: number;
+  /** The curve within the interval, by rising value. The deviance is twice the fall of the log-likelihood, or the rise of the sum of squares over the variance. */
+  points: { value: number; deviance: number }[];
+}
+
+/** The `par` of a fit with `groups`: a record of labels in the place of each parameter that is not among the shared `S`. */
+export type Grouped<P, S> = { -readonly [K in keyof P]: K extends S ? P[K] : Record<string, P[K]> };

@@ -100,7 +100,7 @@ describe('errors', () => {
     const result = curveFit({ a: 1, b: 2, c: 0 }, model, braking);
     expect(result.standardErrors).toMatchObject({ a: NaN, b: NaN });
     expect(result.warnings.find(({ code }) => code === 'undetermined').message).toMatch(/for a, b:/);
-    expect(confint(result, { method: 'profile' }).a).toEqual([NaN, NaN]);
+    expect(confint(result, { method: 'profile' }).a[1]).toBe(Infinity);
     expect(derive(result, ({ a }) => a).standardError).toBeNaN();
     if (name !== 'unused parameters')
       expectNear(derive(result, ({ c }) => c).standardError, cars.se[0], 1e-6);

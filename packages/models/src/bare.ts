@@ -6,6 +6,8 @@ import { type CurveMethod, curveFit } from '@optx/fit/bare';
 import {
   type CurveFitter,
   fitModelBy,
+  type GroupedModelFit,
+  type GroupedModelOptions,
   type FitModelOptions as MainOptions,
   type ModelFit,
 } from './fit-model.js';
@@ -16,10 +18,16 @@ export * from './catalog.js';
 /** The data and options of {@link fitModel}. */
 export type FitModelOptions<N extends string = string> = MainOptions<N> & CurveMethod;
 
+/** Fits a model to several data sets, which share the parameters `S`. */
+export function fitModel<N extends string, const S extends NoInfer<N> = never>(
+  model: CurveModel<N>,
+  options: GroupedModelOptions<NoInfer<N>, S> & CurveMethod,
+): GroupedModelFit<N, S>;
 /** Fits a model to the data `x` and `y`. It needs no start, and takes the options of `curveFit`. */
 export function fitModel<N extends string>(
   model: CurveModel<N>,
   options: FitModelOptions<NoInfer<N>>,
-): ModelFit<N> {
+): ModelFit<N>;
+export function fitModel(model: unknown, options: unknown): unknown {
   return fitModelBy(curveFit as CurveFitter, model, options);
 }

@@ -30,9 +30,10 @@ export function readRows(terms: Terms, points: unknown): Row[] {
     for (let i = 0; i < list.length; i++)
       if (typeof (list[i] ?? 0) !== 'number')
         mustBe('invalid-data', `${name}[${i}]`, 'a finite number', list[i]);
-  const rows = Array.from(x, (at, i) => ({ x: at, y: y[i], factor: factorAt(options, i) }) as Row).filter(
-    (row) => Number.isFinite(row.x) && Number.isFinite(row.y),
-  );
+  const rows = Array.from(
+    x,
+    (at, i) => ({ x: at, y: y[i], factor: factorAt(options, i), index: i }) as Row,
+  ).filter((row) => Number.isFinite(row.x) && Number.isFinite(row.y));
   if (!rows.length)
     throw new OptxError('invalid-data', 'x and y have no row with two finite numbers. Add data.');
   const weighted = rows.filter(({ factor }) => factor > 0 && factor < Infinity);
@@ -47,8 +48,9 @@ export const refuseNegative =
   (x: ArrayLike<number>): void => {
     const negative = Array.from(x).find((value) => value < 0);
     if (negative === undefined) return;
-    const remedy =
-      name === 'hill' ? 'For logarithms of doses, use logistic.' : 'Leave out such rows, or shift x.';
+    const remedy = /hill/i.test(name)
+      ? 'For logarithms of doses, use logistic.'
+      : 'Leave out such rows, or shift x.';
     throw new OptxError(
       'invalid-data',
       `${name} needs every x to be at least 0, but one is ${negative}. ${remedy}`,

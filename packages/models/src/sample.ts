@@ -9,6 +9,8 @@ export interface Row {
   x: number;
   y: number;
   factor: number;
+  /** Its place in the user's data. */
+  index: number;
 }
 
 /** Observations in the order of x. */
@@ -20,6 +22,8 @@ export interface Sample {
   span: number;
   /** The usual gap between neighbouring x, before any were left out. */
   gap: number;
+  /** The widest such gap. */
+  pause: number;
 }
 
 /** At most a few hundred of the sorted `rows`. Uneven picks keep a wave from passing for a slower one. */
@@ -37,7 +41,7 @@ export function sampleOf(rows: readonly Row[]): Sample {
   const [x, y, factors] = (['x', 'y', 'factor'] as const).map((key) =>
     Float64Array.from(kept, (row) => row[key]),
   );
-  return { x, y, factors, span, gap: gaps[gaps.length >> 1] ?? span };
+  return { x, y, factors, span, gap: gaps[gaps.length >> 1] ?? span, pause: gaps.at(-1) ?? span };
 }
 
 /** The same, with each y replaced by the median of its neighbourhood, which no lone outlier survives. */

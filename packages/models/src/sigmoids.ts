@@ -40,6 +40,12 @@ const logisticTerm = (): Term => ({
   tidy: withTopAbove,
 });
 
+function acrossDoses({ x }: Sample): number[][] {
+  const doses = x.filter((dose) => dose > 0);
+  const logs = doses.length ? doses.map(Math.log) : Float64Array.of(0);
+  return steps(logs).map(([place, slope]) => [0, 0, Math.exp(place), slope]);
+}
+
 const hillTerm = (): Term => ({
   ...BETWEEN_LEVELS,
   names: ['bottom', 'top', 'ec50', 'slope'],
@@ -52,17 +58,45 @@ const hillTerm = (): Term => ({
     const rise = (p[1] - p[0]) * slope;
     return [1 - share, share, (-rise * p[3]) / p[2], rise && rise * logDose];
   },
-  guesses({ x }) {
-    const doses = x.filter((dose) => dose > 0);
-    return steps(doses.length ? doses.map(Math.log) : Float64Array.of(0)).map(([place, slope]) => [
-      0,
-      0,
-      Math.exp(place),
-      slope,
-    ]);
-  },
+  guesses: acrossDoses,
+  logScale: 2,
   tidy: withTopAbove,
   check: refuseNegative('hill'),
+});
+
+/** The logarithm of (2^(1/asymmetry) − 1)·(ec50/x)^slope. The first factor keeps `ec50` half way. */
+const asymmetricOdds = (x: number, p: ArrayLike<number>): number =>
+  Math.log(Math.expm1(Math.LN2 / p[4])) + p[3] * Math.log(p[2] / x);
+
+const softPlus = (z: number): number => Math.max(z, 0) + Math.log1p(Math.exp(-Math.abs(z)));
+
+// The five-parameter logistic: Gottschalk and Dunn (2005), Anal. Biochem. 343, 54.
+const asymmetricHillTerm = (): Term => ({
+  ...BETWEEN_LEVELS,
+  names: ['base', 'plateau', 'ec50', 'slope', 'asymmetry'],
+  text: ([base, plateau, ec50, slope, asymmetry], x) =>
+    `${base} + (${plateau} - ${base}) / (1 + (2^(1 / ${asymmetry}) - 1) * (${ec50} / ${x})^${slope})^${asymmetry}`,
+  at: (x, p) => p[0] + (p[1] - p[0]) * Math.exp(-p[4] * softPlus(asymmetricOdds(x, p))),
+  slopes(x, p) {
+    const odds = asymmetricOdds(x, p);
+    const share = Math.exp(-p[4] * softPlus(odds));
+    const rise = (p[1] - p[0]) * share;
+    const byOdds = -rise * p[4] * logisticAt(odds)[0];
+    const oddsByAsymmetry = Math.LN2 / p[4] ** 2 / Math.expm1(-Math.LN2 / p[4]);
+    return [
+      1 - share,
+      share,
+      (byOdds * p[3]) / p[2],
+      byOdds && byOdds * Math.log(p[2] / x),
+      rise && byOdds * oddsByAsymmetry - rise * softPlus(odds),
+    ];
+  },
+  guesses: (sample) =>
+    acrossDoses(sample).flatMap((guess) => [0.4, 2.5].map((asymmetry) => [...guess, asymmetry])),
+  // Beyond these the curve no longer changes with its asymmetry.
+  limits: { 4: [0.01, 100] },
+  logScale: 2,
+  check: refuseNegative('asymmetricHill'),
 });
 
 const gompertzTerm = (): Term => ({
@@ -111,6 +145,10 @@ export const logistic: CurveModel<'bottom' | 'top' | 'midpoint' | 'rate'> = /* @
 export const hill: CurveModel<'bottom' | 'top' | 'ec50' | 'slope'> = /* @__PURE__ */ modelOf('hill', [
   /* @__PURE__ */ hillTerm(),
 ]);
+
+/** The five-parameter dose-response curve, half way at `ec50`. With an `asymmetry` of 1 it is `hill`. */
+export const asymmetricHill: CurveModel<'base' | 'plateau' | 'ec50' | 'slope' | 'asymmetry'> =
+  /* @__PURE__ */ modelOf('asymmetricHill', [/* @__PURE__ */ asymmetricHillTerm()]);
 
 /** A step that leaves `base` quickly and nears `plateau` slowly. It is steepest at `midpoint`. */
 export const gompertz: CurveModel<'base' | 'plateau' | 'midpoint' | 'rate'> = /* @__PURE__ */ modelOf(

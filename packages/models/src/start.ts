@@ -6,6 +6,7 @@ import { leastSquares } from '@optx/lsq/dense';
 import { type Row, type Sample, sampleOf, withoutOutliers } from './sample.js';
 import type { Term } from './term.js';
 import type { Terms } from './terms.js';
+import { tidyForms, tidyOrder } from './tidy.js';
 
 // How many guesses of a term are refined, and how many partial sums go on to the next term.
 const REFINED = 4;
@@ -14,6 +15,9 @@ const MOST_ROUNDS = 3;
 const ITERATIONS = 50;
 // A smaller share of the sum of squares is no gain.
 const TIE = 1e-6;
+const MOST_HOPS = 30;
+// An alias whose sum of squares is within so many variances of the best is more than a twentieth as likely.
+const RIVAL = 6;
 
 /** What the user has said of the parameters, flat. A fixed one has equal limits. */
 export interface Hints {
@@ -25,6 +29,8 @@ export interface Hints {
   isRobust: boolean;
   /** Whether the signal has fired or the time is up. */
   isOver(): boolean;
+  /** Receives the frequencies of other waves that fit about as well as the start. */
+  rivals: number[];
 }
 
 /** The parameters of the terms placed so far, and how well they fit. */
@@ -93,8 +99,31 @@ class Placer {
       for (const k of open) for (const l of open) if (k < l) best = this.trade(best, k, l);
       if (!(best.squares < before * (1 - TIE))) break;
     }
+    for (const k of open) best = this.hop(best, k);
     const solved = this.solve(best.parts, true).parts;
     return solved.map((part, k) => part ?? guesses[k][0]);
+  }
+
+  /** Moves term `k` from alias to alias for as long as the fit improves, and reports one that fits about as well. */
+  private hop(state: State, k: number): State {
+    const term = this.terms.list[k];
+    let best = state;
+    for (let hops = 0; hops < MOST_HOPS && best.parts[k]; hops++) {
+      const { parts, squares } = best;
+      const others = (term.aliases?.(parts[k] as number[], this.sampleFor(term)) ?? [])
+        .filter((alias) => alias.every((value, j) => value >= this.lower[k][j] && value <= this.upper[k][j]))
+        .map((alias) => this.refine(this.solve(parts.map((part, i) => (i === k ? alias : part)))))
+        .filter((other) => Math.abs(other.squares / squares - 1) > TIE);
+      const [next] = others.sort(byFit);
+      if (next?.squares < squares) {
+        best = next;
+        continue;
+      }
+      const variance = squares / (this.sample.x.length - this.terms.names.length);
+      if (next?.squares < squares + RIVAL * variance) this.hints.rivals.push((next.parts[k] as number[])[1]);
+      break;
+    }
+    return best;
   }
 
   /** The better of `state` and of the one in which two peaks of different shapes have each other's place and width. */
@@ -249,28 +278,8 @@ export function noHints({ list }: Terms): Hints {
     upper: limits.map(([, upper]) => upper),
     isRobust: false,
     isOver: () => false,
+    rivals: [],
   };
-}
-
-/** Puts the parameters of each term in their usual form, and terms of one kind in order, unless the user has named them. */
-function tidy(terms: Terms, parts: number[][], hints: Hints): number[][] {
-  const own = noHints(terms);
-  const isUnnamed = terms
-    .split(
-      hints.start.map(
-        (value, j) =>
-          Number.isNaN(value) && hints.lower[j] === own.lower[j] && hints.upper[j] === own.upper[j],
-      ),
-    )
-    .map((flags) => flags.every(Boolean));
-  const { list } = terms;
-  const tidied = parts.map((part, k) => (isUnnamed[k] && list[k].tidy?.(part)) || part);
-  return tidied.map((part, k) => {
-    const { orderBy } = list[k];
-    if (orderBy === undefined || !isUnnamed[k]) return part;
-    const alike = [...list.keys()].filter((i) => list[i] === list[k] && isUnnamed[i]);
-    return alike.map((i) => tidied[i]).sort((a, b) => a[orderBy] - b[orderBy])[alike.indexOf(k)];
-  });
 }
 
 /** A start for all parameters, flat. */
@@ -282,7 +291,12 @@ export function findStart(
 ): number[] {
   const whole = sampleOf(rows);
   const starts = (hints.isRobust ? [withoutOutliers(whole), whole] : [whole]).map((sample) =>
-    tidy(terms, new Placer(terms, sample, origin, hints).place(), hints),
+    tidyOrder(
+      terms,
+      tidyForms(terms, new Placer(terms, sample, origin, hints).place(), hints),
+      hints,
+      noHints(terms),
+    ),
   );
   // Medians also flatten a peak of few rows, so a loss that no outlier can sway decides.
   const misses = starts.map((parts) =>

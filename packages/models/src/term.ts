@@ -21,6 +21,10 @@ export interface Term {
   width?: number;
   /** Values worth trying, with 0 for those that are solved for. Absent: nothing is known, so `curveFit` must search. */
   guesses?(sample: Sample): number[][];
+  /** Values that draw nearly the same curve through these data as `p`, but lie in other valleys. */
+  aliases?(p: number[], sample: Sample): number[][];
+  /** The place of a parameter whose interval is taken on the log scale. */
+  logScale?: number;
   /** Limits that belong to the curve's meaning, by place. */
   limits?: Readonly<Record<number, readonly [lower: number, upper: number]>>;
   /** The usual one among the parameters that draw the same curve. */

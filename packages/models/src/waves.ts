@@ -2,16 +2,33 @@
 // Sci. 39, 447, so x may be unevenly spaced.
 import { type CurveModel, modelOf } from './model.js';
 import { OFFSET } from './polynomials.js';
-import type { Sample } from './sample.js';
+import { geometric, type Sample, signed } from './sample.js';
 import type { Term } from './term.js';
 
 const TURN = 2 * Math.PI;
 const MOST_CYCLES = 2000;
+// A pause of so many usual gaps divides the data into campaigns.
+const LONG_PAUSE = 20;
 
 /** Frequencies `step` cycles apart over the data's span, up to that at which usual neighbours are half a cycle apart. */
-function frequencies({ span, gap }: Sample, step: number): number[] {
+function frequencies({ span, gap, pause }: Sample, step: number): number[] {
+  // A long pause makes no more room for waves in the rest. The grid is then stretched, and `aliases` fill it in.
+  const stretch = pause > span / 2 ? Math.max(1, span / gap / 2 / MOST_CYCLES) : 1;
   const cycles = Math.min(span / gap / 2, MOST_CYCLES);
-  return Array.from({ length: Math.max(2, Math.floor(cycles / step)) }, (_, k) => ((k + 0.5) * step) / span);
+  const count = Math.max(2, Math.floor(cycles / step));
+  return Array.from({ length: count }, (_, k) => ((k + 0.5) * step * stretch) / span);
+}
+
+/** The data cannot count the cycles in a pause between campaigns, so waves with 1, 2, 4, … more or fewer fit nearly as well. */
+function aliases(p: number[], { x, span, gap, pause }: Sample): number[][] {
+  if (pause < LONG_PAUSE * gap) return [];
+  // The usual distance between the middles of campaigns.
+  const starts = [...x.keys()].filter((i) => i === 0 || x[i] - x[i - 1] > pause / 2);
+  const middles = starts.map((first, k) => (x[first] + x[(starts[k + 1] ?? x.length) - 1]) / 2);
+  const apart = (middles[middles.length - 1] - middles[0]) / (middles.length - 1) || span;
+  return signed(geometric(1, Math.max(1, apart / (span - pause)), 2))
+    .map((cycles) => [p[0], p[1] + cycles / apart, ...p.slice(2)])
+    .filter(([, frequency]) => frequency > 0);
 }
 
 /** A positive amplitude and frequency, and a phase between −π and π. */
@@ -34,6 +51,7 @@ const SINE: Term = {
   linear: [0],
   phase: 2,
   guesses: (sample) => frequencies(sample, 0.25).map((frequency) => [0, frequency, 0]),
+  aliases,
   tidy,
   orderBy: 1,
   reach: 10,
@@ -60,6 +78,7 @@ const DAMPED: Term = {
         decays / sample.span,
       ]),
     ),
+  aliases,
   tidy,
   orderBy: 1,
   reach: 2,

@@ -8,6 +8,8 @@ const MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3];
 const PURE_NUMBERS = [0.1, 0.5, 1, 2, 4];
 const MOST_PREDICTORS = 3;
 const MOST_CYCLES = 100;
+// On an even grid, each gap is within this of a whole multiple of the least.
+const EVEN = 1e-6;
 
 /** `count` fractions, evenly spread between 0 and 1. */
 const fractions = (count: number): number[] => Array.from({ length: count }, (_, k) => (k + 0.5) / count);
@@ -81,6 +83,16 @@ export class Guesses {
       ];
     });
     return this.within(j, values);
+  }
+
+  /** On an even grid, frequencies that differ by whole turns between rows draw one curve. These are the lowest such. */
+  unaliased(j: number, value: number): number[] {
+    const [x = []] = this.predictors;
+    const gaps = Array.from(x, (at, i) => at - x[i - 1]).filter((gap) => gap > 0);
+    const gap = Math.min(...gaps.slice(0, MOST_CYCLES));
+    if (gaps.some((other) => Math.abs(other / gap - Math.round(other / gap)) > EVEN)) return [];
+    const turns = [1 / gap, (2 * Math.PI) / gap].filter((turn) => Math.abs(value) > turn / 2);
+    return this.within(j, signed(turns.map((turn) => value - Math.round(value / turn) * turn)));
   }
 
   private within(j: number, values: number[]): number[] {

@@ -4,7 +4,8 @@ import { readLoss } from '@optx/lsq';
 import type { Attempt, Attempts } from '../attempts.js';
 import type { Settings } from '../budget.js';
 import { withoutConstraints } from '../constraints.js';
-import { isPoor, missesShape } from '../goodness.js';
+import type { Data } from '../data.js';
+import { isPoor, mayMissWave, missesShape } from '../goodness.js';
 import { freeOf } from '../parameters.js';
 import type { Steps } from '../steps.js';
 import { Search, type Trial } from './search.js';
@@ -17,6 +18,9 @@ const TIE = 1e-7;
 // the variance of one observation. The best of many trials gains a few variances by chance.
 const SIGNIFICANT = 10;
 const MOST_FINE_ROUNDS = 3;
+// A sound fit that explains most of the data is seldom bettered: its pattern is more often the model's own lack of fit.
+// The search then has so many passes over the data, until it does find something.
+const SECOND_LOOK = 6000;
 // A result tells these two findings of the check only in its message.
 const LEVEL = 'level here';
 const RUNNING_AWAY = 'Running away';
@@ -26,7 +30,12 @@ const ADVICE = 'Other starts did no better. Add bounds, fix a parameter or simpl
 
 const isSound = ({ solved, uncertainty }: Attempt): boolean => solved.converged && !uncertainty?.deficiency;
 
-function isBetter(next: Attempt, best: Attempt, margin: number): boolean {
+/** Whether a run failed, left a parameter undetermined, or left something in its residuals. */
+export const isDoubtful = (data: Data, attempt: Attempt): boolean =>
+  !isSound(attempt) || missesShape(data, attempt.residuals) || mayMissWave(data, attempt.residuals);
+
+/** Whether `next` should displace `best`. A sound one gives way only to a gain of `margin` variances. */
+export function isBetter(next: Attempt, best: Attempt, margin: number): boolean {
   const [value, old] = [next.solved.value, best.solved.value];
   if (!Number.isFinite(old)) return Number.isFinite(value);
   if (isSound(next) && !isSound(best)) return value <= old * (1 + TIE);
@@ -46,29 +55,36 @@ export function* persist(
   always: boolean,
 ): Steps<Attempt> {
   const { curve, parameters, budget } = attempts;
-  const isDoubtful = (attempt: Attempt): boolean =>
-    !isSound(attempt) || missesShape(curve.data, attempt.residuals);
   const { status, reason, value } = first.solved;
   const isFinal = status === 'bad-start' || reason === 'wrong-gradient' || reason === 'target' || value === 0;
   const free = freeOf(parameters).length;
-  if (budget.isSpent || !free || free > MOST_PARAMETERS || !(always || (!isFinal && isDoubtful(first))))
+  if (
+    budget.isSpent ||
+    !free ||
+    free > MOST_PARAMETERS ||
+    !(always || (!isFinal && isDoubtful(curve.data, first)))
+  )
     return first;
 
   let best = first;
   function* runFrom(start: unknown): Steps<void> {
     if (budget.isSpent) return;
     const next = yield* attempts.run(start, settings);
-    if (isBetter(next, best, best === first && !always ? SIGNIFICANT : 0)) best = next;
+    if (!isBetter(next, best, best === first && !always ? SIGNIFICANT : 0)) return;
+    best = next;
+    search.passesLeft = Infinity;
   }
   const runFromTrial = ({ point }: Trial): Steps<void> => runFrom(pack(parameters.layout, point));
 
   const search = new Search(curve, parameters, budget, settings, readLoss(settings));
+  if (!always && isSound(first) && !isPoor(curve.data, first.residuals)) search.passesLeft = SECOND_LOOK;
   /** Runs from the points that the search finds. Returns true if there is nothing to find, as the curve is linear. */
   function* runFromTrials(): Steps<boolean> {
     if ((yield* search.separate()) === 0 && first.solved.converged) return true;
     let trial = yield* search.coarsely();
     if (trial.value < Infinity) yield* runFromTrial(trial);
-    const wantsMore = (): boolean => isDoubtful(best) || (always && isPoor(curve.data, best.residuals));
+    const wantsMore = (): boolean =>
+      isDoubtful(curve.data, best) || (always && isPoor(curve.data, best.residuals));
     for (let round = 0; round < MOST_FINE_ROUNDS && wantsMore(); round++) {
       const finer = yield* search.finely(trial);
       if (!(finer.value < trial.value * (1 - 1000 * TIE))) break;
@@ -111,9 +127,8 @@ export function* persistWithin(
   always: boolean,
 ): Steps<Attempt> {
   const { curve, parameters, budget } = attempts;
-  const isDoubtful =
-    first.solved.status !== 'bad-start' && (!isSound(first) || missesShape(curve.data, first.residuals));
-  if (budget.isSpent || !(always || isDoubtful)) return first;
+  if (budget.isSpent || !(always || (first.solved.status !== 'bad-start' && isDoubtful(curve.data, first))))
+    return first;
   // Its points break the constraints, so they are no progress to report, and reach no target.
   const control = { ...(settings.control as object), target: undefined };
   const loose = { ...withoutConstraints(settings), method: undefined, onIteration: undefined, control };

@@ -30,6 +30,8 @@ export interface Trial extends Projected {
 export class Search {
   /** What the model threw at a trial point, if it did. */
   thrown: { error: unknown } | undefined;
+  /** How many more passes over the data it may make. Each stage of trials takes at most half, spread over its points. */
+  passesLeft = Infinity;
   private readonly curve: Curve;
   private readonly projection: Projection;
   private readonly guesses: Guesses;
@@ -67,9 +69,10 @@ export class Search {
     const { nonlinear } = this.projection;
     const first = yield* this.descend(yield* this.try(this.start));
     if (!nonlinear.length || nonlinear.length > MOST_NONLINEAR) return first;
-    const trials = yield* this.sweep(this.start, nonlinear, (j) => this.guesses.coarse(j).flat());
-    for (let draws = DRAWS * (nonlinear.length - 1); draws > 0 && !this.budget.isSpent; draws--)
-      trials.push(yield* this.try(this.redraw(this.start, nonlinear)));
+    const trials = yield* this.tryAll([
+      ...this.sweep(this.start, nonlinear, (j) => this.guesses.coarse(j).flat()),
+      ...Array.from({ length: DRAWS * (nonlinear.length - 1) }, () => this.redraw(this.start, nonlinear)),
+    ]);
     return yield* this.bestDescent(first, trials);
   }
 
@@ -80,12 +83,13 @@ export class Search {
     let found = best;
     for (const base of nonlinear.length > 1 ? [best.point, this.start] : [best.point]) {
       const values = (j: number): number[] => [...this.guesses.coarse(j).flat(), ...this.guesses.fine(j)];
-      found = yield* this.bestDescent(found, yield* this.sweep(base, nonlinear, values));
+      found = yield* this.bestDescent(found, yield* this.tryAll(this.sweep(base, nonlinear, values)));
     }
-    const trials: Trial[] = [];
-    for (let draws = 2 * DRAWS * (nonlinear.length - 1); draws > 0 && !this.budget.isSpent; draws--)
-      trials.push(yield* this.try(this.redraw(found.point, [this.pick(nonlinear), this.pick(nonlinear)])));
-    return yield* this.bestDescent(found, trials);
+    const { point } = found;
+    const draws = Array.from({ length: 2 * DRAWS * (nonlinear.length - 1) }, () =>
+      this.redraw(point, [this.pick(nonlinear), this.pick(nonlinear)]),
+    );
+    return yield* this.bestDescent(found, yield* this.tryAll(draws));
   }
 
   private get start(): Float64Array {
@@ -102,10 +106,17 @@ export class Search {
     return point;
   }
 
-  private *sweep(base: Float64Array, which: number[], values: (j: number) => number[]): Steps<Trial[]> {
+  private sweep(base: Float64Array, which: number[], values: (j: number) => number[]): Float64Array[] {
+    return which.flatMap((j) => values(j).map((value) => clone(base).fill(value, j, j + 1)));
+  }
+
+  private *tryAll(points: Float64Array[]): Steps<Trial[]> {
+    const share = this.passesLeft / 2 / (points.length * (this.projection.linear.length + 1));
     const trials: Trial[] = [];
-    for (const j of which)
-      for (const value of values(j)) trials.push(yield* this.try(clone(base).fill(value, j, j + 1)));
+    for (const point of points) {
+      if (this.budget.isSpent) break;
+      if (share >= 1 || this.random() < share) trials.push(yield* this.try(point));
+    }
     return trials;
   }
 
@@ -114,6 +125,7 @@ export class Search {
     const { curve, budget } = this;
     const par = pack(this.parameters.layout, point);
     budget.poll();
+    this.passesLeft--;
     try {
       const heights = budget.isSpent
         ? undefined
@@ -136,7 +148,8 @@ export class Search {
   private *descend(from: Trial): Steps<Trial> {
     const { curve, parameters, settings } = this;
     const { nonlinear } = this.projection;
-    if (!nonlinear.length || from.value === Infinity || this.budget.isSpent) return from;
+    if (!nonlinear.length || from.value === Infinity || this.budget.isSpent || this.passesLeft <= 0)
+      return from;
     const part = (all: Float64Array): number[] => nonlinear.map((j) => all[j]);
     let best = from;
     const search = this;
@@ -163,24 +176,38 @@ export class Search {
 
   /** Descends from the lowest trials. Of equal ends, the one most like the user's start wins. */
   private *bestDescent(known: Trial, trials: Trial[]): Steps<Trial> {
+    this.budget.poll();
     const chosen: Trial[] = [];
     for (const trial of trials.filter(({ value }) => value < Infinity).sort((a, b) => a.value - b.value)) {
       if (chosen.length < DESCENTS && !chosen.some((other) => isAlike(trial, other))) chosen.push(trial);
     }
     const ends = [known];
     for (const trial of chosen) ends.push(yield* this.descend(trial));
+    const { point, value: lowest } = ends.reduce((best, end) => (end.value < best.value ? end : best));
+    const aliased: number[] = [];
+    for (const j of this.projection.nonlinear) {
+      for (const alias of this.sweep(point, [j], () => this.guesses.unaliased(j, point[j]))) {
+        // An alias may need another phase, but its first trial already explains some of the data.
+        const trial = yield* this.try(alias);
+        if (!(trial.value < known.value || trial.value <= lowest * (1 + TIE))) continue;
+        ends.push(yield* this.descend(trial));
+        aliased.push(j);
+      }
+    }
     const least = Math.min(...ends.map(({ value }) => value));
     return ends
       .filter(({ value }) => value <= least * (1 + TIE))
-      .sort((a, b) => this.remoteness(a) - this.remoteness(b))[0];
+      .sort((a, b) => this.remoteness(a, aliased) - this.remoteness(b, aliased))[0];
   }
 
-  /** Changes of sign, and then of size, from the start. */
-  private remoteness({ point }: Trial): number {
+  /** Changes from the start: in the size of a frequency that has aliases, then of sign, and then of other sizes. */
+  private remoteness({ point }: Trial, aliased: number[]): number {
     const start = this.parameters.point;
     return point.reduce((sum, value, j) => {
       const ratio = value / (start[j] || 1) || 1;
-      return sum + Math.abs(Math.log(Math.abs(ratio))) + (ratio < 0 ? 10 : 0);
+      return (
+        sum + (aliased.includes(j) ? 100 : 1) * Math.abs(Math.log(Math.abs(ratio))) + (ratio < 0 ? 10 : 0)
+      );
     }, 0);
   }
 }

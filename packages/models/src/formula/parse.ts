@@ -84,8 +84,9 @@ export function parse(text: string): Step[] {
     if (/^(pi|PI|π|Math\.PI)$/.test(written)) return add({ kind: 'number', value: Math.PI });
     if (node.type === 'ParenthesizedExpression') return read(node.expression);
     if (node.type === 'CallExpression') return readCall(node);
+    // JavaScript reads 010 as an octal number.
     if (node.type === 'Literal' && typeof node.value === 'number')
-      return add({ kind: 'number', value: node.value });
+      return add({ kind: 'number', value: /^0\d/.test(written) ? Number(written) : node.value });
     if (node.type === 'Identifier') {
       if (known.has(node.name) && !/^(min|max)$/.test(node.name))
         refuse(node.start, `${node.name} is a function; write ${node.name}(…).`);
@@ -118,6 +119,7 @@ export function parse(text: string): Step[] {
       onComment,
     });
   } catch (error) {
+    if (error instanceof RangeError) return refuse(0, 'The formula has too many brackets.');
     if (!(error instanceof SyntaxError)) throw error;
     return refuse(Math.min((error as SyntaxError & { pos: number }).pos, source.length));
   }
