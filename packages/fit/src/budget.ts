@@ -17,19 +17,6 @@ type Work<T> = (context?: { signal?: AbortSignal }) => Awaitable<T>;
 /** Unwinds to `unlessInterrupted`, so that nothing is made of a half-finished matrix. */
 class Interruption extends Error {}
 
-const ABORTED = {
-  convergence: 5,
-  status: 'stopped',
-  reason: 'aborted',
-  message: 'The signal stopped the run.',
-} as const;
-const OUT_OF_TIME = {
-  convergence: 1,
-  status: 'limit',
-  reason: 'maxSeconds',
-  message: 'The run reached its limit; raise control.maxSeconds.',
-} as const;
-
 /** What the user's limits leave, and what has been spent. */
 export class Budget {
   private readonly limits: SharedLimits;
@@ -54,11 +41,6 @@ export class Budget {
   /** Whether nothing more may be tried. */
   get isSpent(): boolean {
     return this.isInterrupted() || this.limits.left('maxfeval') < 1 || this.limits.left('maxit') < 1;
-  }
-
-  /** The outcome of a fit that was interrupted before any run could be made. */
-  get interruption(): typeof ABORTED | typeof OUT_OF_TIME {
-    return this.limits.signal?.aborted ? ABORTED : OUT_OF_TIME;
   }
 
   /** Makes a run within what is left, which its own limits may narrow. */

@@ -1,7 +1,7 @@
 // The constraints of a fit, and which of them hold its estimate.
 import type { Linear, Result, Rows, Triplets } from '@optx/core';
-import { dot, fitLinear, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
-import type { Budget, Poll, Settings } from './budget.js';
+import { dot, flatten, isList, layoutOf, pack, zeros } from '@optx/core/toolkit';
+import type { Budget, Settings } from './budget.js';
 import type { DomainRules } from './domains.js';
 import type { Callback } from './model-calls.js';
 import { interiorOf, type Parameters } from './parameters.js';
@@ -57,19 +57,8 @@ function rowsOf({ A }: Linear, width: number): Float64Array[] {
 export interface Binding {
   /** Their gradients over the interior parameters. */
   normals: Float64Array[];
-  /** For each function among the options: its values, and for each normal that is one of its own, which. */
-  curved: { values: Values; rows: Map<Float64Array, number> }[];
-}
-
-/** The gradient of each of `count` values, over the interior parameters. */
-function* gradientsOf(
-  values: Values,
-  count: number,
-  estimate: Parameters,
-  bdmsk: number[],
-): Steps<Float64Array[]> {
-  const columns = yield* slopesInInterior(values, count, estimate, bdmsk);
-  return Array.from({ length: count }, (_, i) => zeros(columns.length).map((_, k) => columns[k][i]));
+  /** For each function among the options that has such: its values, those at the estimate, and their multipliers. */
+  curved: { values: Values; here: Float64Array; multipliers: number[] }[];
 }
 
 /** Finds the constraints that bind at the end of a run. */
@@ -108,39 +97,27 @@ export function* bindingAt(
       return Float64Array.from(listOf(returned));
     };
     const here = yield* values(point);
-    const gradients = yield* gradientsOf(values, here.length, estimate, solved.bdmsk);
-    const held = [...gradients.entries()].filter(
-      ([i, normal]) => name === 'eq' || binds(here[i], normal, multipliers?.ineq?.[i]),
-    );
-    binding.normals.push(...held.map(([, normal]) => normal));
-    if (held.length) binding.curved.push({ values, rows: new Map(held.map(([i, normal]) => [normal, i])) });
+    const columns = yield* slopesInInterior(values, here.length, estimate, solved.bdmsk);
+    const own = Array.from(here, (slack, i) => {
+      const normal = Float64Array.from(columns, (column) => column[i]);
+      if (name === 'ineq' && !binds(slack, normal, multipliers?.ineq?.[i])) return 0;
+      binding.normals.push(normal);
+      return multipliers?.[name]?.[i] || 0;
+    });
+    if (own.some(Boolean)) binding.curved.push({ values, here, multipliers: own });
   }
   return binding;
 }
 
 /** The Lagrangian of `logLik`, whose curvature along a tangent is that of `logLik` along the curved surface. */
-export function* lagrangianOf(
+export const lagrangianOf = (
   logLik: (point: Float64Array) => Steps<number>,
-  { normals, curved }: Binding,
-  { bdmsk }: Result<unknown>,
-  estimate: Parameters,
-  poll: Poll,
-): Steps<(point: Float64Array) => Steps<number>> {
-  if (!curved.length) return logLik;
-  function* asList(point: Float64Array): Steps<Float64Array> {
-    return Float64Array.of(yield* logLik(point));
-  }
-  const [gradient] = yield* gradientsOf(asList, 1, estimate, bdmsk);
-  const { coefficients } = fitLinear(normals, gradient, [], [], poll);
-  const centres: Float64Array[] = [];
-  for (const { values } of curved) centres.push(yield* values(estimate.point));
-  return function* (point) {
+  { curved }: Binding,
+): typeof logLik =>
+  function* (point) {
     let value = yield* logLik(point);
-    for (const [k, { values, rows }] of curved.entries()) {
-      const there = yield* values(point);
-      for (const [normal, i] of rows)
-        value -= coefficients[normals.indexOf(normal)] * (there[i] - centres[k][i]);
-    }
+    for (const { values, here, multipliers } of curved)
+      for (const [i, there] of (yield* values(point)).entries())
+        value -= multipliers[i] && multipliers[i] * (there - here[i]);
     return value;
   };
-}

@@ -3,7 +3,7 @@ import { type HasDefinition, type Kind, OptxError, type Result, type Rows } from
 import { dot, mustBe, pack } from '@optx/core/toolkit';
 import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
 import { Attempts } from './attempts.js';
-import { Budget } from './budget.js';
+import { Budget, type Settings } from './budget.js';
 import { checkpointed } from './checkpointed.js';
 import { CONSTRAINT_OPTIONS, isConstrained, withRules } from './constraints.js';
 import { buildFit, rankOf, scaled } from './covariance.js';
@@ -92,6 +92,20 @@ const OWN_OPTIONS = [
   'shared',
 ];
 
+// The outcomes of a fit that was interrupted before any run could be made.
+const ABORTED = {
+  convergence: 5,
+  status: 'stopped',
+  reason: 'aborted',
+  message: 'The signal stopped the run.',
+} as const;
+const OUT_OF_TIME = {
+  convergence: 1,
+  status: 'limit',
+  reason: 'maxSeconds',
+  message: 'The run reached its limit; raise control.maxSeconds.',
+} as const;
+
 function requireEnoughRows({ y, length }: Data, free: number): void {
   const needed = Math.max(1, free);
   if (y.length >= needed) return;
@@ -106,15 +120,15 @@ function requireEnoughRows({ y, length }: Data, free: number): void {
 function resultOf(
   { solved, residuals }: Finished,
   data: Data,
-  budget: Budget,
-  hasSearched: boolean,
+  { signal, search }: Settings,
 ): Result<unknown> {
   const { jacobian, sparseJacobian, jacobianErrors, residuals: _, ...result } = solved;
   // Without the factor of the correlations even the start has no value, through no fault of the model.
-  if (Number.isNaN(data.correlation?.[0])) return { ...result, ...budget.interruption };
+  if (Number.isNaN(data.correlation?.[0]))
+    return { ...result, ...((signal as AbortSignal | undefined)?.aborted ? ABORTED : OUT_OF_TIME) };
   const faulty = result.status === 'bad-start' ? residuals.findIndex((r) => !Number.isFinite(r)) : -1;
   if (faulty >= 0)
-    result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. ${hasSearched ? 'No other start was found; check that row.' : 'Start elsewhere, or pass search: true.'}`;
+    result.message = `The model is ${residuals[faulty]} at row ${data.rows[faulty]} for the starting parameters. ${search ? 'No other start was found; check that row.' : 'Start elsewhere, or pass search: true.'}`;
   return result;
 }
 
@@ -191,7 +205,7 @@ function* fitOnce(
   for (const xs of [data.x, ...curve.batches.map(({ xs }) => xs)]) curve.calls.requireUnchanged(xs);
 
   const { residuals, uncertainty: unscaled, settings } = finished;
-  const result = budget.total(resultOf(finished, data, budget, !!searches));
+  const result = budget.total(resultOf(finished, data, options));
   const loss = readLoss(settings);
   const lossScale = Number(settings.lossScale ?? 1);
   const knowsScatter = (sigma ?? null) !== null;

@@ -8,7 +8,7 @@ import { isConstrained } from './constraints.js';
 import { Curve } from './curve.js';
 import { withinBounds } from './parameters.js';
 import { suitableScale } from './robust.js';
-import { persistByGroup } from './search/by-group.js';
+import { runByGroup } from './search/by-group.js';
 import { persist, persistWithin } from './search/persist.js';
 import type { Steps } from './steps.js';
 
@@ -63,11 +63,14 @@ export function* runStages(
       )
     : attempts;
   const searches = search ?? given.method === undefined;
-  let best = yield* ordinary.run(start, settings);
-  if (searches && isConstrained(given)) best = yield* persistWithin(ordinary, best, settings, !!search);
-  else if (searches && curve.batches.length > 1 && !curve.data.correlation)
-    best = yield* persistByGroup(ordinary, best, settings, !!search);
-  else if (searches) best = yield* persist(ordinary, best, settings, !!search);
+  let best: Attempt;
+  if (searches && curve.batches.length > 1 && !curve.data.correlation && !isConstrained(given)) {
+    best = yield* runByGroup(ordinary, start, settings, !!search);
+  } else {
+    best = yield* ordinary.run(start, settings);
+    if (searches)
+      best = yield* (isConstrained(given) ? persistWithin : persist)(ordinary, best, settings, !!search);
+  }
   if (ordinary !== attempts) best = yield* attempts.run(best.solved.par, settings);
   return findsScale ? yield* rescale(attempts, { ...best, settings }) : { ...best, settings };
 }

@@ -101,7 +101,7 @@ function* maximize(solvers: Solvers, par: unknown, logLik: Callback, given: unkn
     const information = yield* likelihoodUncertainty({
       result: solved,
       estimate,
-      logLik: yield* lagrangianOf(at(total), binding, solved, estimate, poll),
+      logLik: lagrangianOf(at(total), binding),
       knownNoise: Number(control.noise ?? 0),
       normals: binding.normals,
       poll,

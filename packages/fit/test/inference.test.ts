@@ -84,6 +84,7 @@ describe('groups', () => {
       (t, i) => peak(t, { height: 3, centre: 2 + groups[i] / 2, width: 0.6 }) + 0.05 * random(),
     );
     const fit = curveFit({ height: 1, centre: 0, width: 1 }, peak, { x, y, groups, shared: ['width'] });
+    expect(fit.counts.fn).toBeLessThan(30_000);
     expectNear(
       fit.par.centre,
       groups.slice(0, 14).map((group) => 2 + group / 2),

@@ -7,8 +7,26 @@ import { pickRows } from '../data.js';
 import type { Steps } from '../steps.js';
 import { isBetter, isDoubtful, persist } from './persist.js';
 
+// From a fair start a run takes far fewer iterations. From a poor one, so many parameters can wander for thousands.
+const FIRST_ITERATIONS = 50;
+
+/** Runs from `start`, and searches if that disappoints. With `always`, the search runs even if nothing looks wrong. */
+export function* runByGroup(
+  attempts: Attempts,
+  start: unknown,
+  settings: Settings,
+  always: boolean,
+): Steps<Attempt> {
+  const control = settings.control as { maxit?: number };
+  const maxit = Math.min(control.maxit ?? Infinity, FIRST_ITERATIONS);
+  const first = yield* attempts.run(start, { ...settings, control: { ...control, maxit } });
+  const best = yield* persistByGroup(attempts, first, settings, always);
+  const isUnfinished = best === first && first.solved.reason === 'maxit' && !attempts.budget.isSpent;
+  return isUnfinished ? yield* attempts.run(first.solved.par, settings) : best;
+}
+
 /** The better of `first` and of a run from each group's own best fit, with the median of the shared parameters. */
-export function* persistByGroup(
+function* persistByGroup(
   attempts: Attempts,
   first: Attempt,
   settings: Settings,
