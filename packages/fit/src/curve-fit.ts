@@ -1,7 +1,13 @@
 // Fitting a curve to data by least squares.
 import { type HasDefinition, type Kind, OptxError, type Result, type Rows } from '@optx/core';
 import { dot, mustBe, pack } from '@optx/core/toolkit';
-import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
+import {
+  type Constraints,
+  type LeastSquaresOptions,
+  type LossName,
+  readLoss,
+  robustScatter,
+} from '@optx/lsq';
 import { Attempts } from './attempts.js';
 import { Budget, type Settings } from './budget.js';
 import { checkpointed } from './checkpointed.js';
@@ -17,7 +23,7 @@ import { refuseTooManyParameters } from './inverse.js';
 import type { Callback } from './model-calls.js';
 import { FIT_OPTIONS, readChoice, readOptions } from './options.js';
 import { freeOf, readParameters } from './parameters.js';
-import { robustScatter, scaleWarnings } from './robust.js';
+import { scaleWarnings } from './robust.js';
 import { withRunaways } from './runaways.js';
 import type { CurveSolvers, SquaresMethod } from './solvers.js';
 import { movesOf, withSource } from './source.js';

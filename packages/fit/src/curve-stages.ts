@@ -1,20 +1,15 @@
 // The runs that make up a curve fit: one from the start, a search if that disappoints, and then the refinements that
 // need a good fit to begin from.
 import { pack } from '@optx/core/toolkit';
-import { type LossName, readLoss } from '@optx/lsq';
+import { type LossName, nextScale, readLoss, suitableScale } from '@optx/lsq';
 import { type Attempt, Attempts } from './attempts.js';
 import type { Settings } from './budget.js';
 import { isConstrained } from './constraints.js';
 import { Curve } from './curve.js';
 import { withinBounds } from './parameters.js';
-import { suitableScale } from './robust.js';
 import { runByGroup } from './search/by-group.js';
 import { persist, persistWithin } from './search/persist.js';
 import type { Steps } from './steps.js';
-
-// The scale has settled when it changes by less than this fraction.
-const SCALE_SETTLED = 1e-4;
-const MOST_RESCALINGS = 30;
 
 /** The last run, and the options that it had. */
 export interface Finished extends Attempt {
@@ -32,9 +27,9 @@ function* firstScale({ curve, parameters, budget }: Attempts, given: Settings): 
 function* rescale(attempts: Attempts, first: Finished): Steps<Finished> {
   const loss = first.settings.loss as LossName;
   let last = first;
-  for (let round = 0; round < MOST_RESCALINGS && last.solved.converged && !attempts.budget.isSpent; round++) {
-    const lossScale = suitableScale(loss, last.residuals);
-    if (Math.abs(lossScale / Number(last.settings.lossScale) - 1) < SCALE_SETTLED) break;
+  for (let round = 0; last.solved.converged && !attempts.budget.isSpent; round++) {
+    const lossScale = nextScale(loss, last.residuals, Number(last.settings.lossScale), round);
+    if (!lossScale) break;
     const settings = { ...first.settings, lossScale };
     last = { ...(yield* attempts.run(last.solved.par, settings)), settings };
   }

@@ -15,6 +15,7 @@ export const FIT_OPTIONS: readonly string[] = [
   'borrow',
   'concurrency',
   'checkpoint',
+  'warm',
   'domain',
 ];
 

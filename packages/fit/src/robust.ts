@@ -2,8 +2,6 @@
 import type { Warning } from '@optx/core';
 import { type LossName, robustScatter, suitableScale } from '@optx/lsq';
 
-export { robustScatter, suitableScale };
-
 // Below this fraction of the suitable scale, too few residuals lie in the loss's quadratic part to show its curvature.
 const LEAST_FRACTION = 0.4;
 
