@@ -62,6 +62,7 @@ export default defineConfig({
           fitting: 'Fitting',
           'large-problems': 'Large problems',
           equations: 'Equations',
+          'solving-again': 'Solving again',
           global: 'Many minima',
           noise: 'Noisy and costly functions',
           integers: 'Whole numbers',

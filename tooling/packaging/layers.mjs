@@ -26,7 +26,7 @@ const CORE_LAYERS = [
     'context',
     'search',
   ],
-  ...['verify', 'run', 'tools', 'compat'],
+  ...['verify', 'run', 'warm', 'tools', 'compat'],
 ];
 
 const TOP_LEVEL = [
