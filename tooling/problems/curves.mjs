@@ -41,6 +41,10 @@ function truthsOf(models, random, X, Y, from) {
       sumOf(gaussian, gaussian, line),
       [...peak(0.15, 0.47), ...peak(0.53, 0.85), level(), height() / X],
     ],
+    asymmetricHill: [
+      models.asymmetricHill,
+      [...levels(), X * logBetween(0.1, 0.4), between(2, 5), logBetween(0.4, 2.5)],
+    ],
   };
 }
 

@@ -98,8 +98,8 @@ export function logSumExp(values: ArrayLike<number>): number {
   let rest = 0;
   for (let i = 0; i < logs.length; i++) {
     const gap = logs[i] - largest;
-    ones += gap < -0.7071 ? 0 : 1;
-    rest += gap < -0.7071 ? Math.exp(gap) : Math.expm1(gap);
+    ones += gap < -Math.SQRT1_2 ? 0 : 1;
+    rest += gap < -Math.SQRT1_2 ? Math.exp(gap) : Math.expm1(gap);
   }
   return largest + Math.log1p(ones + rest);
 }

@@ -10,9 +10,9 @@ const CUTS = [1e-3, 0.1, 0.5];
 
 /** The estimate, or a point that fits as well and lies nearer to 0 in the parameters that have run away. */
 export function* anchorOf(refitter: Refitter): Steps<Float64Array> {
-  const { fit, source, estimate } = refitter;
+  const { fit, source, estimate, sizes } = refitter;
   const { layout, lower, upper } = estimate;
-  const growthAt = (point: Float64Array, j: number): number => Math.abs(point[j] / (source.start[j] || 1));
+  const growthAt = (point: Float64Array, j: number): number => Math.abs(point[j] / (sizes[j] || 1));
   const open = [...estimate.point.keys()].filter((j) => refitter.isOpen(j));
   let { point } = estimate;
   for (const j of open.sort((a, b) => growthAt(point, b) - growthAt(point, a))) {

@@ -26,7 +26,7 @@ import { freeOf, readParameters } from './parameters.js';
 import { scaleWarnings } from './robust.js';
 import { withRunaways } from './runaways.js';
 import type { CurveSolvers, SquaresMethod } from './solvers.js';
-import { movesOf, withSource } from './source.js';
+import { withSource } from './source.js';
 import type { Steps } from './steps.js';
 import type { CurveFit, Grouped } from './types.js';
 
@@ -187,12 +187,13 @@ function* fitOnce(
   const box = { lower: spread(unread.lower), upper: spread(unread.upper), bdmsk: spread(unread.bdmsk) };
   const start = grouping?.start ?? par;
   const parameters = readParameters(start, { ...unread, ...box });
-  refuseTooManyParameters(parameters);
   const rules = applyDomains(parameters, spread(domain));
   if (domain)
     for (const side of ['lower', 'upper'] as const) box[side] = pack(parameters.layout, parameters[side]);
   const shared = withRules({ ...unread, ...box }, rules, isAsync);
-  requireEnoughRows(data, isConstrained(shared) ? 1 : freeOf(parameters).length);
+  const free = freeOf(parameters).length;
+  refuseTooManyParameters(free);
+  requireEnoughRows(data, isConstrained(shared) ? 1 : free);
   const functions = {
     model: model as Callback,
     jacobian: jacobian as Callback | undefined,
@@ -244,7 +245,6 @@ function* fitOnce(
   const byRow = new Array<number>(data.length).fill(NaN);
   for (let i = 0; i < nobs; i++) byRow[data.rows[i]] = misses[i];
   const weighted = data.xSigma ? misses.map((miss, i) => miss * data.factors[i]) : residuals;
-  const common = sigma ?? weights ?? 1;
   return withSource(
     {
       ...fit,
@@ -259,12 +259,9 @@ function* fitOnce(
       start: parameters.point,
       simplices: rules.simplices,
       unit: loss ? NaN : variance,
-      moves: movesOf(result, uncertainty),
+      uncertainty,
       curve,
-      weighting: {
-        option: knowsScatter ? 'sigma' : 'weights',
-        common: typeof common === 'number' ? common : undefined,
-      },
+      weighting: { sigma, weights },
     },
   );
 }

@@ -91,9 +91,9 @@ function readLabel(label: unknown, what: string, onMissing: OnMissing): string {
   return String(label);
 }
 
-/** Gives the factor of each row, from the option `sigma` or `weights`: one number, or one for each row. */
-export function factorReader(
-  name: 'sigma' | 'weights',
+/** Gives each row's value of an option that is one number, or one for each row. */
+function columnReader(
+  name: 'sigma' | 'xSigma' | 'weights',
   given: unknown,
   length: number,
 ): (row: number, onMissing: OnMissing) => number {
@@ -104,8 +104,19 @@ export function factorReader(
     const value = readNumber(isList(given) ? given[row] : given, what, onMissing);
     if (name === 'sigma' ? value <= 0 : value < 0)
       mustBe('invalid-data', what, name === 'sigma' ? 'above 0' : 'at least 0', value);
-    return name === 'sigma' ? 1 / value : Math.sqrt(value);
+    return value;
   };
+}
+
+/** Gives the factor of each row, from the option `sigma` or `weights`. */
+export function factorReader(
+  name: 'sigma' | 'weights',
+  given: unknown,
+  length: number,
+): (row: number, onMissing: OnMissing) => number {
+  const valueAt = columnReader(name, given, length);
+  return (row, onMissing) =>
+    name === 'sigma' ? 1 / valueAt(row, onMissing) : Math.sqrt(valueAt(row, onMissing));
 }
 
 /** Reads the data. Rows of weight 0 are left out, and so are those with a missing value if the options say so. */
@@ -162,17 +173,8 @@ export function readData(
       'xSigma needs one number in each row of x, and sigma as the standard deviations of y.',
     );
   }
-  return { ...data, xSigma: readXSigma(xSigma, data) };
-}
-
-function readXSigma(given: unknown, { rows, length }: Data): number[] {
-  if (typeof given !== 'number' && !(isList(given) && given.length === length))
-    mustBe('invalid-data', 'xSigma', `one number, or an array of length ${length}`, given);
-  return rows.map((row) => {
-    const [what, value] = isList(given) ? [`xSigma[${row}]`, given[row]] : ['xSigma', given];
-    if (readNumber(value, what, refuseMissing) < 0) mustBe('invalid-data', what, 'at least 0', value);
-    return value as number;
-  });
+  const xSigmaAt = columnReader('xSigma', xSigma, x.length);
+  return { ...data, xSigma: data.rows.map((row) => xSigmaAt(row, refuseMissing)) };
 }
 
 /** Turns values in y's units, one for each observation, into ones with independent errors of equal size, in place. */

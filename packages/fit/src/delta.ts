@@ -1,7 +1,7 @@
 // The delta method: the uncertainty of functions of the parameters.
 import type { Awaitable } from '@optx/core';
 import { addScaled, clamp, clone, dot, mustBe, pack } from '@optx/core/toolkit';
-import { parametersOf } from './parameters.js';
+import { embed, parametersOf } from './parameters.js';
 import { sourceIfAny } from './source.js';
 import { type Steps, wait } from './steps.js';
 import type { Estimate, Fit } from './types.js';
@@ -16,6 +16,13 @@ const LEAST_STEP = 1e-9;
 const MOVE_STEP = 1e-2;
 // When a squared correlation is this near 1, a sum over the covariance loses most of its digits to cancellation.
 const COLLINEAR = 1e-8;
+
+/** Independent moves of one standard error, over all parameters, if every one that is free has an error. */
+function movesOf(fit: Fit<unknown>): Float64Array[] | undefined {
+  const { deficiency, moves } = sourceIfAny(fit)?.uncertainty ?? {};
+  if (deficiency || fit.bdmsk.some((code) => code < 0)) return undefined;
+  return moves?.map((move) => embed(fit.bdmsk, move));
+}
 
 /** Whether two parameters move almost as one, as a line's do on Unix times. */
 function isCollinear(moves: Float64Array[]): boolean {
@@ -55,7 +62,7 @@ export function* propagate(
     return above.map((value, i) => (value - below[i]) / (2 * step));
   }
 
-  const moves = sourceIfAny(fit)?.moves;
+  const moves = movesOf(fit);
   if (moves && isCollinear(moves)) {
     const variances = values.map(() => 0);
     for (const move of moves) {

@@ -5,26 +5,17 @@ import type { Settings } from './budget.js';
 import { isConstrained } from './constraints.js';
 import type { Solve } from './solvers.js';
 
-const BY_NAME = "For methods by name, import the fit without '/bare'.";
-
 function solverOf(settings: Settings, fallback?: HasDefinition): HasDefinition & Solve {
   const method = settings.method ?? fallback;
-  if (typeof method === 'string') {
-    const remedy = "import one, such as nvm from '@optx/vm', and pass it without quotes";
-    throw new OptxError(
-      'invalid-argument',
-      `In a bare fit, method is a solver, not the name "${method}": ${remedy}. ${BY_NAME}`,
-    );
-  }
   const isSolver = typeof method === 'function' && SOLVER in method;
   if (method !== undefined && !isSolver)
-    mustBe('invalid-argument', 'method', "a solver, such as nvm from '@optx/vm'", method);
+    mustBe('invalid-argument', 'method', "a solver in a bare fit, such as nvm from '@optx/vm'", method);
   const solver = method as HasDefinition & Solve;
-  if (isConstrained(settings) && !(isSolver && declarationOf(solver).constraints)) {
-    const fault =
-      "In a bare fit, eq, ineq, linear and the domain 'simplex' need a method that takes constraints";
-    throw new OptxError('unsupported', `${fault}. Pass method: slsqp, imported from '@optx/sqp'.`);
-  }
+  if (isConstrained(settings) && !(isSolver && declarationOf(solver).constraints))
+    throw new OptxError(
+      'unsupported',
+      "In a bare fit, constraints, a domain's too, need method: slsqp, imported from '@optx/sqp'.",
+    );
   return solver;
 }
 

@@ -12,8 +12,6 @@ import { tangentFrame } from './surface.js';
 // If two axes have a larger correlation, the information is measured again along the principal axes just found.
 const MOST_COUPLING = 0.3;
 const MOST_PASSES = 3;
-// An axis with a larger component in a parameter that has kinks is probed as that parameter is.
-const LEAST_ROUGH_PART = 0.1;
 // A Hessian that was made from gradients serves as it is if every probe agrees with it to this fraction.
 const CONFIRMED = 1e-4;
 
@@ -22,6 +20,8 @@ export interface LikelihoodMaximum {
   /** Its Hessian gives the first axes. */
   result: Result<unknown>;
   estimate: Parameters;
+  /** The user's start, which tells the size of a parameter whose estimate is 0. */
+  start: Float64Array;
   /** Under constraints, their Lagrangian. */
   logLik(point: Float64Array): Steps<number>;
   knownNoise: number;
@@ -36,11 +36,11 @@ const curvatureAt = ({ hessian = [] }: Result<unknown>, at: number): number =>
 
 /** The uncertainty of the estimate. */
 export function* likelihoodUncertainty(maximum: LikelihoodMaximum): Steps<Uncertainty> {
-  const { result, estimate } = maximum;
+  const { result, estimate, start } = maximum;
   // A fall of 1 is the natural unit of a log-likelihood, but one that has been scaled down never falls so far near its
   // maximum. It is measured in its own height, unless that proves to be small only because the maximum is 0.
   const heights = interiorOf(result.bdmsk).map(
-    (at) => curvatureAt(result, at) * estimate.point[at] ** 2 || 1,
+    (at) => curvatureAt(result, at) * (estimate.point[at] ** 2 + start[at] ** 2) || 1,
   );
   const unit = Math.min(1, Math.max(Math.abs(result.value), Math.min(...heights)));
   const faultsOf = ({ deficiency, rough = [] }: Uncertainty): number => deficiency + rough.length;
@@ -108,7 +108,8 @@ function* measureIn(unit: number, maximum: LikelihoodMaximum): Steps<Uncertainty
   for (let pass = 1; ; pass++) {
     const probes: Probe[] = [];
     for (const { direction, information } of frame) {
-      const isRough = rough.some((j) => Math.abs(direction[j]) > LEAST_ROUGH_PART);
+      // The least part of a parameter with kinks spoils short steps.
+      const isRough = rough.some((j) => direction[j]);
       probes.push(yield* prober[isRough ? 'far' : 'near'](moveAlong(direction), information));
     }
     const isConfirmed = probes.every(

@@ -5,7 +5,6 @@ import { choleskyKernels, createWorkspace, dot, gramKernels } from '@optx/core/l
 import { zeros } from '@optx/core/toolkit';
 import type { Poll } from './budget.js';
 import type { Uncertainty } from './covariance.js';
-import type { Parameters } from './parameters.js';
 
 // Below this size the axes cost nothing, and keep more digits.
 const FEWEST = 32;
@@ -15,8 +14,7 @@ const MOST_PARAMETERS = 2000;
 const ROWS_AT_ONCE = 192;
 
 /** Throws for a fit whose covariance, which is dense, would be too large. */
-export function refuseTooManyParameters({ lower, upper }: Parameters): void {
-  const free = lower.filter((bound, j) => bound < upper[j]).length;
+export function refuseTooManyParameters(free: number): void {
   if (free > MOST_PARAMETERS) {
     const fault = `A fit with standard errors takes at most ${MOST_PARAMETERS} free parameters, not ${free}`;
     throw new OptxError('too-large', `${fault}; use leastSquares.`);

@@ -16,7 +16,7 @@ import { sandwich } from './sandwich.js';
 import { slopesInInterior } from './slopes.js';
 import { snapToBounds } from './snap.js';
 import type { Solvers } from './solvers.js';
-import { movesOf, withSource } from './source.js';
+import { withSource } from './source.js';
 import type { Steps } from './steps.js';
 import type { Fit } from './types.js';
 
@@ -101,6 +101,7 @@ function* maximize(solvers: Solvers, par: unknown, logLik: Callback, given: unkn
     const information = yield* likelihoodUncertainty({
       result: solved,
       estimate,
+      start: parameters.point,
       logLik: lagrangianOf(at(total), binding),
       knownNoise: Number(control.noise ?? 0),
       normals: binding.normals,
@@ -137,7 +138,7 @@ function* maximize(solvers: Solvers, par: unknown, logLik: Callback, given: unkn
     simplices,
     // A profile trusts the likelihood's form, which the sandwich doubts.
     unit: isSandwich ? NaN : -1 / 2,
-    moves: movesOf(result, uncertainty),
+    uncertainty,
     likelihood,
     weights,
   });

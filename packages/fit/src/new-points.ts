@@ -46,8 +46,9 @@ export function noiseOf(
   options: Record<string, unknown>,
   count: number,
 ): number[] {
-  const { option = 'weights', common } = weighting ?? {};
-  const given = options[option] ?? common;
+  const option = (weighting?.sigma ?? null) === null ? 'weights' : 'sigma';
+  const fitted = weighting?.[option] ?? 1;
+  const given = options[option] ?? (typeof fitted === 'number' ? fitted : undefined);
   if (given === undefined || options[option === 'sigma' ? 'weights' : 'sigma'] !== undefined) {
     throw new OptxError(
       'invalid-argument',

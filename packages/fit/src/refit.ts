@@ -11,6 +11,8 @@ import type { Fit } from './types.js';
 
 // An error of so many times its parameter is no guide to the length of a step.
 const VAGUE = 1e4;
+// A parameter that grew by less than this factor did not run away from its start.
+const MOVED = 1e3;
 // A parameter that ended on a bound starts this fraction of its spread from it.
 const OFF_BOUND = 0.01;
 
@@ -37,6 +39,8 @@ export function readSignal(given: unknown): AbortSignal | undefined {
 /** Makes further fits of the model and data behind a fit. */
 export class Refitter {
   readonly estimate: Parameters;
+  /** How large each parameter was expected to be; 0 if nothing is known. */
+  readonly sizes: Float64Array;
   private readonly settings: Settings;
 
   constructor(
@@ -45,6 +49,11 @@ export class Refitter {
     private readonly signal: AbortSignal | undefined,
   ) {
     this.estimate = parametersOf(fit);
+    // A start that is an earlier answer may have run away already, and then tells no size.
+    this.sizes = source.start.map((at, j) => {
+      const hasStayed = this.isOpen(j) && Math.abs(this.estimate.point[j]) < MOVED * Math.abs(at);
+      return Math.min(Math.abs(at), hasStayed ? 1 : Infinity);
+    });
     // These belong to the first fit alone.
     const { fixed, bdmsk, hessian, onIteration, warm, control, ...rest } = source.settings;
     this.settings = { ...rest, signal, control: { ...(control as object), trace: 0, target: undefined } };
@@ -60,7 +69,7 @@ export class Refitter {
   spreadsAt(point: Float64Array): Float64Array {
     return point.map((at, j) => {
       const error = this.isOpen(j) ? NaN : Math.sqrt(this.fit.covariance[j][j]);
-      return error || 0.1 * (Math.max(Math.abs(at), Math.abs(this.source.start[j])) || 1);
+      return error || 0.1 * (Math.max(Math.abs(at), this.sizes[j]) || 1);
     });
   }
 

@@ -1,12 +1,11 @@
 // Profiles and predictions need the model and the data, which are not plain data. They ride on the fit under
 // a hidden symbol, so that a copy of the fit simply lacks them.
-import { OptxError, type Result } from '@optx/core';
+import { OptxError } from '@optx/core';
 import { isRecord, mustBe } from '@optx/core/toolkit';
 import type { Settings } from './budget.js';
 import type { Uncertainty } from './covariance.js';
 import type { Curve } from './curve.js';
 import type { Likelihood } from './likelihood.js';
-import { embed } from './parameters.js';
 import type { Solvers } from './solvers.js';
 import type { Fit } from './types.js';
 
@@ -21,27 +20,17 @@ export interface Source {
   simplices: number[][];
   /** The change in `value` that lowers twice the log-likelihood by 1; NaN if there is no likelihood. */
   unit: number;
-  /** Independent moves of one standard error, over all parameters, if every one that is free has an error. */
-  moves?: Float64Array[];
+  /** Absent if the fit has no errors. */
+  uncertainty?: Uncertainty;
   likelihood?: Likelihood;
   /** The weights of the likelihood's terms. */
   weights?: number[];
   curve?: Curve;
-  /** How the curve's observations were weighted. */
-  weighting?: {
-    option: 'sigma' | 'weights';
-    /** The sigma or weight that all rows share, if they do. */
-    common: number | undefined;
-  };
+  /** The options by which the curve's observations were weighted. */
+  weighting?: { sigma: unknown; weights: unknown };
 }
 
 const SOURCE = /* @__PURE__ */ Symbol.for('optx.fit.source');
-
-/** The `moves` of a source. */
-export const movesOf = ({ bdmsk }: Result<unknown>, uncertainty?: Uncertainty): Float64Array[] | undefined =>
-  uncertainty?.deficiency || bdmsk.some((code) => code < 0)
-    ? undefined
-    : uncertainty?.moves?.map((move) => embed(bdmsk, move));
 
 /** The source of a fit, unless it is a copy. */
 export const sourceIfAny = (fit: Fit<unknown>): Source | undefined => (fit as { [SOURCE]?: Source })[SOURCE];

@@ -48,7 +48,7 @@ const STRIDE = 0.5;
 const MOST_GROWTH = 4;
 // The tolerance on that root, relative to the critical value. A last secant step leaves about its square.
 const ACCURACY = 1e-4;
-// A bracket this short, relative to its distance, holds a jump or an edge.
+// A bracket this short, relative to its distance and its value, holds a jump or an edge.
 const SHORTEST = 1e-7;
 // A profile that is still low so many standard errors away is taken to have no end...
 const FURTHEST = 1e8;
@@ -96,8 +96,8 @@ export class Walk {
 
       let station = yield* this.visit(distance);
       const isAtEnd = (): boolean => Math.abs(rootOf(station) / critical - 1) <= ACCURACY;
-      const isShut =
-        distance - this.inner.distance <= SHORTEST * Math.max(distance, SHORTEST * course.spread);
+      const size = Math.max(Math.min(distance, Math.abs(station.value)), SHORTEST * course.spread);
+      const isShut = distance - this.inner.distance <= SHORTEST * size;
       if (isAtEnd() || (isShut && rootOf(station) > critical)) {
         const quick = station;
         station = yield* this.confirm(quick, isAtEnd() ? quick.point : this.inner.point);
@@ -127,23 +127,33 @@ export class Walk {
     return this.side(bound, Number.isFinite(bound) ? 'bound' : 'open');
   }
 
+  /** The furthest station that is at most half as far out. */
+  private halfWayTo(far?: Station): Station | undefined {
+    return far && this.inside.filter(({ distance }) => distance > 0 && distance <= far.distance / 2).at(-1);
+  }
+
+  /** What the last doubling of the distance added to the deviance. */
+  private riseTo(far?: Station): number {
+    const near = this.halfWayTo(far);
+    return far && near ? (far.deviance - near.deviance) / Math.log2(far.distance / near.distance) : NaN;
+  }
+
   /** Whether the deviance, beyond so many `sizes` of the quantity, is level or tends to less than the critical value. */
   private isLevelBeyond(sizes: number, inner = this.inner): boolean {
-    const { inside, course, critical } = this;
-    const halfWayTo = (far?: Station) =>
-      far && inside.filter(({ distance }) => distance > 0 && distance <= far.distance / 2).at(-1);
-    const riseTo = (far?: Station, near = halfWayTo(far)): number =>
-      far && near ? (far.deviance - near.deviance) / Math.log2(far.distance / near.distance) : NaN;
+    const { course, critical } = this;
     const size = Math.max(course.spread, Math.abs(course.origin.value));
     if (!(Math.abs(inner.value - course.origin.value) > sizes * size)) return false;
-    const rise = riseTo(inner);
-    const isSlowing = rise < SLOWING * riseTo(halfWayTo(inner));
+    const rise = this.riseTo(inner);
+    const isSlowing = rise < SLOWING * this.riseTo(this.halfWayTo(inner));
     return rise < LEVEL || (isSlowing && inner.deviance + RISES_TO_COME * rise < critical ** 2);
   }
 
   private isEndless(): boolean {
     const { inner, course } = this;
-    if (this.outside) return false;
+    // A quantity that has run away to 0, as an odds ratio may, lies many powers of ten below its end.
+    const isGathering =
+      inner.deviance > LEVEL && this.riseTo(inner) > this.riseTo(this.halfWayTo(inner)) / SLOWING;
+    if (this.outside || isGathering) return false;
     const travelled = Math.abs(inner.value - course.origin.value);
     return (
       travelled > Math.max(FURTHEST * course.spread, FAR * course.error || 0) ||
@@ -224,9 +234,12 @@ export class Walk {
     const { refitter, course } = this;
     const inwards = addScaled(clone(point), course.origin.point, -1, point);
     const values: number[] = [];
-    for (let k = 0; k < 4; k++)
+    for (let k = 0; k < 5; k++)
       values.push(yield* refitter.valueAt(addScaled(clone(point), point, k * JITTER, inwards)));
-    return !((Math.max(...values) - Math.min(...values)) / Math.abs(refitter.source.unit) < change);
+    // Third differences leave out the slope and the curvature, however great those are.
+    const third = (k: number): number =>
+      Math.abs(values[k + 3] - values[k] - 3 * (values[k + 2] - values[k + 1]));
+    return !(Math.max(third(0), third(1)) / 2 / Math.abs(refitter.source.unit) < change);
   }
 
   /** A station that beats the estimate shows either that the fit was a local one, or that rounding has taken over. */

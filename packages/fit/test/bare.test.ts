@@ -81,7 +81,7 @@ test('uses the zeros of a Jacobian only if it is handed the sparse code', async 
 });
 
 test('says what to import', async () => {
-  const byName = /a solver, not the name .* '@optx\/vm'/;
+  const byName = /a solver in a bare fit, such as nvm from '@optx\/vm'/;
   for (const method of ['auto', 'leastSquares'])
     expect(() => curveFit([4, 1], decay, { ...data, method })).toThrow(byName);
   expect(() => mle(thirds, multinomial, { method: 'nvm' })).toThrow(byName);

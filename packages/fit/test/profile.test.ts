@@ -144,6 +144,24 @@ describe('a coefficient that runs away', () => {
     ).toBe(1);
   });
 
+  test.each([3, 300])('to a rate ratio of 0 has the upper end of theory, beside a count of %i', (count) => {
+    // Given the total of two Poisson counts, the chance that the second is 0 is (1 + ratio)^-total.
+    const fit = mle([0, 0], ([a, b]) => count * a - Math.exp(a) - Math.exp(a + b));
+    const { upper, ends } = profile(fit, ([, b]) => Math.exp(b));
+    expect(ends.upper).toBe('found');
+    expectNear(upper, Math.expm1(CRITICAL / 2 / count), 1e-4);
+  });
+
+  test('is profiled from a start that has run away already', () => {
+    const saturation = (t, [top, half]) => (top * t) / (half + t);
+    const data = { x: [1, 2, 3, 4, 5, 6], y: [2.2, 3.7, 6.1, 8.3, 9.9, 12.4], domain: 'positive' };
+    const fit = curveFit([8e17, 4e17], saturation, data);
+    const { lower, upper, threshold } = profile(fit, 1);
+    const held = curveFit([2 * lower, lower], saturation, { ...data, fixed: [1] });
+    expect(upper).toBe(Infinity);
+    expectNear((held.value - fit.value) / fit.scatter ** 2, threshold, 1e-3);
+  });
+
   test('in a curve is named, and leaves the levels their errors', () => {
     const step = (dose, p) => p.bottom + (p.top - p.bottom) / (1 + (dose / p.half) ** p.slope);
     const data = { x: [1, 1.25, 2.5, 5, 10, 25, 50, 100], y: [100, 100, 100, 100 / 3, 0, 0, 0, 0], sigma: 1 };
@@ -176,6 +194,22 @@ test.each([20, 51, 400])('a median of %i has an error, a profile and a place in 
     expectNear(2 * (fit.value - sum(logLik([end]))), CRITICAL, 1e-3);
 });
 
+test('a median regression keeps the errors of its slope and of its scale', () => {
+  const random = normals(7);
+  const x = Array.from({ length: 200 }, () => 2 + random());
+  const y = x.map((at) => 1 + 2 * at + random() * random() + random() * random());
+  const logLik = ({ a, b, scale }) =>
+    x.map((at, i) => -Math.log(scale) - Math.abs(y[i] - a - b * at) / scale);
+  const { par, standardErrors, df } = mle({ a: 0, b: 0, scale: 1 }, logLik, {
+    domain: { scale: 'positive' },
+  });
+  // With Laplace's errors, and x of variance 1, both are the scale over the root of n.
+  const error = par.scale / Math.sqrt(200);
+  expect(df).toBe(197);
+  expectNear(standardErrors.b, error, 0.4);
+  expectNear(standardErrors.scale, error, 0.05);
+});
+
 test('a standard deviation of 0 is on its bound, and counts in the AIC', () => {
   // The readings vary less than their known errors of 20 allow.
   const logLik = ({ mean, extra }) => rain.map((y) => normal.logDensity(y, mean, Math.hypot(20, extra)));
@@ -191,6 +225,11 @@ test.each([1e-14, 1e-8, 1e8])('a likelihood times %f has the errors of its curva
   const fit = mle([30, 10], (p) => factor * sum(sample(p)), { domain: 'positive' });
   const error = fit.par[1] / Math.sqrt(rain.length * factor);
   expectNear(fit.standardErrors, [error, error / Math.SQRT2], 1e-4);
+});
+
+test('so has one whose maximum is 0, at 0', () => {
+  const fit = mle([1, 1], ([a, b]) => -1e-8 * (a ** 2 / 2 + (b - a) ** 2 / 2 + b ** 4));
+  expectNear(fit.standardErrors, [1e4, Math.SQRT2 * 1e4], 1e-4);
 });
 
 test('a likelihood with rounding noise keeps its errors', () => {
