@@ -26,6 +26,9 @@ describe('sumOver', () => {
   }));
   const offsets = vector(300, Math.cos);
   const byRow = new Map(rows.map((row) => [row, row.x]));
+  const cube = Object.assign((x) => x ** 3, {
+    [Symbol.for('optx.primitive')]: { derivative: (x, order) => [3 * x * x, 6 * x, 6][order - 1] },
+  });
   const POINTS = [
     [0.3, -0.7, 1.1],
     [0, 0, 0],
@@ -51,6 +54,9 @@ describe('sumOver', () => {
     ['a kink', (w, { x, y }) => Math.abs(w[0] * x - y) + Math.max(0, w[1] * x) * w[2]],
     ['a typed array and the index', (w, { all }, i) => Math.sin(w[0] * all[0] + i) * all[1]],
     ['a branch on the parameters', (w, { x }) => [w[0] * x, w[1] ** 2][+(w[2] + 0.05 > x)]],
+    ['products of parameters', (w, { x, y }) => (w[0] * Math.tanh(w[1] * x + w[2]) + w[1] * w[2] - y) ** 2],
+    ['a primitive and a length', (w, { x }) => cube(w[0] * x + w[1]) + (x > 0.9 ? Math.hypot(w[2], x) : 0)],
+    ['a primitive', (w, { x }) => cube(w[0] * x + w[1] / (3 + w[2]))],
     ['a parameter as it is', (w) => w[1]],
   ])('records one row for all, with %s', (_, term) => expectPlainDerivatives(term, { maxOperations: 200 }));
 

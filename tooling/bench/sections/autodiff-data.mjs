@@ -123,7 +123,7 @@ function* controller({ autodiff }, { optimr }, { warmStart }) {
   const anew = (state) =>
     [cost, clearance].map((fn) => autodiff((plan) => fn(plan, state), { strict: true }));
   const [ours, before] = [
-    () => play((state) => kept.map((fn) => fn.with(state)), warmStart && { warm: warmStart() }),
+    () => play((state) => kept.map((fn) => fn.with(state)), { warm: warmStart() }),
     () => play(anew),
   ].map((run) => leastOf(6, () => processorSeconds(run)));
   yield {

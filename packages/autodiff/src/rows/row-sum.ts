@@ -30,18 +30,19 @@ export class RowSum implements Call {
   }
 
   bend(args: number[], i: number, j: number): number {
-    const { paths } = this;
-    const n = args.length;
-    if (!this.hessian) {
-      this.hessian = new Float64Array(n * n);
-      const matrix: [Float64Array, number] = [this.hessian, n];
-      for (let row = 0; row < paths.table.length; row++) {
-        const tape = paths.replayRow(row, this.at, this.side);
-        if (tape) tape.addHessian(matrix);
-        else this.hessian.fill(NaN);
-      }
+    this.hessian ??= (!this.side && this.paths.quickHessian(this.at)) || this.hessianByRows();
+    return this.hessian[Math.max(i, j) * args.length + Math.min(i, j)];
+  }
+
+  private hessianByRows(): Float64Array {
+    const { paths, at, side } = this;
+    const hessian = new Float64Array(at.length ** 2);
+    for (let row = 0; row < paths.table.length; row++) {
+      const tape = paths.replayRow(row, at, side);
+      if (!tape) return hessian.fill(NaN);
+      tape.addHessian([hessian, at.length]);
     }
-    return this.hessian[Math.max(i, j) * n + Math.min(i, j)];
+    return hessian;
   }
 
   private byBlocks(slopes: Float64Array, replay: Replay): number {

@@ -11,6 +11,8 @@ interface Branch {
   parts: Part[];
   prototype: object | null;
   isTyped: boolean;
+  /** For a list of nothing but numbers, room to read it all at once. */
+  scratch: Float64Array | undefined;
 }
 
 type Part = 'number' | 'other' | Branch;
@@ -18,6 +20,8 @@ type Fields = Record<string | number, unknown>;
 
 // Data that go deeper are more likely a web of objects than a table.
 const DEEPEST = 6;
+
+const isNoNumber = (value: unknown): boolean => typeof value !== 'number';
 
 /** The shape of a list of arguments. */
 export class DataShape {
@@ -84,7 +88,9 @@ export class DataShape {
       this.partOf(part),
     );
     this.within.delete(value);
-    return { keys, parts, prototype: Object.getPrototypeOf(value), isTyped: isTyped(value) };
+    const scratch =
+      isArray && parts.every((part) => part === 'number') ? new Float64Array(parts.length) : undefined;
+    return { keys, parts, prototype: Object.getPrototypeOf(value), isTyped: isTyped(value), scratch };
   }
 
   /** Returns the place after the last that it has written, or -1. */
@@ -94,10 +100,16 @@ export class DataShape {
       out[from] = part === 'number' ? (value as number) : this.codeOf(value);
       return from + stride;
     }
-    const { keys, parts, prototype } = part;
+    const { keys, parts, prototype, scratch } = part;
     if (typeof value !== 'object' || !value || Object.getPrototypeOf(value) !== prototype) return -1;
     if ((keys ? Object.keys(value) : (value as unknown[])).length !== parts.length) return -1;
     let at = from;
+    if (scratch) {
+      if (!part.isTyped && (value as unknown[]).findIndex(isNoNumber) >= 0) return -1;
+      scratch.set(value as number[]);
+      for (let i = 0; i < scratch.length; i++, at += stride) out[at] = scratch[i];
+      return at;
+    }
     for (let i = 0; i < parts.length && at >= 0; i++) {
       const element = keys ? (value as Fields)[keys[i]] : elementOf(value as unknown[], i);
       if (parts[i] === 'number' && typeof element === 'number') {
