@@ -107,7 +107,7 @@ function missesAt(sizes: Float64Array, claim: Claim, room: Room | undefined): bo
 
 /**
  * Whether the derivatives are those of a stair. A small parameter may be only passing through 0, so it gets a
- * wider step than its own size gives. Where that is far wider, both are tried.
+ * wider step than its own size gives. A kink may hide a stair from that step, so both are tried.
  */
 export function isOnStair(claim: Claim, room: Room | undefined): boolean {
   const { x, values } = claim;
@@ -119,5 +119,5 @@ export function isOnStair(claim: Claim, room: Room | undefined): boolean {
     return Math.min(usualSize(size), isTinyByNature ? MOST_WIDENING * size : Infinity);
   });
   if (missesAt(wider, claim, room)) return true;
-  return wider.some((size, i) => size > MOST_WIDENING * own[i]) && missesAt(own, claim, room);
+  return wider.some((size, i) => size > own[i]) && missesAt(own, claim, room);
 }
