@@ -32,5 +32,5 @@ export function linkPackages(folder) {
     symlinkSync(join(ROOT, from), path, 'junction');
   };
   for (const name of packageNames()) link(`packages/${name}`, `@optx/${name}`);
-  link('node_modules/@types/node', '@types/node');
+  for (const name of ['@types/node', 'mathjs']) link(`node_modules/${name}`, name);
 }

@@ -60,6 +60,8 @@ export default defineConfig({
           convergence: 'Convergence',
           comparing: 'Comparing methods',
           fitting: 'Fitting',
+          likelihoods: 'Likelihoods',
+          inference: 'Inference',
           'large-problems': 'Large problems',
           equations: 'Equations',
           'solving-again': 'Solving again',

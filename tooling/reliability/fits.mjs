@@ -42,8 +42,8 @@ const smallDecay = ({ curveFit }) =>
   curveFit([4, 1], decay, { x: fewTimes, y: fewTimes.map((t) => decay(t, [5, 2]) + 0.3 * normal()) });
 const heightAt = (t) => decay(t, [5, 2]);
 const endsOf = ({ lower, upper }) => [lower, upper];
-// Ends from so few resamples are rougher than the default's, but cover as often.
-const samples = 199;
+// Far fewer resamples than the default, to keep the run short.
+const samples = 99;
 
 /** Lifetimes of shape 2 and scale 1, of which a fifth outlast the study. */
 function lifetimes({ mle }) {
@@ -111,7 +111,8 @@ for (const entry of ['', '/bare']) {
   if (wants('coverage'))
     for (const [name, draw] of Object.entries(INTERVALS))
       report(name, Number(runs ?? 1000), () => holds(fits.confint(draw(fits))[1], 2), 0.92, 0.98);
-  if (wants('inference')) {
+  // Both entries export the same calls for these.
+  if (wants('inference') && !entry) {
     random = randomStream(2);
     for (const [name, [truth, intervalOf]] of Object.entries(INFERENCE))
       report(name, Number(runs ?? 500), () => holds(intervalOf(fits), truth), 0.92, 0.98);

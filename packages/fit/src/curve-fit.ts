@@ -74,7 +74,9 @@ export interface Groups<S> {
   shared?: readonly S[];
 }
 
+/** The options that may be given for all groups, or by label. */
 type ByGroup = 'lower' | 'upper' | 'bdmsk' | 'domain';
+/** The options that speak of every group's parameters. */
 type OfAll = ByGroup | 'fixed' | 'eq' | 'ineq' | 'eqJacobian' | 'ineqJacobian' | 'onIteration' | 'control';
 
 /** The options `O` with {@link Groups}. Bounds and domains may be for all groups or by label; constraints get every group's parameters. */

@@ -36,6 +36,12 @@ export function readSignal(given: unknown): AbortSignal | undefined {
   return signal;
 }
 
+function appended(values: Float64Array, last: number): Float64Array {
+  const all = new Float64Array(values.length + 1).fill(last);
+  all.set(values);
+  return all;
+}
+
 /** Makes further fits of the model and data behind a fit. */
 export class Refitter {
   readonly estimate: Parameters;
@@ -125,11 +131,9 @@ export class Refitter {
   ): Awaitable<Result<unknown>> {
     const { curve, likelihood, weights, unit, solvers } = this.source;
     if (!likelihood) {
-      const picks = counts?.flatMap((count, i) => Array<number>(count).fill(i));
+      const picks = counts && Float64Array.from(counts.flatMap((count, i) => Array<number>(count).fill(i)));
       const reshape = (residuals: Float64Array, par: unknown): Float64Array =>
-        penalty
-          ? Float64Array.from([...residuals, Math.sqrt(unit) * penalty(par)])
-          : Float64Array.from(picks ?? [], (i) => residuals[i]);
+        picks?.map((i) => residuals[i]) ?? appended(residuals, Math.sqrt(unit) * (penalty?.(par) ?? 0));
       const { hess, ...rest } = settings;
       return (curve as NonNullable<typeof curve>).solve(start, rest, penalty || picks ? reshape : undefined);
     }

@@ -13,9 +13,10 @@ import {
 } from '@optx/core/toolkit';
 import type { CurveFit, CurveFitOptions, Grouped, GroupedOptions } from '@optx/fit';
 import { type DataSet, findStarts, rowsByLabel, settingFor } from './grouped-start.js';
+import type { Hints } from './hints.js';
 import { termsOf } from './model.js';
 import { readRows } from './points.js';
-import { type Hints, noHints, originFor } from './start.js';
+import { noHints, originFor } from './start.js';
 import type { Terms } from './terms.js';
 import { differ, tidyForms } from './tidy.js';
 

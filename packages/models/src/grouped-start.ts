@@ -1,8 +1,9 @@
 // A start for several data sets that share some parameters. A set that is flat, or short, says little of those. So each
 // set's own values of them are tried on all the sets, as are those of the pooled data.
 import { isList, isRecord } from '@optx/core/toolkit';
+import type { Hints } from './hints.js';
 import type { Row } from './sample.js';
-import { findStart, type Hints } from './start.js';
+import { findStart } from './start.js';
 import type { Terms } from './terms.js';
 
 // Besides the pooled data, so many of the sets offer their values.

@@ -3,6 +3,7 @@
 // out and placed again, since the first may have settled on what belongs to a later one; and unlike peaks trade places.
 import { addScaled, clamp, dot, fitLinear, zeros } from '@optx/core/toolkit';
 import { leastSquares } from '@optx/lsq/dense';
+import type { Hints } from './hints.js';
 import { type Row, type Sample, sampleOf, withoutOutliers } from './sample.js';
 import type { Term } from './term.js';
 import type { Terms } from './terms.js';
@@ -18,20 +19,6 @@ const TIE = 1e-6;
 const MOST_HOPS = 30;
 // An alias whose sum of squares is within so many variances of the best is more than a twentieth as likely.
 const RIVAL = 6;
-
-/** What the user has said of the parameters, flat. A fixed one has equal limits. */
-export interface Hints {
-  /** NaN where no start is given. */
-  start: number[];
-  lower: number[];
-  upper: number[];
-  /** Whether outliers are expected. */
-  isRobust: boolean;
-  /** Whether the signal has fired or the time is up. */
-  isOver(): boolean;
-  /** Receives the frequencies of other waves that fit about as well as the start. */
-  rivals: number[];
-}
 
 /** The parameters of the terms placed so far, and how well they fit. */
 interface State {

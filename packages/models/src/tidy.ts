@@ -1,5 +1,5 @@
 // Several sets of parameters may draw one curve. A fit reports the usual set, unless the user has asked for another.
-import type { Hints } from './start.js';
+import type { Hints } from './hints.js';
 import type { Terms } from './terms.js';
 
 // Tidying a phase changes its last digits.
