@@ -175,13 +175,15 @@ export class Differentiator {
     return { tape, isNearBorder };
   }
 
-  /** Returns whether some comparison goes the other way within a step of differences. */
+  /** Returns whether x may be on a stair: close by on each side, a comparison goes the other way or the function ends. */
   private replayBesideAndAt(tape: Tape, x: Float64Array): boolean {
-    const beside = tape.hasBranches
-      ? tape.outcomesAt(nudged(x, this.trust.room, WIDEST_STAIR, usualSize))
-      : undefined;
+    const beside = (distance: number): Float64Array => nudged(x, this.trust.room, distance, usualSize);
+    const ahead = tape.hasBranches ? tape.outcomesAt(beside(WIDEST_STAIR)) : undefined;
     const { outcomes } = tape.replay(x, 'quick');
-    return beside !== undefined && beside !== outcomes;
+    if (ahead === undefined || ahead === outcomes) return false;
+    const isEnclosed = tape.replay(beside(-WIDEST_STAIR), 'quick').outcomes !== outcomes || !tape.isFinite();
+    tape.replay(x, 'quick');
+    return isEnclosed;
   }
 
   /** Whether the tape, which stands at x, gives these values. Where the kernels miss them, the exact replay decides. */

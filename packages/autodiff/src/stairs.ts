@@ -36,6 +36,14 @@ export interface Claim {
 /** The box, and for a solve its start, which tells the sizes of the parameters. */
 export type Room = Bounds & { start?: ArrayLike<number> };
 
+/** The misses of a side that has borne out every slope. */
+const NONE = /* @__PURE__ */ new Float64Array(0);
+
+/** What a test has shown, from the best to the worst. It is unclear where a kink, a jump or noise is in the way. */
+const BORNE_OUT = 0;
+const UNCLEAR = 1;
+const STAIR = 2;
+
 const agree = (a: number, b: number): boolean => Math.abs(a - b) < SAME * Math.abs(a);
 
 /**
@@ -60,7 +68,7 @@ function missesOn(side: number, direction: Float64Array, claim: Claim): Float64A
     if (!Number.isFinite(miss)) return Number.isFinite(values[k] + slopes[k]) ? NaN : 0;
     return Math.abs(miss) > LEAST_MISS * Math.abs(slopes[k]) + noiseOf(k) ? miss : 0;
   });
-  if (!second && near.every((miss) => miss === 0)) return near;
+  if (!second && near.every((miss) => miss === 0)) return NONE;
   const four = excessOver(LONGEST);
   if (!four) return undefined;
   const misses = near.map((miss, k) => (Number.isNaN(miss) || agree(miss, 2 * two[k] - four[k]) ? miss : 0));
@@ -76,20 +84,23 @@ function missesOn(side: number, direction: Float64Array, claim: Claim): Float64A
   return Float64Array.from([...misses, isMissed ? short : 0]);
 }
 
-function missesAlong(direction: Float64Array, isTwoSided: boolean, claim: Claim): boolean {
-  if (direction.every((step) => step === 0)) return false;
+function testAlong(direction: Float64Array, isTwoSided: boolean, claim: Claim): number {
+  if (direction.every((step) => step === 0)) return BORNE_OUT;
   const ahead = missesOn(1, direction, claim);
-  if (ahead?.every((miss) => miss === 0)) return false;
+  if (ahead === NONE) return BORNE_OUT;
+  if (ahead?.every((miss) => miss === 0)) return UNCLEAR;
   const behind = isTwoSided ? missesOn(-1, direction, claim) : undefined;
+  if (behind === NONE) return BORNE_OUT;
   // Where the function ends on one side, the other decides.
-  return Array.from(ahead ?? behind ?? []).some((_, k) => {
+  const isStair = Array.from(ahead ?? behind ?? []).some((_, k) => {
     const [a, b] = [ahead?.[k] ?? NaN, behind?.[k] ?? NaN];
     return Number.isNaN(a + b) ? !!(a || b) : agree(a, b);
   });
+  return isStair ? STAIR : UNCLEAR;
 }
 
 /** Tests the parameters that have room on both sides together, and then those at a bound. */
-function missesAt(sizes: Float64Array, claim: Claim, room: Room | undefined): boolean {
+function testAt(sizes: Float64Array, claim: Claim, room: Room | undefined): number {
   const { x } = claim;
   const random = randomStream(1);
   const [free, atBound] = [sizes.map(() => 0), sizes.map(() => 0)];
@@ -102,12 +113,12 @@ function missesAt(sizes: Float64Array, claim: Claim, room: Room | undefined): bo
     if (step <= Math.min(ahead, behind)) free[i] = step;
     else atBound[i] = ahead >= behind ? Math.min(step, ahead) : -Math.min(step, behind);
   }
-  return missesAlong(free, true, claim) || missesAlong(atBound, false, claim);
+  return Math.max(testAlong(free, true, claim), testAlong(atBound, false, claim));
 }
 
 /**
  * Whether the derivatives are those of a stair. A small parameter may be only passing through 0, so it gets a
- * wider step than its own size gives. A kink may hide a stair from that step, so both are tried.
+ * wider step than its own size gives. Where that is far wider, or leaves a doubt, both are tried.
  */
 export function isOnStair(claim: Claim, room: Room | undefined): boolean {
   const { x, values } = claim;
@@ -118,6 +129,8 @@ export function isOnStair(claim: Claim, room: Room | undefined): boolean {
     const isTinyByNature = Math.abs(gradient[i]) * size > NOTICEABLE * height;
     return Math.min(usualSize(size), isTinyByNature ? MOST_WIDENING * size : Infinity);
   });
-  if (missesAt(wider, claim, room)) return true;
-  return wider.some((size, i) => size > own[i]) && missesAt(own, claim, room);
+  const found = testAt(wider, claim, room);
+  if (found === STAIR) return true;
+  const farWider = found === UNCLEAR ? 1 : MOST_WIDENING;
+  return wider.some((size, i) => size > farWider * own[i]) && testAt(own, claim, room) === STAIR;
 }
