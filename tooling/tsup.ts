@@ -5,6 +5,7 @@ import { entriesOf } from './entries.mjs';
 // A bundler drops an unused file whole, but within a file it keeps an import of acorn, and a class with a computed
 // key. Each of these modules is built as a further entry, which gives it a file of its own.
 const KEPT_APART: Record<string, Record<string, string>> = {
+  autodiff: { reader: 'src/rewrite/reader.ts', 'sum-over': 'src/sum-over.ts' },
   models: { 'formula-parser': 'src/formula/parse.ts' },
   // The second entry parts Objective from the code that it shares with Optimizer.
   optimizer: { objective: 'src/objective.ts', optimizer: 'src/optimizer.ts' },
