@@ -12,7 +12,9 @@ const near = (found, wanted, digits = 6) => expect(found / wanted).toBeCloseTo(1
 
 test('the bare entry has the same names, and takes no method by name', () => {
   expect(Object.keys(bare).sort()).toEqual(Object.keys(models).sort());
-  expect(() => bare.fitModel(line, { x: [1, 2, 3], y: [2, 4, 7], method: 'nvm' })).toThrow(/not the name/);
+  expect(() => bare.fitModel(line, { x: [1, 2, 3], y: [2, 4, 7], method: 'nvm' })).toThrow(
+    /a solver in a bare fit/,
+  );
 });
 
 describe.each(names)('%s', (name) => {
