@@ -309,3 +309,15 @@ test('the dense entry checks its answer, and refuses what it leaves out', () => 
   expect(() => solve({ jacobian: () => ({ ...pattern, values: [1, 1] }) })).toThrow(/2 rows/);
   expect(() => solve({ eq: ([x]) => x })).toThrow(/eq/);
 });
+
+test("two parameters that have run away together are not taken for redundant, on Bard's problem", () => {
+  const y = [0.14, 0.18, 0.22, 0.25, 0.29, 0.32, 0.35, 0.39, 0.37, 0.58, 0.73, 0.96, 1.34, 2.1, 4.39];
+  const rows = y.map((value, i) => [value, i + 1, 15 - i, Math.min(i + 1, 15 - i)]);
+  const residuals = ([a, b, c]) => rows.map(([value, u, v, w]) => value - a - u / (v * b + w * c));
+  const jacobian = ([, b, c]) =>
+    rows.map(([, u, v, w]) => [-1, (u * v) / (v * b + w * c) ** 2, (u * w) / (v * b + w * c) ** 2]);
+  for (let far = 100; far < 200; far += 5) {
+    const { status, value } = leastSquares([far, far, far], residuals, { jacobian });
+    expect([status, value], `${far}`).toEqual(['converged', expect.closeTo(0.00821488, 7)]);
+  }
+});

@@ -53,6 +53,7 @@ export class SparseDifferences {
   private tests = 0;
 
   constructor(
+    /** The function that is differenced. */
     protected readonly source: VectorFunction,
     /** The entries that are known. It is replaced by a wider one when an entry is found to be missing. */
     public structure: Structure,

@@ -17,7 +17,7 @@ import {
   type Side,
   type Walk,
 } from './candidate.js';
-import { grownAlong } from './divergence.js';
+import { grownAlong, growthOf } from './divergence.js';
 import { hasFlatBottom } from './flat.js';
 import { genericLine, measureKink, measurePower, searchAcrossKinks } from './kink.js';
 import {
@@ -26,6 +26,7 @@ import {
   GROWN,
   KINK_POWER,
   LOCAL,
+  RUNAWAY,
   VALLEY_POWER,
   WEAK_CURVATURE,
 } from './thresholds.js';
@@ -67,16 +68,20 @@ function* examineLevels(candidate: Candidate, walks: Walk[], report: Report): Ro
     (path) => !levels.includes(path) && path.sides.some((side) => risesLate(path, side)),
   );
   let onsets = 0;
-  const returned = clone(candidate.x);
+  const point = clone(candidate.x);
+  const returned = new Map<number, Float64Array>();
   for (const path of [...levels, ...stretches]) {
     const isLevel = levels.includes(path);
     const side = isLevel ? sideThat(path, 'rise') : path.sides.find((each) => risesLate(path, each));
     const isSound = side
       ? onsets++ >= MOST_ONSETS || ((yield* hasFlatBottom(candidate, path.line, side.step)) ?? !isLevel)
-      : yield* isLevelInwards(candidate, path, walks.filter(risesBothWays), returned);
+      : yield* isLevelInwards(candidate, path, walks.filter(risesBothWays), point, returned);
     if (isSound) continue;
     report.runaways = grownAlong(path.line, GROWN);
-    return 'plateau';
+    // The others may have settled meanwhile, so that the runaways were better where they began.
+    const { context, x } = candidate;
+    yield context.value(x.map((at, i) => (growthOf(context, x, i) > RUNAWAY ? context.start[i] : at)));
+    return foundLower(candidate) ? 'lower' : 'plateau';
   }
   if (levels.length === 0) return 'minimum';
   if (levels.length > 1 && (yield* fallsBetween(candidate, levels))) return 'lower';

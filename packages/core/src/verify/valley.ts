@@ -116,23 +116,28 @@ const wallsOf = (walks: Walk[]): Wall[] =>
 /**
  * The one test for parameters that have run away along a level direction. A true redundancy stays level all the way
  * back to where such a parameter is 0, and a valley to infinity does not. `others` are the walks that rise across it.
- * The way back starts from `point`, and moves it: of several runaways, each may hide the return of another.
+ * The way back starts from `point`, and moves it: of several runaways, each may hide the return of another. So it also
+ * leaves at 0 those that have `returned`, each along its direction.
  */
 export function* isLevelInwards(
   candidate: Candidate,
   { line }: Walk,
   others: Walk[],
   point: Float64Array = clone(candidate.x),
+  returned: Map<number, Float64Array> = new Map(),
 ): Routine<boolean> {
-  const [i] = grownAlong(line, RUNAWAY);
+  const i = grownAlong(line, RUNAWAY).find((k) => !returned.has(k));
   if (i === undefined) return true;
-  const back = new Line(line.context, point, line.direction);
-  const toZero = -point[i] / (line.direction as Float64Array)[i];
+  const direction = clone(line.direction as Float64Array);
+  returned.forEach((way, k) => void addScaled(direction, direction, -direction[k] / way[k], way));
+  const back = new Line(line.context, point, direction);
+  const toZero = -point[i] / direction[i];
   const end = back.at(Math.max(Math.min(toZero, back.ahead), -back.behind));
   const isNearZero = (x: Float64Array): boolean => Math.abs(x[i]) < Math.abs(candidate.x[i]) / 10;
   // A bound well before 0 leaves no way back to test. One at about 0, as for positive parameters, does.
   if (!isNearZero(end)) return true;
   copy(point, end);
+  returned.set(i, direction);
   yield* descendAcross(candidate, wallsOf(others), point);
   const rise = (yield candidate.context.value(point)) - candidate.value;
   return rise <= EXCESSIVE_RISE * candidate.tolerance && isNearZero(point);

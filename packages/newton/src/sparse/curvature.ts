@@ -26,6 +26,7 @@ const isSameStructure = (a: Structure, b: Structure): boolean =>
 
 /** The state of sparseNewton, which lasts for a whole solve. */
 export class SparseCurvature {
+  /** Where the Hessians come from. */
   readonly hessians: SparseHessians;
   /** The last Hessian's lower triangle. */
   matrix: SparseMatrix | undefined = undefined;

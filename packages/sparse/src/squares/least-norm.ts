@@ -100,7 +100,9 @@ export class PseudoInverse {
 /** The least-norm steps of one solve. */
 export class LeastNormNewton {
   constructor(
+    /** The solve. */
     readonly context: Context,
+    /** Its residuals. */
     readonly squares: DenseSumOfSquares,
     private readonly canVanish: boolean,
   ) {}
