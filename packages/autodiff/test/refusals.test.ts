@@ -31,6 +31,7 @@ describe('a stair', () => {
     ['a coarse bisection', (a) => bisect(a, 1e-6), 0.01],
     ['a bisection to the last bit', (a) => bisect(a, 0), 2.1],
     ['a bisection in tiny units', (a) => bisect(a * 1e12), 2.1e-12],
+    ['the same with a jump 2% away', (a) => bisect(a * 1e12) + a * 1e12 + (a > 2.15e-12 ? 1 : 0), 2.1e-12],
     ['a bisection in huge units', (a) => bisect(a / 1e12), 2.1e12],
     ['a bisection beside a steep term', (a) => bisect(a) + 1000 * a, 2.1],
     ['a loop that makes no step', newton, 2 + 1e-13],
