@@ -1,7 +1,7 @@
 // Lazy tongs: pairs of bars that cross at their middles, as equations in the places of their ends.
 
-/** A place in the picture. */
-export type Point = [x: number, y: number];
+/** A place in the picture: x and y. */
+export type Point = number[];
 
 /** The picture's size. */
 export const [WIDTH, HEIGHT] = [600, 360];

@@ -73,7 +73,7 @@ export function mount(host: HTMLElement): () => void {
     const next = withinReach([x + share * (target[0] - x), y + share * (target[1] - y)]);
     const result = findRoot(joints, equationsFor(next), { warm: isWarm.checked ? warm : undefined });
     status.textContent = `This frame: ${result.status}, ${result.counts.fn} calls, ${(1000 * result.seconds).toFixed(1)} ms`;
-    if (result.converged) joints = result.par as Point[];
+    if (result.converged) joints = result.par;
     pendingFrame = result.converged && share < 1 ? requestAnimationFrame(solveFrame) : 0;
     draw();
   }
