@@ -24,6 +24,16 @@ export default defineConfig({
   splitting: true,
   // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
   treeshake: true,
+  // Users' bundlers keep each named constant as a variable, which costs them 2% in all. Terser puts in the values, and
+  // leaves names, comments and functions as they are: a generator that is moved into its caller would be slow.
+  minify: 'terser',
+  terserOptions: {
+    mangle: false,
+    keep_classnames: true,
+    keep_fnames: true,
+    compress: { defaults: false, unused: true, reduce_vars: true, evaluate: true },
+    format: { beautify: true, indent_level: 2, comments: 'all', preserve_annotations: true },
+  },
   // `declarations.mjs` writes the types of all packages at once, and may be doing so now.
   clean: ['!**/*.d.{ts,cts}'],
 });
