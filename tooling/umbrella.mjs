@@ -2,6 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageNames, ROOT, sourceAliases } from './entries.mjs';
+import { OUTPUT } from './output.mjs';
 
 // Every workspace install runs `prepare` too, and has no use for this bundle.
 const { npm_lifecycle_event: event, npm_execpath: client = '' } = process.env;
@@ -28,12 +29,7 @@ await build({
   entry: entries,
   outDir: folder,
   tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
-  format: ['esm', 'cjs'],
-  target: 'es2022',
-  // All entries share one copy of core, in CommonJS too.
-  splitting: true,
-  // Rollup then writes the CommonJS. Otherwise Sucrase does, which turns `a ?? (yield b)` into a syntax error.
-  treeshake: true,
+  ...OUTPUT,
   clean: true,
   silent: true,
 });
