@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { Application, Converter, ReflectionKind } from 'typedoc';
 import { packageNames, ROOT, sourceAliases } from '../entries.mjs';
 import { writeSignatures } from './signatures.mjs';
+import { keepWrittenTypes } from './written-types.mjs';
 
 const MUST_BE_DOCUMENTED = [
   ...['Module', 'Variable', 'Function', 'Class', 'Interface', 'TypeAlias', 'Enum', 'EnumMember'],
@@ -57,6 +58,7 @@ export async function writeApiPages() {
     const file = context.getSymbolFromReflection(reflection).valueDeclaration.fileName;
     reflection.name = Object.keys(sources).find((specifier) => sources[specifier] === resolve(file));
   });
+  keepWrittenTypes(app.converter);
   const project = await app.convert();
   if (!project) throw new Error('typedoc could not read the packages.');
   await app.generateOutputs(project);

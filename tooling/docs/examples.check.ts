@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startRedis } from '../../packages/queue/test/redis-server.js';
 import { findProgram } from '../browser/programs.mjs';
 import { ROOT } from '../entries.mjs';
+import { contradictions } from './claims.js';
 import { findExamples, writeProject } from './examples.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
@@ -21,13 +22,17 @@ const project = mkdtempSync(join(tmpdir(), 'optx-examples-'));
 let redis: Awaited<ReturnType<typeof startRedis>> | undefined;
 let typeErrors: string;
 
-/** Runs Node in the project. Resolves with what it printed if it failed, and with '' if it did not. */
-function failureOf(...args: string[]): Promise<string> {
+/** Runs Node in the project. `failure` is '' if it succeeded. */
+function run(...args: string[]): Promise<{ output: string; failure: string }> {
   const REDIS_URL = redis && `redis://${redis.connection.host}:${redis.connection.port}`;
-  const options = { cwd: project, env: { ...process.env, REDIS_URL }, timeout: PATIENCE_MS };
+  const options = {
+    cwd: project,
+    env: { ...process.env, REDIS_URL, FORCE_COLOR: '0' },
+    timeout: PATIENCE_MS,
+  };
   return new Promise((resolve) =>
     execFile(process.execPath, args, options, (error, stdout) =>
-      resolve(error ? stdout + error.message : ''),
+      resolve({ output: stdout, failure: error ? stdout + error.message : '' }),
     ),
   );
 }
@@ -35,7 +40,7 @@ function failureOf(...args: string[]): Promise<string> {
 beforeAll(async () => {
   if (redisProgram) redis = await startRedis(redisProgram);
   writeProject(project, examples);
-  typeErrors = await failureOf(TSC);
+  typeErrors = (await run(TSC)).failure;
 });
 
 afterAll(async () => {
@@ -48,8 +53,11 @@ test('the examples are type-correct', () => {
   expect(typeErrors).toBe('');
 });
 
-for (const { place, stem, code } of examples.filter(({ runs }) => runs)) {
-  test.skipIf(code.includes('REDIS_URL') && !redisProgram)(`${place} runs`, async () => {
-    expect(await failureOf(`${stem}.js`)).toBe('');
+for (const { place, stem, code, comments } of examples.filter(({ runs }) => runs)) {
+  test.skipIf(code.includes('REDIS_URL') && !redisProgram)(`${place} prints what it says`, async () => {
+    const { output, failure } = await run(`${stem}.js`);
+    expect(failure).toBe('');
+    // A past manual must still run, but its comments can no longer be corrected.
+    if (!releasedFiles) expect(contradictions(comments, output)).toEqual([]);
   });
 }

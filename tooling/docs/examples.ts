@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { linkPackages } from '../entries.mjs';
+import { withMarks } from './claims.js';
 
 /** A ```ts block. */
 export interface Example {
@@ -12,6 +13,8 @@ export interface Example {
   /** Whether it runs by itself. A block that begins with `// name.ts` is a module for the others of its page. */
   runs: boolean;
   code: string;
+  /** What it says that it prints. */
+  comments: string[];
 }
 
 const BLOCK = /^ *```(?:ts|typescript)\b.*\n([\s\S]*?)^ *```/gm;
@@ -30,7 +33,12 @@ function examplesOf(root: string, page: string): Example[] {
   return [...text.matchAll(BLOCK)].map(({ 1: code, index }) => {
     const line = text.slice(0, index).split('\n').length;
     const name = code.match(FILE_NAME)?.[1];
-    return { place: `${page}:${line}`, stem: `${page}/${name ?? `line-${line}`}`, runs: !name, code };
+    return {
+      place: `${page}:${line}`,
+      stem: `${page}/${name ?? `line-${line}`}`,
+      runs: !name,
+      ...withMarks(code),
+    };
   });
 }
 

@@ -56,6 +56,8 @@ describe.skipIf(!findChromium())('the fit page', () => {
       await control('offset hold').check();
       await expect.poll(shown).toMatch('The residuals follow a pattern');
       expect((await estimates())[2]).toBe(1.5);
+      await page().evaluate(() => scrollBy(0, 250));
+      expect((await page().locator('.playground [role=status]').boundingBox()).y).toBeGreaterThan(0);
       expect(await isWithinScreen()).toBe(true);
     },
   );
@@ -82,11 +84,13 @@ describe.skipIf(!findChromium())('the fit page', () => {
 
   test('draws doses on a log axis, with every label inside the plot on a phone', async () => {
     await start(PHONE);
-    const doses = [1e-9, 3e-9, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4];
+    const doses = [0, 1e-9, 3e-9, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4];
     await paste(tableOf('dose\tresponse', doses, (dose) => 1e6 / (1 + 3e-7 / dose), 9000));
-    await says('Fitted 11 rows');
+    await says('Fitted 12 rows');
+    await expect.poll(shown).toMatch('"dose"');
+    expect(await page().locator('[aria-label="The residuals"] circle').count()).toBe(12);
     const plot = page().locator('.plots svg').first();
-    expect(await plot.locator('[aria-label="x-axis tick label"]').textContent()).toMatch('1e-6');
+    expect(await plot.locator('[aria-label="x-axis tick label"]').textContent()).toMatch(/^0.*1e-[67]/);
     const cut = await plot.evaluate((svg) => {
       const { left, right } = svg.getBoundingClientRect();
       return [...svg.querySelectorAll('text')]
@@ -116,7 +120,7 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await expectEstimates(line);
     await upload(Buffer.alloc(20_000_001, '1,2\n'));
     await says('over the limit of 20 MB');
-    await upload(Buffer.from('x,y\n'));
+    await upload(Buffer.from('PK\x03\x04'));
     await says('data.csv was not opened');
     expect(await control('Data').inputValue()).toMatch(data);
     await press('Clear');
@@ -127,22 +131,81 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await press('Copy a link');
     await expect.poll(() => control('Link').inputValue()).toMatch('#');
     const link = await control('Link').inputValue();
-    await visit('index');
-    await page().goto(link);
+    await paste(DECAY);
+    await says('Fitted 25 rows');
+    expect(await shown()).toMatch('Exponential:');
+
+    // A tab is told from another by its session's storage.
+    async function inNewTab(address: string) {
+      await page().goto(new URL('/blank', link).href);
+      await page().evaluate(() => sessionStorage.clear());
+      await page().goto(address);
+    }
+    await inNewTab(link);
     await expectEstimates(line);
-    await press('Sample');
-    await says('Fitted 12 rows');
+    await page().reload();
+    await expectEstimates(line);
+    await inNewTab(link.replace(/#.*/, ''));
+    await says('Fitted 25 rows');
   });
 
-  test('refuses a row of sums, and reads the corrected file, untidy and in UTF-16', async () => {
+  test('shows a refused file to be mended, previews its block, and reads another', async () => {
     await start();
-    const lines = ['\uFEFFZerfall, Probe 3', ...DECAY.replaceAll('\t', ';').replaceAll('.', ',').split('\n')];
-    const fileOf = (all: string[]) => Buffer.from(all.join('\r\n;\r\n'), 'utf16le');
-    await upload(fileOf([...lines, 'Summe;44,3']));
-    await says('is a summary ("Summe")');
-    await upload(fileOf(lines));
+    const decay = DECAY.replaceAll('\t', ';').replaceAll('.', ',');
+    const text = `\uFEFFZerfall, Probe 3\n${decay}\nSumme;44,3\n# dunkel\n0;1\n1;3\n2;5\n3;7`;
+    await upload(Buffer.from(text.replace('\n3;', '\n3;;').replaceAll('\n', '\r\n'), 'utf16le'));
+    await says('Line 6 has 3 fields');
+    await control('Data').fill((await control('Data').inputValue()).replace(';;', ';'));
     await says('Fitted 25 rows');
     await expectEstimates([5, 0.3, 1]);
+    expect(await shown()).toMatch(/only this block.*Line 28: left out as a summary/s);
+    expect((await rows('.preview')).map(([line]) => line)).toEqual(['3', '4', '5', '…', '27']);
+    await control('Block of numbers').selectOption('Lines 30 to 33');
+    await expectEstimates([1, 2]);
+  });
+
+  test('fits a paste without the sample, as groups that share a slope, and keeps the focus', async () => {
+    await start();
+    const hasFocus = () => page().evaluate(() => !!document.activeElement.closest('.playground'));
+    await page().evaluate(() =>
+      navigator.clipboard.writeText('t,a,b\n0,1,5\n1,3.01,7\n2,5,9.01\n3,6.99,11\n4,9,13'),
+    );
+    await control('Data').click();
+    await page().keyboard.press('ControlOrMeta+v');
+    await says('Fitted 5 rows');
+    expect(await control('Data').inputValue()).not.toMatch('weeds');
+    await page()
+      .getByRole('button', { name: /^Straight line/ })
+      .click();
+    await says('Fitted 5 rows');
+    expect(await hasFocus()).toBe(true);
+    await control('b').check();
+    await control('The y columns are').selectOption('Groups');
+    await says('Fitted 10 rows');
+    await control('slope shared').check();
+    await expectEstimates([1, 5, 2], 1);
+    expect(await page().locator('.plots [aria-label=line] path').count()).toBe(2);
+    await press('Add a curve');
+    expect(await hasFocus()).toBe(true);
+  });
+
+  test('saves the fit of an edit that was just made, and shows on a phone that a held value is no number', async () => {
+    await start(PHONE);
+    await paste(DECAY);
+    await says('Fitted 25 rows');
+    await page().getByText('Starts, bounds and holds').click();
+    await control('offset hold').check();
+    await expect.poll(shown).toMatch('offset is held');
+    await control('offset start').fill('1.25');
+    expect(await saved('Estimates as CSV')).toMatch('offset,1.25,');
+
+    await control('offset start').fill('1.o');
+    await page().keyboard.press('Enter');
+    await says('"1.o", is not a number');
+    expect(await estimates()).toEqual([]);
+    await page().evaluate(() => scrollTo(0, 0));
+    const { y, height } = await page().locator('.playground [role=status]').boundingBox();
+    expect([y > 0, y + height <= PHONE.height]).toEqual([true, true]);
   });
 
   test('saves tables, a plot and a program that repeats the fit, in which a name stays text', async () => {
@@ -174,6 +237,7 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await says('300,000 rows');
     await press('Stop');
     await says('Stopped.');
+    expect(await page().evaluate(() => document.activeElement.textContent)).toBe('Fit');
     await expect.poll(() => page().workers().length).toBe(0);
   });
 });

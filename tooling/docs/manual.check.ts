@@ -5,12 +5,35 @@ import { findChromium } from '../browser/index.mjs';
 import { ROOT } from '../entries.mjs';
 import { browse, PHONE } from './browsing.js';
 
-test('the API pages write out the call of each solver, with a link to its controls', () => {
+describe('the API pages', () => {
   const read = (file: string) => readFileSync(join(ROOT, 'docs/api', file), 'utf8');
-  expect(read('@optx.vm.md')).toMatch(/function nvm\(par, fn, options\?\)[^#]*#.*\[`NvmControl`\]\(/s);
-  for (const file of readdirSync(join(ROOT, 'docs/api')))
-    expect(read(file)).not.toMatch(/^const \w+: (Solver<|Optimr)/m);
+  const filesWith = (pattern: RegExp) =>
+    readdirSync(join(ROOT, 'docs/api')).filter((file) => pattern.test(read(file)));
+
+  test('write out the call of each solver, with a link to its controls', () => {
+    expect(read('@optx.vm.md')).toMatch(/function nvm\(par, fn, options\?\)[^#]*#.*\[`NvmControl`\]\(/s);
+    expect(filesWith(/^const \w+: (\w*Solver\b|Optimr|[<(])/m)).toEqual([]);
+  });
+
+  test('list optimr among the functions', () => {
+    expect(
+      read('@optx.optimr.md')
+        .split(/^## /m)
+        .find((part) => part.includes('### optimr\n')),
+    ).toMatch(/^Functions/);
+  });
+
+  test('name the types of options, and offer no bare number as a start', () => {
+    expect(filesWith(/`object` & `object`|The start: a number/)).toEqual([]);
+  });
 });
+
+test.each(['no-progress', 'slow-progress', 'not-a-minimum', 'plateau', 'wrong-gradient'])(
+  'the reason %s is explained',
+  (reason) => {
+    expect(readFileSync(join(ROOT, 'docs/convergence.md'), 'utf8')).toContain(`\`${reason}\`:`);
+  },
+);
 
 describe.skipIf(!findChromium())('the manual', () => {
   const { page, visit } = browse();
@@ -18,6 +41,8 @@ describe.skipIf(!findChromium())('the manual', () => {
   test.each([
     ['stalled', 'convergence', 1],
     ['opm', 'coming-from-r', 5],
+    ['optimr', 'api/@optx.optimr', 5],
+    ['curveFit', 'api/@optx.fit', 5],
   ])('a search for "%s" finds %s among the first %i', async (word, expected, count) => {
     await visit('getting-started');
     await page().getByRole('button', { name: 'Search' }).click();

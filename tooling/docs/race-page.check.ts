@@ -21,6 +21,10 @@ describe.skipIf(!findChromium())('the race page', () => {
         expect([outcome, x, y]).toEqual(['converged', '1', '1']);
         expect(labels).toContain(name.replace(/^\W+/, ''));
       }
+      const edges = await page().$$eval('.standings td', (cells) =>
+        cells.map((cell) => cell.getBoundingClientRect().right),
+      );
+      expect(Math.max(...edges)).toBeLessThanOrEqual(screen.width);
       expect(await isWithinScreen()).toBe(true);
     },
   );

@@ -4,7 +4,9 @@ import { join } from 'node:path';
 
 // The declaration, then the description, which runs to the next entry or group.
 const CALLABLE =
-  /```ts\nconst (\w+): (Solver|Nlminb|OptimrCall|OptimrAsyncCall)\b(?:<(.*)>)?(?: = \w+)?;\n```\n([\s\S]*?)(?=\n\*\*\*|\n## |$(?![\s\S]))/g;
+  /```ts\nconst (\w+): (Solver|RcgminuSolver|Nlminb|OptimrCall|OptimrAsyncCall)\b(?:<([^;]*)>)?(?: = \w+)?;\n```\n([\s\S]*?)(?=\n\*\*\*|\n## |$(?![\s\S]))/g;
+// A constant whose type is a function's.
+const ARROW = /^const (\w+): ((?:<[^(]*>)?\([^)]*\)) => /gm;
 
 /** Gives the link to a type's entry: the one on `file` if it has one, else the core's, else any. */
 function linker(pages, file) {
@@ -18,8 +20,9 @@ function linker(pages, file) {
 
 function solverCall([control, fields, own], link) {
   const isNamed = (type) => type && type !== 'unknown';
+  const ownNames = own?.match(/\w+/g).map(link);
   return {
-    options: [link('Options'), own && `with the ${link('OwnOptions')} in ${link(own.replaceAll('"', ''))}`],
+    options: [link('Options'), own && `with the ${link('OwnOptions')} ${ownNames.join(', ')}`],
     control: [link('Control'), isNamed(control) && `and its own ${link(control)}`],
     result: [link('Result'), isNamed(fields) && `with ${link(fields)}`],
   };
@@ -37,7 +40,8 @@ const frontCall = (link) => ({
 function entryOf(name, type, typeArguments, description, link) {
   const call =
     {
-      Solver: () => solverCall(typeArguments.split(', '), link),
+      Solver: () => solverCall(typeArguments.split(/,\s+/), link),
+      RcgminuSolver: () => solverCall(['NcgControl'], link),
       Nlminb: () => ({
         ...solverCall(['NlminbControl', 'NlminbFields'], link),
         options: [link('NlminbOptions')],
@@ -49,7 +53,7 @@ function entryOf(name, type, typeArguments, description, link) {
     `\`\`\`ts\nfunction ${name}(par, fn, options?): ${isAsync ? 'Promise<Result>' : 'Result'};\n\`\`\``,
     description,
     '| Parameter | Meaning |\n| --- | --- |',
-    '| `par` | The start: a number, an array, or an object of them |',
+    '| `par` | The start: an array of numbers, or an object of numbers and arrays. One parameter is `[x]` |',
     `| \`fn\` | The ${link(isAsync ? 'AsyncObjectiveFunction' : 'ObjectiveFunction')}, which is given the shape of \`par\` |`,
     `| \`options\` | ${text(call.options)} |`,
     `| \`options.control\` | The shared ${text(call.control)} |`,
@@ -65,6 +69,6 @@ export function writeSignatures(folder) {
     const rewritten = page.replace(CALLABLE, (_, name, type, typeArguments, description) =>
       entryOf(name, type, typeArguments, description, link),
     );
-    writeFileSync(join(folder, file), rewritten);
+    writeFileSync(join(folder, file), rewritten.replace(ARROW, 'function $1$2: '));
   }
 }

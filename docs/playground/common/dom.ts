@@ -25,11 +25,27 @@ export const field = (label: string, control: HTMLElement) =>
 export const checkField = (label: string, checkbox: HTMLInputElement) =>
   element('label', { className: 'check' }, checkbox, label);
 
-/** The options of a menu; read the choice from its `selectedIndex`. */
-export const optionsOf = (labels: readonly string[]) => labels.map((label) => element('option', {}, label));
+const optionsOf = (labels: readonly string[]) => labels.map((label) => element('option', {}, label));
 
-/** A menu of these labels. */
+/** A menu of these labels; read the choice from its `selectedIndex`. */
 export const menu = (labels: readonly string[]) => element('select', {}, ...optionsOf(labels));
+
+/** Gives a menu these labels. One that has them already is left alone, as it would close if it were open. */
+export function fillMenu(select: HTMLSelectElement, labels: readonly string[], selectedIndex: number): void {
+  if (select.length !== labels.length || labels.some((label, k) => select.options[k].textContent !== label))
+    select.replaceChildren(...optionsOf(labels));
+  select.selectedIndex = selectedIndex;
+}
+
+/** Replaces an element's content. If the focus was in it, that goes to the control in the same place, or else the last. */
+export function refill(parent: HTMLElement, content: Content[]): void {
+  const controls = () => [...parent.querySelectorAll<HTMLElement>('button, input, select')];
+  const place = controls().indexOf(document.activeElement as HTMLElement);
+  parent.replaceChildren(...content);
+  if (place < 0) return;
+  const next = controls()[place] ?? controls().at(-1) ?? Object.assign(parent, { tabIndex: -1 });
+  next.focus({ preventScroll: true });
+}
 
 /** A table with one row of headings. */
 export function table(headings: string[], rows: Content[][]): HTMLTableElement {

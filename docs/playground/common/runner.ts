@@ -17,15 +17,16 @@ export interface Client<Report> {
 /** Runs one job at a time in a worker, with a start button, a stop button and a status line. */
 export class Runner<Request, Report> {
   readonly view: HTMLElement;
+  private readonly startButton = element('button', { className: 'primary' });
   private readonly stopButton = element('button', { disabled: true }, 'Stop');
   private readonly progress = element('progress', { hidden: true, ariaLabel: 'Working' });
   private readonly status = element('span', { role: 'status' });
   private worker?: Worker;
 
   constructor(private readonly client: Client<Report>) {
-    const startButton = element('button', { className: 'primary', onclick: client.onStart }, client.label);
+    Object.assign(this.startButton, { textContent: client.label, onclick: client.onStart });
     this.stopButton.onclick = () => this.end('Stopped.');
-    this.view = box('row run', startButton, this.stopButton, this.progress, this.status);
+    this.view = box('row run', this.startButton, this.stopButton, this.progress, this.status);
   }
 
   get isRunning(): boolean {
@@ -69,6 +70,7 @@ export class Runner<Request, Report> {
 
   private setWorker(worker: Worker | undefined): void {
     this.worker = worker;
+    if (!worker && document.activeElement === this.stopButton) this.startButton.focus();
     this.stopButton.disabled = !worker;
     this.progress.hidden = !worker;
   }

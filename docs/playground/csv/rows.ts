@@ -1,6 +1,7 @@
 // Splits text into rows of cells, at the delimiter that fits it best.
 import Papa from 'papaparse';
 import { isText, kindOf } from './cells.js';
+import { isMissing } from './numbers.js';
 
 /** A row that is not empty. */
 export interface Row {
@@ -14,7 +15,24 @@ export interface Row {
 /** How many rows are looked at to find the layout of a file. */
 export const SAMPLE_ROWS = 500;
 
-// The first wins a tie. A space stands for any run of spaces.
+/** How many cells a row has, less the empty ones at its end. */
+export function filledWidth({ cells }: Row): number {
+  let width = cells.length;
+  while (cells[width - 1] === '') width--;
+  return width;
+}
+
+/** The item that occurs most often; of several, the first. */
+export function commonest<T>(items: T[]): T {
+  const counts = new Map<T, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return items.reduce(
+    (best, item) => ((counts.get(item) ?? 0) > (counts.get(best) ?? 0) ? item : best),
+    items[0],
+  );
+}
+
+// The first wins a tie. A space stands for any run of spaces and tabs.
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 // Neither a column that is named # nor a spreadsheet's #N/A is a comment. A text holds no NUL, so that can mark one.
 const COMMENT = /^#+(?![,;\t|]|N\/A|[A-Z/0]+[!?]) */gm;
@@ -22,7 +40,7 @@ const COMMENT_MARK = '\0';
 
 function parse(text: string, delimiter: string, preview = 0): { rows: Row[]; badQuoteLine?: number } {
   const marked = text.replace(COMMENT, COMMENT_MARK);
-  const input = delimiter === ' ' ? marked.replace(/ +/g, ' ').replace(/^ | $/gm, '') : marked;
+  const input = delimiter === ' ' ? marked.replace(/[ \t]+/g, ' ').replace(/^ | $/gm, '') : marked;
   const { data, errors } = Papa.parse<string[]>(input, { delimiter, newline: '\n', preview });
   let nextLine = 1;
   const rows = data.map((cells) => {
@@ -35,17 +53,26 @@ function parse(text: string, delimiter: string, preview = 0): { rows: Row[]; bad
   return { rows: rows.filter(({ cells }) => cells.some(Boolean)), badQuoteLine };
 }
 
-/** The delimiter that gives the most rows with two quantities, and of those the one that leaves the least text. */
+/** Whether a row has two quantities, or one and a place for another. */
+const isUsable = (cells: string[]): boolean =>
+  cells.some(kindOf) && cells.filter((cell) => isMissing(cell) || kindOf(cell)).length >= 2;
+
+/** The delimiter that gives the most usable rows, and of those the one that leaves the least text. */
 function findDelimiter(text: string): string {
   const trials = DELIMITERS.map((delimiter) => {
     const { rows } = parse(text, delimiter, SAMPLE_ROWS);
-    const usable = rows.map(({ cells }) => cells).filter((cells) => cells.filter(kindOf).length >= 2);
+    const usable = rows.map(({ cells }) => cells).filter(isUsable);
     // Where no row has two, the delimiter still matters, so that the error can name the true cause.
     const partial = rows.filter(({ cells }) => cells.some(kindOf)).length;
-    return { delimiter, usable: usable.length, leftOver: usable.flat().filter(isText).length, partial };
+    const leftOver = usable.flat().filter(isText).length;
+    const isEven = rows.every(({ cells }) => cells.length > 1 && cells.length === rows[0].cells.length);
+    return { delimiter, usable: usable.length, leftOver, partial, isEven };
   });
-  return trials.sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver || b.partial - a.partial)[0]
-    .delimiter;
+  // Spaces also find numbers within cells of text, such as "13 janv. 2024", but not in the header over those.
+  const hasEven = trials.some(({ isEven }) => isEven);
+  return trials
+    .filter(({ delimiter, leftOver, isEven }) => delimiter !== ' ' || isEven || !leftOver || !hasEven)
+    .sort((a, b) => b.usable - a.usable || a.leftOver - b.leftOver || b.partial - a.partial)[0].delimiter;
 }
 
 /** The rows of a text, and what separates their cells. */

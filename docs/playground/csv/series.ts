@@ -1,24 +1,27 @@
 // Reads columns of a sheet as numbers.
-import { formatDate, kindOf, PLAIN, readDate, readTime, splitUnit } from './cells.js';
+import { formatDate, kindOf, PLAIN, quote, readDate, readTime, splitUnit } from './cells.js';
+import { acrossMidnight } from './clock.js';
 import { type DecimalMark, isMissing, isNumberWith, MARKS, readNumber } from './numbers.js';
 import type { Row } from './rows.js';
-import { type Column, quote, type Sheet } from './sheet.js';
+import type { Column, Sheet } from './sheet.js';
 
-/** Columns as numbers, in the rows that have a value in each. */
+/** A column as numbers. */
 export interface Series {
-  values: number[][];
-  /** The name of each, with the unit that its cells had or were given. */
-  labels: string[];
-  /** The line of each row. */
-  lines: number[];
-  /** What was left out or converted, for the user to see. */
+  /** One for each row of the sheet, and NaN where the cell is missing. */
+  values: number[];
+  /** Its name, with the unit that its cells had or were given. */
+  label: string;
+  /** What was converted, for the user to see. */
   notes: string[];
+  /** What was assumed, and may be wrong. */
+  doubts: string[];
 }
 
 interface Reading {
-  /** NaN where the cell is missing. */
   values: number[];
   unit?: string;
+  /** What was assumed. */
+  note?: string;
 }
 
 const numberIn = (cell = ''): string => splitUnit(cell)?.number ?? '';
@@ -35,17 +38,26 @@ function evidentMark({ rows }: Sheet, { index }: Column): DecimalMark | undefine
   return undefined;
 }
 
-function findMark(sheet: Sheet, column: Column, chosen?: DecimalMark): DecimalMark {
-  if (chosen) return chosen;
+/** The decimal mark of a column, with a note if the cells could be read another way. It throws if that way is as likely. */
+function findMark(sheet: Sheet, column: Column): { mark: DecimalMark; note?: string } {
   const own = evidentMark(sheet, column);
-  if (own) return own;
-  const doubtful = sheet.rows.find(({ cells }) => /^[-+−]?\d+[.,]\d{3}$/.test(numberIn(cells[column.index])));
-  if (!doubtful) return '.';
+  const numberOf = ({ cells }: Row) => numberIn(cells[column.index]);
+  const doubtful = !own && sheet.rows.find((row) => /^[-+−]?\d+[.,]\d{3}$/.test(numberOf(row)));
+  if (!doubtful) return { mark: own ?? '.' };
   const others = new Set(sheet.columns.flatMap((other) => evidentMark(sheet, other) ?? []));
-  if (others.size === 1) return [...others][0];
+  if (others.size === 1) return { mark: [...others][0] };
+  const written = numberOf(doubtful).includes('.') ? '.' : ',';
   // Whoever separates columns with commas writes decimal points.
-  if (sheet.delimiter === ',' && doubtful.cells[column.index].includes('.')) return '.';
-  throw new Error(`${locate(doubtful, column)} could have decimals or thousands. Choose the decimal mark.`);
+  if (sheet.delimiter === ',' && written === '.') return { mark: written };
+  // Numbers with three decimals each seldom stand among whole ones, as those with thousands do.
+  const hasWholes = sheet.rows.some((row) => /^[-+−]?[1-9]\d*$/.test(numberOf(row)));
+  const doubt = `${locate(doubtful, column)} could have decimals or thousands.`;
+  if (hasWholes || (written === ',' && sheet.delimiter !== ';'))
+    throw new Error(`${doubt} Choose the decimal mark.`);
+  return {
+    mark: written,
+    note: `${doubt} It is read with decimals; if that is wrong, choose the decimal mark.`,
+  };
 }
 
 function readCells(
@@ -85,33 +97,34 @@ function readDates(sheet: Sheet, column: Column): Reading {
   return { values: days.map((day) => day - first), unit: `days since ${formatDate(first)}` };
 }
 
+function readTimes(sheet: Sheet, column: Column): Reading {
+  const written = readCells(sheet, column, readTime, 'a time, as hh:mm:ss');
+  const values = acrossMidnight(written);
+  const note =
+    values && `Column ${quote(column.name)} passes midnight, so its seconds count on from the first day.`;
+  return { values: values ?? written, unit: 'seconds, from hh:mm', note };
+}
+
 function readColumn(sheet: Sheet, column: Column, chosen?: DecimalMark): Reading {
   const { kind } = column;
   if (kind === 'date') return readDates(sheet, column);
-  if (kind === 'time')
-    return { values: readCells(sheet, column, readTime, 'a time, as hh:mm:ss'), unit: 'seconds, from hh:mm' };
-  const mark = findMark(sheet, column, chosen);
+  if (kind === 'time') return readTimes(sheet, column);
+  const { mark, note } = chosen ? { mark: chosen } : findMark(sheet, column);
   const unit = kind.slice(PLAIN.length);
   const read = (cell: string) =>
     !unit || kindOf(cell) === kind ? readNumber(unit ? numberIn(cell) : cell, mark) : Number.NaN;
   const expected = `a finite number with a decimal ${mark === '.' ? 'point' : 'comma'}${unit && `, in ${unit}`}`;
-  return { values: readCells(sheet, column, read, expected), unit };
+  return { values: readCells(sheet, column, read, expected), unit, note };
 }
 
-/** Reads these columns. Without `mark`, the cells must show which it is. */
-export function readSeries(sheet: Sheet, columns: Column[], mark?: DecimalMark): Series {
-  const readings = columns.map((column) => readColumn(sheet, column, mark));
-  const isComplete = (_: unknown, i: number) => readings.every(({ values }) => !Number.isNaN(values[i]));
-  const gaps = sheet.rows.filter((row, i) => !isComplete(row, i));
-  const notes = readings.flatMap(({ unit }, k) =>
-    unit ? [`Column ${quote(columns[k].name)} is read in ${unit}.`] : [],
-  );
-  if (gaps.length)
-    notes.push(`Rows left out for a missing value: ${gaps.length}, from line ${gaps[0].line} on.`);
+/** Reads a column. Without `mark`, the cells must show which it is. */
+export function readSeries(sheet: Sheet, column: Column, mark?: DecimalMark): Series {
+  const { values, unit, note } = readColumn(sheet, column, mark);
+  const { name } = column;
   return {
-    values: readings.map(({ values }) => values.filter(isComplete)),
-    labels: readings.map(({ unit }, k) => columns[k].name + (unit ? ` (${unit})` : '')),
-    lines: sheet.rows.filter(isComplete).map(({ line }) => line),
-    notes,
+    values,
+    label: unit ? `${name} (${unit})` : name,
+    notes: unit ? [`Column ${quote(name)} is read in ${unit}.`] : [],
+    doubts: note ? [note] : [],
   };
 }

@@ -1,16 +1,29 @@
-// Finds the table in a file: its header, its columns of quantities and its rows of data.
-import { isText, type Kind, kindOf, PLAIN } from './cells.js';
-import { isMissing, isNumber } from './numbers.js';
-import { type Row, SAMPLE_ROWS, splitRows } from './rows.js';
-import { refuseSummary } from './summary.js';
+// Reads a table of a file: its header, its columns of quantities and its rows of data.
+import { findBlocks } from './blocks.js';
+import { isText, kindOf, PLAIN, quote } from './cells.js';
+import { type Slot, type Table, tableOf } from './header.js';
+import { isNumber } from './numbers.js';
+import { filledWidth, type Row, splitRows } from './rows.js';
+import { findSummary } from './summary.js';
 
 /** A column that holds mostly quantities of one kind. */
-export interface Column {
+export interface Column extends Slot {
   /** It differs from that of every other column. */
   name: string;
-  /** Its place in a row. */
-  index: number;
-  kind: Kind;
+}
+
+/** What the user has said of which rows to read. */
+export interface RowChoice {
+  /** A place among the sheet's `blocks`. Default: that of the longest. */
+  block?: number;
+  /** Whether last rows that look like totals or means are data. */
+  keepsSummary?: boolean;
+}
+
+/** The blocks of numbers in a file, among which the user may choose. */
+export interface Blocks {
+  labels: string[];
+  chosen: number;
 }
 
 /** A table whose cells are still text. */
@@ -19,76 +32,47 @@ export interface Sheet {
   columns: Column[];
   rows: Row[];
   delimiter: string;
-  /** What was left out or assumed, for the user to see. */
+  /** Whether its last rows look like totals or means. */
+  hasSummary: boolean;
+  /** How it was read, for the user to see. */
   notes: string[];
+  /** The numbers that were left out, which the user may have meant to fit. */
+  doubts: string[];
 }
-
-type Unnamed = Omit<Column, 'name'>;
 
 // What R and pandas call the column of row numbers that they write, or read back.
 const INDEX_NAME = /^(|X|\.\.\.1|Unnamed: 0|index|#)$/;
-const LONGEST_QUOTE = 40;
+// Fewer rows of another shape than the table's are the settings of an instrument.
+const LEAST_ROWS = 3;
 
-/** A cell or a name in quotation marks, shortened if need be. */
-export const quote = (text: string): string => `"${text.slice(0, LONGEST_QUOTE)}"`;
+const spanOf = (rows: Row[]): string =>
+  rows.length > 1 ? `Lines ${rows[0].line} to ${rows[rows.length - 1].line}` : `Line ${rows[0].line}`;
 
-/** How many cells a row has, less the empty ones at its end. */
-function filledWidth({ cells }: Row): number {
-  let width = cells.length;
-  while (cells[width - 1] === '') width--;
-  return width;
-}
+const shapeOf = ({ slots }: Table): string => JSON.stringify(slots);
 
-function commonest<T>(items: T[]): T {
-  const counts = new Map<T, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return items.reduce(
-    (best, item) => ((counts.get(item) ?? 0) > (counts.get(best) ?? 0) ? item : best),
-    items[0],
-  );
-}
-
-function findColumns(rows: Row[]): Unnamed[] {
-  const sample = rows.filter(({ cells }) => cells.some(kindOf)).slice(0, SAMPLE_ROWS);
-  const width = Math.max(0, ...sample.map(filledWidth));
-  return Array.from({ length: width }, (_, index) => {
-    const kinds = sample.flatMap(({ cells }) => (isMissing(cells[index]) ? [] : [kindOf(cells[index])]));
-    const known = kinds.filter((kind) => kind !== undefined);
-    return known.length > kinds.length / 2 ? [{ index, kind: commonest(known) }] : [];
-  }).flat();
-}
-
-/** The row that names the columns, if there is one, and the rows of data. Any others above those are titles. */
-function splitHead(all: Row[], columns: Unnamed[], delimiter: string): { header?: Row; rows: Row[] } {
-  const fitting = ({ cells }: Row) =>
-    columns.filter(({ index, kind }) => kindOf(cells[index]) === kind).length;
-  const isClean = (row: Row) =>
-    !row.isComment && fitting(row) >= 2 && !columns.some(({ index }) => isText(row.cells[index]));
-  const firstClean = Math.max(all.findIndex(isClean), 0);
-  const sample = all.slice(firstClean, firstClean + SAMPLE_ROWS);
-  const width = commonest(sample.map(filledWidth));
-  const widest = Math.max(...sample.map(({ cells }) => cells.length));
-  const above = all.slice(0, firstClean).reverse();
-  const namesIn = ({ cells }: Row) => cells.filter((cell) => !isMissing(cell) && !isNumber(cell)).length;
-
-  // R's write.table leaves its first column unnamed. With commas, a wider row more likely holds decimal commas.
-  const lacksFirst = (row: Row) =>
-    delimiter !== ',' && row.cells.length === width - 1 && namesIn(row) === width - 1;
-  const hasRowNames = sample.every(
-    ({ cells }, k) => isText(cells[0]) || Number(cells[0]) - k === Number(sample[0].cells[0]),
-  );
-  const mayHoldCommas =
-    delimiter === ',' && !sample.some(({ cells }) => cells.some((cell) => /\d\.\d/.test(cell)));
-  const spans = (row: Row) =>
-    (row.cells.length >= width && filledWidth(row) <= widest && filledWidth(row) > 1) ||
-    (width > 2 && hasRowNames && lacksFirst(row)) ||
-    (mayHoldCommas && namesIn(row) > 1 && row.cells.length < width);
-  // A row of names alone comes first, so that a mistyped first row of data is reported and not taken for it.
-  const found =
-    above.find((row) => spans(row) && namesIn(row) >= 2 && fitting(row) === 0) ??
-    above.find((row) => spans(row) && namesIn(row) > 0);
-  const rows = all.slice(found ? all.indexOf(found) + 1 : firstClean).filter(({ isComment }) => !isComment);
-  return { header: found && lacksFirst(found) ? { ...found, cells: ['', ...found.cells] } : found, rows };
+/** The tables that are on offer, of which the last may be several of one shape together; and the place of the longest. */
+function findTables(all: Row[], delimiter: string): { tables: Table[]; labels: string[]; longest: number } {
+  const found = findBlocks(all)
+    .map((block) => tableOf(block, delimiter))
+    .filter(({ slots, rows }) => slots.length >= 2 && rows.length > 0);
+  if (found.length === 0)
+    throw new Error(
+      'Found fewer than two columns of numbers. Separate the columns with commas, semicolons, tabs or spaces, ' +
+        'and write dates as 2024-01-31.',
+    );
+  const longest = found.reduce((best, table) => (table.rows.length > best.rows.length ? table : best));
+  const isAlike = (table: Table) => shapeOf(table) === shapeOf(longest);
+  const { header } = found.find(isAlike) as Table;
+  const offered = found.filter((table) => isAlike(table) || table.rows.length >= LEAST_ROWS);
+  // One header may serve all the blocks under it.
+  const tables = offered.map((table) => (isAlike(table) ? { header, ...table } : table));
+  const labels = tables.map(({ rows }) => spanOf(rows));
+  const alike = tables.filter(isAlike);
+  if (alike.length > 1) {
+    tables.push({ ...alike[0], rows: alike.flatMap(({ rows }) => rows) });
+    labels.push(`The ${alike.length} blocks of one shape, together`);
+  }
+  return { tables, labels, longest: offered.indexOf(longest) };
 }
 
 /** Throws at a row whose cells cannot be matched to the columns. */
@@ -106,7 +90,7 @@ function checkWidths(rows: Row[], model: Row, delimiter: string): void {
 }
 
 /** Whether the first column only numbers the rows, and two others are there to fit. */
-function numbersRows([first, ...others]: Unnamed[], header: Row | undefined, rows: Row[]): boolean {
+function numbersRows([first, ...others]: Slot[], header: Row | undefined, rows: Row[]): boolean {
   if (!header || first.index > 0 || first.kind !== PLAIN || others.length < 2) return false;
   const [name] = header.cells;
   const counts = rows.every(({ cells }, k) => Number(cells[0]) - k === Number(rows[0].cells[0]));
@@ -114,7 +98,7 @@ function numbersRows([first, ...others]: Unnamed[], header: Row | undefined, row
   return INDEX_NAME.test(name) && (name === '' || (counts && (name !== 'X' || header.cells[1] !== 'Y')));
 }
 
-function named(columns: Unnamed[], header: Row | undefined): Column[] {
+function named(columns: Slot[], header: Row | undefined): Column[] {
   const names = columns.map(({ index }) => header?.cells[index] || `column ${index + 1}`);
   return columns.map((column, k) => ({
     ...column,
@@ -123,7 +107,7 @@ function named(columns: Unnamed[], header: Row | undefined): Column[] {
 }
 
 /** A note for each column that has content but cannot be fitted. */
-function notesOnOthers(columns: Unnamed[], header: Row | undefined, rows: Row[]): string[] {
+function notesOnOthers(columns: Slot[], header: Row | undefined, rows: Row[]): string[] {
   return (header ?? rows[0]).cells.flatMap((heading, index) => {
     const example = rows.find(({ cells }) => isText(cells[index]))?.cells[index];
     if (!example || columns.some((column) => column.index === index)) return [];
@@ -132,33 +116,41 @@ function notesOnOthers(columns: Unnamed[], header: Row | undefined, rows: Row[])
   });
 }
 
-/** The table in a text. It throws, with the cause, rather than guess. */
-export function readSheet(text: string): Sheet {
+/**
+ * The table in a text. It throws, with the cause, rather than guess. `onBlocks` is told of the file's blocks first,
+ * so that another can be chosen even if this one is refused.
+ */
+export function readSheet(text: string, choice: RowChoice = {}, onBlocks?: (blocks: Blocks) => void): Sheet {
   const { rows: all, delimiter } = splitRows(text);
   if (all.length === 0) throw new Error('There are no data. Paste a table or open a file.');
   if (!all.some(({ cells, isComment }) => !isComment && cells.some(kindOf)))
     throw new Error(`There are no rows of numbers under line ${all[0].line}. Add the data.`);
-  const found = findColumns(all.filter(({ isComment }) => !isComment));
-  if (found.length < 2)
-    throw new Error(
-      'Found fewer than two columns of numbers. Separate the columns with commas, semicolons, tabs or spaces, ' +
-        'and write dates as 2024-01-31.',
-    );
-  const { header, rows } = splitHead(all, found, delimiter);
-  checkWidths(rows, header ?? rows[0], delimiter);
-  refuseSummary(
-    rows,
-    found.map(({ index }) => index),
+  const { tables, labels, longest } = findTables(all, delimiter);
+  const chosen = choice.block !== undefined && tables[choice.block] ? choice.block : longest;
+  onBlocks?.({ labels, chosen });
+  const { header, slots, rows: block } = tables[chosen];
+  const summary = findSummary(
+    block,
+    slots.map(({ index }) => index),
   );
+  const rows = summary && !choice.keepsSummary ? block.slice(0, summary.start) : block;
+  checkWidths(rows, header ?? rows[0], delimiter);
 
-  const notes = notesOnOthers(found, header, rows);
+  const doubts: string[] = [];
+  if (tables.length > 1 && chosen !== choice.block)
+    doubts.push(
+      `${labels[chosen]}: only this block of numbers is fitted, as the longest. You can choose another.`,
+    );
+  if (summary && rows !== block)
+    doubts.push(`${spanOf(block.slice(summary.start))}: left out as a summary, since ${summary.sign}.`);
+  const notes = notesOnOthers(slots, header, rows);
   if (!header) notes.unshift(`Found no header, so line ${rows[0].line} is read as data.`);
   else if (header.line > all[0].line || header.cells.some(isNumber))
     notes.unshift(`Line ${header.line} is read as the header.`);
-  const columns = named(found, header);
-  if (numbersRows(found, header, rows)) {
+  const columns = named(slots, header);
+  if (numbersRows(slots, header, rows)) {
     columns.push(...columns.splice(0, 1));
     notes.push('The first column only numbers the rows, so it is offered last.');
   }
-  return { columns, rows, delimiter, notes };
+  return { columns, rows, delimiter, hasSummary: !!summary, notes, doubts };
 }

@@ -1,4 +1,5 @@
 import { box, button, element, field } from '../common/dom.js';
+import { isEdit, SAMPLE } from './settings.js';
 
 /** What the user can do to the data. */
 export interface DataActions {
@@ -36,6 +37,8 @@ export class DataPanel {
     this.area.oninput = () => actions.edit(this.area.value);
     this.area.onpaste = (event) => {
       const pasted = event.clipboardData?.getData('text') ?? '';
+      // Rows are never meant to join the sample's.
+      if (/[\r\n]/.test(pasted.trim()) && isEdit(SAMPLE, this.area.value)) this.area.select();
       if (pasted.length <= LONGEST_SHOWN) return;
       event.preventDefault();
       actions.edit(pasted.replace(/\r\n?/g, '\n'));
@@ -54,6 +57,11 @@ export class DataPanel {
     // Writing the same text would move the caret.
     if (this.area.value !== shown) this.area.value = shown;
     this.area.placeholder = isLong ? 'Using a table that is too long to show.' : PROMPT;
+    if (!canUndo && document.activeElement === this.undo) this.focus();
     this.undo.hidden = !canUndo;
+  }
+
+  focus(): void {
+    this.area.focus();
   }
 }

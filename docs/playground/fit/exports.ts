@@ -1,7 +1,7 @@
 // A fit in the forms in which it can be taken away.
 import Papa from 'papaparse';
+import type { Outcome } from './job.js';
 import { sourceOf } from './models.js';
-import type { Outcome } from './worker.js';
 
 /** CSV in which a spreadsheet takes no text for a formula. The mark at its start says that it is UTF-8. */
 const csv = (rows: (string | number)[][]): string =>
@@ -10,25 +10,45 @@ const csv = (rows: (string | number)[][]): string =>
     { escapeFormulae: true },
   )}\r\n`;
 
-/** The table of estimates. */
-export const estimatesCsv = ({ estimates }: Outcome): string =>
-  csv([
-    ['parameter', 'estimate', 'standard error', 'lower 95%', 'upper 95%'],
-    ...estimates.map(({ name, value, standardError, lower, upper }) => [
-      name,
-      value,
-      standardError,
-      lower,
-      upper,
+const statusOf = ({ converged }: Outcome): string => (converged ? 'converged' : 'FAILED');
+
+/** The table of estimates. Each row says what it rests on, so that it keeps its meaning among those of other fits. */
+export function estimatesCsv(outcome: Outcome): string {
+  const { estimates, formula, origin, labels, conditions, doubts, notes } = outcome;
+  const remarks = [outcome.outcome, ...doubts, ...conditions, ...notes].join(' ');
+  const context = {
+    status: statusOf(outcome),
+    formula: `y = ${formula}`,
+    origin,
+    x: labels[0],
+    y: labels[1],
+    notes: remarks,
+  };
+  return csv([
+    ['parameter', 'estimate', 'standard error', 'lower 95%', 'upper 95%', 'remark', ...Object.keys(context)],
+    ...estimates.map(({ name, value, standardError, lower, upper, remark = '' }) => [
+      ...[name, value, standardError, lower, upper, remark],
+      ...Object.values(context),
     ]),
   ]);
+}
 
 /** The fitted curve with its confidence band. */
-export const curveCsv = ({ band, labels }: Outcome): string =>
-  csv([
-    [...labels, 'lower 95%', 'upper 95%'],
-    ...band.map(({ x, value, lower, upper }) => [x, value, lower, upper]),
+export function curveCsv(outcome: Outcome): string {
+  const { band, labels, data } = outcome;
+  const status = statusOf(outcome);
+  return csv([
+    [...labels, 'lower 95%', 'upper 95%', 'status', ...(data.groups ? ['group'] : [])],
+    ...band.map(({ x, value, lower, upper, group }) => [
+      x,
+      value,
+      lower,
+      upper,
+      status,
+      ...(group ? [group] : []),
+    ]),
   ]);
+}
 
 /** A plot as a file of its own, in black on white whatever the page's colours. */
 export function svgOf(plot: Element): string {

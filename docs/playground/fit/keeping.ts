@@ -3,6 +3,7 @@ import { MOST_MEGABYTES, readSettings, type Work } from './settings.js';
 
 const STORE = 'work';
 const KEY = 'latest';
+const TAB_KEY = 'optx-fit';
 const PREFIX = '#fit=';
 // Browsers take longer ones, but mail and chat programs cut them.
 const LONGEST_LINK = 60_000;
@@ -25,24 +26,49 @@ async function store(mode: IDBTransactionMode): Promise<IDBObjectStore> {
 }
 
 function readWork(given: unknown): Work | undefined {
-  const { text, settings } = Object(given);
-  return typeof text === 'string' ? { text, settings: readSettings(settings) } : undefined;
+  const { text, settings, isLinked } = Object(given);
+  return typeof text === 'string'
+    ? { text, settings: readSettings(settings), isLinked: !!isLinked }
+    : undefined;
 }
 
-/** Saves the work in this browser, and says whether that succeeded. */
-export const save = (work: Work): Promise<boolean> =>
-  store('readwrite')
+/** Each tab has a copy of its own, so that a reload does not fetch another tab's work. Large tables do not fit there. */
+function saveInTab(work: Work): boolean {
+  try {
+    sessionStorage.removeItem(TAB_KEY);
+    sessionStorage.setItem(TAB_KEY, JSON.stringify(work));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Saves the work, and says whether a reload will find it. That from a link stays in its tab. */
+export async function save(work: Work): Promise<boolean> {
+  const isInTab = saveInTab(work);
+  if (work.isLinked) return isInTab;
+  return store('readwrite')
     .then((opened) => settled(opened.put(work, KEY)))
     .then(
       () => true,
-      () => false,
+      () => isInTab,
     );
+}
 
-/** The work that was last saved, if there is any and it can be read. */
-export const restore = (): Promise<Work | undefined> =>
+/** The user's own work as any tab last saved it, if there is any and it can be read. */
+export const restoreOwn = (): Promise<Work | undefined> =>
   store('readonly')
     .then((opened) => settled(opened.get(KEY)))
     .then(readWork, () => undefined);
+
+/** The work of this tab, or else the user's own. */
+export async function restore(): Promise<Work | undefined> {
+  try {
+    return readWork(JSON.parse(sessionStorage.getItem(TAB_KEY) ?? 'null')) ?? restoreOwn();
+  } catch {
+    return restoreOwn();
+  }
+}
 
 /** The address of this page with the work in it. It throws if that would be too long. */
 export async function linkTo(work: Work): Promise<string> {
@@ -71,7 +97,7 @@ export async function takeLinked(): Promise<Work> {
     );
     const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream('deflate'));
     const work = readWork(await new Response(unpacked).json());
-    if (work && work.text.length <= MOST_MEGABYTES * 1e6) return work;
+    if (work && work.text.length <= MOST_MEGABYTES * 1e6) return { ...work, isLinked: true };
   } catch {
     // Whatever failed, the remedy is the same.
   }

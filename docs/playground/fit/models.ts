@@ -11,7 +11,12 @@ interface Curve {
 }
 
 /** The choice of a model. */
-export type ModelChoice = Pick<Settings, 'terms' | 'formula'>;
+export type ModelChoice = Pick<Settings, 'terms' | 'formula'> & {
+  /** The name that stands for x in the formula. */
+  variable?: string;
+};
+
+const NAME = /[\p{L}_][\p{L}\d_]*/gu;
 
 export const CURVES: readonly Curve[] = [
   { label: 'Constant', model: models.constant, source: 'constant' },
@@ -33,10 +38,14 @@ export const CURVES: readonly Curve[] = [
   { label: 'Damped sine', model: models.dampedSine, source: 'dampedSine' },
 ];
 
-/** The models that are compared by AIC: each curve, with a baseline for a peak, and the usual sums of peaks. */
+/** The models that are compared: each curve, with a baseline for a peak. */
 export const CANDIDATES: readonly string[][] = [
   ...CURVES.map(({ label }) => (label.endsWith('peak') ? [label, 'Constant'] : [label])),
   ['Gaussian peak', 'Straight line'],
+];
+
+/** Those that join them if the best leaves a pattern. */
+export const TWO_PEAKS: readonly string[][] = [
   ['Gaussian peak', 'Gaussian peak', 'Straight line'],
   ['Lorentzian peak', 'Lorentzian peak', 'Straight line'],
 ];
@@ -51,18 +60,39 @@ function curveOf(label: string): Curve {
 export const isAutomatic = ({ terms, formula }: ModelChoice): boolean =>
   terms.length === 0 && formula === undefined;
 
+/** The name that stands for x in a formula: x itself, or else the first word of the x column's name. */
+export function variableIn(formula: string, column: string): string {
+  const names: string[] = formula.replace(/^[^=~]*[=~]/, '').match(NAME) ?? [];
+  const word = column.match(NAME)?.[0] ?? 'x';
+  // Letters differ by their case, as t and T do, but words do not.
+  const isColumn = (name: string) =>
+    name === word || (word.length > 1 && name.toLowerCase() === word.toLowerCase());
+  const found = names.includes('x') ? 'x' : names.find(isColumn);
+  if (!found)
+    throw new Error(`The formula has no x. Write x${word === 'x' ? '' : ` or ${word}`} for the x column.`);
+  return found;
+}
+
 /** The model that was chosen. It throws for a formula with a typo. */
-export function modelOf({ terms, formula }: ModelChoice): models.CurveModel {
+export function modelOf({ terms, formula, variable }: ModelChoice): models.CurveModel {
   if (formula?.trim() === '') throw new Error('Type a formula in x, such as a * exp(-k * x) + c.');
-  if (formula !== undefined) return models.formula(formula);
+  if (formula !== undefined) return models.formula(formula, { variable });
   const [first, ...others] = terms.map((term) => curveOf(term).model);
   return others.length ? models.sumOf(first, ...others) : first;
 }
 
 /** The same as TypeScript, with the names that it must import. */
-export function sourceOf({ terms, formula }: ModelChoice): { expression: string; imports: string[] } {
-  if (formula !== undefined)
-    return { expression: `formula(${JSON.stringify(formula)})`, imports: ['formula'] };
+export function sourceOf({ terms, formula, variable = 'x' }: ModelChoice): {
+  expression: string;
+  imports: string[];
+} {
+  if (formula !== undefined) {
+    const args = variable === 'x' ? [formula] : [formula, { variable }];
+    return {
+      expression: `formula(${args.map((arg) => JSON.stringify(arg)).join(', ')})`,
+      imports: ['formula'],
+    };
+  }
   const curves = terms.map(curveOf);
   const parts = curves.map(({ source }) => source).join(', ');
   const imports = [...new Set(curves.map(({ source }) => source.split('(')[0]))];

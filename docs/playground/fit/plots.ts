@@ -1,45 +1,49 @@
 import * as Plot from '@observablehq/plot';
+import { COLOURS } from '../common/colours.js';
 import { formatNumber } from '../common/dom.js';
-import type { Outcome } from './worker.js';
+import type { Outcome } from './job.js';
 
 interface Dot {
   x: number;
   y: number;
   residual: number;
   error: number;
+  group?: string;
 }
 
 // More dots than this slow the page and show nothing new.
 const MOST_DOTS = 2000;
 const CROWD = 200;
-// A fixed colour that reads on light and dark, so that a saved plot keeps it.
-const CURVE_COLOUR = '#4269d0';
 // At the plots' size of type, in pixels.
 const LETTER_WIDTH = 6.6;
 // Of the data's range: how far beyond it the plot goes to show the curve and its band.
 const MOST_OVERSHOOT = 0.3;
+// Of a logarithmic x axis: how far to the left of the rest a zero is drawn.
+const ZERO_GAP = 0.15;
 
 /** Without separators of thousands, which would spoil years. */
 const tickFormat = (value: number) => formatNumber(value, 12);
 
 /** A crowd of dots is drawn small and pale, so that the curve shows through it. */
-const dotStyle = (count: number) =>
-  count > CROWD ? { r: 1.5, fill: 'currentColor', fillOpacity: 0.3 } : { strokeOpacity: 0.7 };
+const dotStyle = (count: number, colour: (dot: Dot) => string) =>
+  count > CROWD ? { r: 1.5, fill: colour, fillOpacity: 0.3 } : { stroke: colour, strokeOpacity: 0.7 };
 
 /** The rows to draw, and what the user should know about those that are not. */
-export function dotsOf({ data: { x, y, sigma }, residuals, isLog }: Outcome): {
+export function dotsOf({ data: { x, y, sigma, groups }, residuals, isLog }: Outcome): {
   dots: Dot[];
   notes: string[];
 } {
   const stride = Math.ceil(x.length / MOST_DOTS);
   const all = x.flatMap((_, i) =>
-    i % stride ? [] : { x: x[i], y: y[i], residual: residuals[i], error: sigma?.[i] ?? 0 },
+    i % stride
+      ? []
+      : { x: x[i], y: y[i], residual: residuals[i], error: sigma?.[i] ?? 0, group: groups?.[i] },
   );
-  const dots = all.filter((dot) => (!isLog.x || dot.x > 0) && (!isLog.y || dot.y > 0));
+  const dots = all.filter((dot) => (!isLog.x || dot.x >= 0) && (!isLog.y || dot.y > 0));
   const notes = [];
   if (stride > 1) notes.push(`The plots show one row in ${stride}; the fit uses all.`);
   if (dots.length < all.length)
-    notes.push('A logarithmic axis cannot show values of 0 or less; the fit uses them.');
+    notes.push(`A logarithmic axis cannot show ${all.length - dots.length} of the rows; the fit uses them.`);
   return { dots, notes };
 }
 
@@ -84,9 +88,39 @@ function roundSteps(low: number, high: number, count: number, least: number): nu
   );
 }
 
+/** The x axis over a band's grid, and where it draws each x. A logarithmic one has a place for 0, apart from the rest. */
+function xAxisOf(label: string, grid: number[], isLog: boolean, length: number) {
+  const hasZero = isLog && grid[0] === 0;
+  const [left, right] = [grid[+hasZero], grid[grid.length - 1]];
+  const { options, room } = axisOf(
+    label,
+    [left, right],
+    isLog,
+    hasZero ? length / (1 + ZERO_GAP) : length,
+    false,
+  );
+  if (!hasZero) return { options, room, place: Number };
+  const zero = left * (left / right) ** ZERO_GAP;
+  return {
+    options: {
+      ...options,
+      domain: [zero, right],
+      ticks: [zero, ...options.ticks],
+      tickFormat: (tick: number) => tickFormat(tick === zero ? 0 : tick),
+    },
+    room,
+    place: (x: number) => x || zero,
+  };
+}
+
 /** The fit above its residuals, on one x axis. */
-export function drawPlots(outcome: Outcome, dots: Dot[], width: number): [fit: Element, residuals: Element] {
+export function drawPlots(outcome: Outcome, width: number): [fit: Element, residuals: Element] {
   const { band, isLog } = outcome;
+  const { dots } = dotsOf(outcome);
+  const groups = [...new Set(outcome.data.groups)];
+  const curveColour = ({ group = '' }: { group?: string }) =>
+    COLOURS[Math.max(groups.indexOf(group), 0) % COLOURS.length];
+  const dotColour = (dot: Dot) => (groups.length ? curveColour(dot) : 'currentColor');
   const most = Math.floor(width / LETTER_WIDTH) - 8;
   const [xLabel, yLabel] = outcome.labels.map((label) =>
     label.length > most ? `${label.slice(0, most - 1)}…` : label,
@@ -107,7 +141,15 @@ export function drawPlots(outcome: Outcome, dots: Dot[], width: number): [fit: E
     true,
   );
   const marginLeft = Math.max(y.room, residual.room) + 16;
-  const x = axisOf(xLabel, [band[0].x, band[band.length - 1].x], isLog.x, width - marginLeft - 30, false);
+  const x = xAxisOf(
+    xLabel,
+    band.map((point) => point.x),
+    isLog.x,
+    width - marginLeft - 30,
+  );
+  const at = (point: { x: number }) => x.place(point.x);
+  const isApart = (point: { x: number }) => at(point) !== point.x;
+  const curve = band.filter((point) => !isApart(point));
   const frame = {
     width,
     marginLeft: Math.max(marginLeft, x.room / 2),
@@ -116,6 +158,7 @@ export function drawPlots(outcome: Outcome, dots: Dot[], width: number): [fit: E
     marginBottom: 38,
     style: { fontSize: '11px' },
     x: x.options,
+    color: { type: 'identity' } as const,
   };
   // Far outside the frame a path would be drawn slowly or not at all.
   const [floor, ceiling] = isLog.y
@@ -132,22 +175,46 @@ export function drawPlots(outcome: Outcome, dots: Dot[], width: number): [fit: E
       ariaLabel: 'The data, the fitted curve and its band',
       marks: [
         Plot.ruleX(withErrors, {
-          x: 'x',
+          x: at,
           y1: (dot) => Math.max(dot.y - dot.error, floor),
           y2: (dot) => dot.y + dot.error,
           strokeOpacity: 0.5,
           clip: true,
         }),
-        Plot.dot(dots, { x: 'x', y: 'y', ...dotStyle(dots.length) }),
-        Plot.areaY(band, {
-          x: 'x',
+        Plot.dot(dots, { x: at, y: 'y', ...dotStyle(dots.length, dotColour) }),
+        Plot.areaY(curve, {
+          x: at,
           y1: near('lower'),
           y2: near('upper'),
-          fill: CURVE_COLOUR,
+          z: 'group',
+          fill: curveColour,
           fillOpacity: 0.25,
           clip: true,
         }),
-        Plot.line(band, { x: 'x', y: near('value'), stroke: CURVE_COLOUR, strokeWidth: 2, clip: true }),
+        Plot.line(curve, {
+          x: at,
+          y: near('value'),
+          z: 'group',
+          stroke: curveColour,
+          strokeWidth: 2,
+          clip: true,
+        }),
+        Plot.dot(band.filter(isApart), {
+          x: at,
+          y: near('value'),
+          symbol: 'plus',
+          r: 5,
+          stroke: curveColour,
+          clip: true,
+        }),
+        groups.map((group, k) =>
+          Plot.text([group], {
+            frameAnchor: 'top',
+            dy: 13 * k,
+            fill: curveColour({ group }),
+            fontWeight: 'bold',
+          }),
+        ),
       ],
     }),
     Plot.plot({
@@ -156,8 +223,8 @@ export function drawPlots(outcome: Outcome, dots: Dot[], width: number): [fit: E
       y: { ...residual.options, grid: true },
       ariaLabel: 'The residuals',
       marks: [
-        Plot.dot(dots, { x: 'x', y: 'residual', ...dotStyle(dots.length) }),
-        Plot.ruleY([0], { stroke: CURVE_COLOUR }),
+        Plot.dot(dots, { x: at, y: 'residual', ...dotStyle(dots.length, dotColour) }),
+        Plot.ruleY([0], { stroke: COLOURS[0] }),
       ],
     }),
   ];

@@ -1,10 +1,9 @@
-import { box, button, element, field, menu, optionsOf } from '../common/dom.js';
-import { MARKS } from '../csv/numbers.js';
+import { box, button, checkField, element, field, fillMenu, menu, refill } from '../common/dom.js';
 import { CURVES } from './models.js';
-import { ERROR_KINDS, LOSSES, SCALES, type Settings } from './settings.js';
+import { ERROR_KINDS, LOSSES, SCALES, SEVERAL, type Settings } from './settings.js';
 
 const LABELS = CURVES.map(({ label }) => label);
-const AUTOMATIC = 'The best by AIC';
+const AUTOMATIC = 'The simplest that suits';
 const FORMULA = 'A formula';
 const SCALE_LABELS = ['Automatic', 'Linear', 'Logarithmic'];
 
@@ -22,16 +21,21 @@ export class SettingsPanel {
   });
   private readonly formulaField = field('Formula', this.formula);
   private readonly addends = box('row inline');
+  private readonly more = box('row more');
+  private readonly several: HTMLElement;
   private offered: string[] = [];
   private readonly showers: ((settings: Settings) => void)[] = [];
 
   constructor(private readonly change: (changes: Partial<Settings>) => void) {
     const { x, y, error } = this.columns;
     this.formulaField.classList.add('wide');
+    this.several = this.choice('The y columns are', 'several', SEVERAL, ['Replicates', 'Groups']);
     this.view = box(
       'row',
       field('x column', x),
       field('y column', y),
+      this.more,
+      this.several,
       field('Model', this.model),
       this.addends,
       this.formulaField,
@@ -47,14 +51,8 @@ export class SettingsPanel {
       ]),
       this.choice('x axis', 'xScale', SCALES, SCALE_LABELS),
       this.choice('y axis', 'yScale', SCALES, SCALE_LABELS),
-      this.choice(
-        'Decimal mark',
-        'mark',
-        [undefined, ...MARKS],
-        ['Detect', 'Point: 1,234.5', 'Comma: 1.234,5'],
-      ),
     );
-    for (const select of [x, y, error]) select.onchange = () => this.changeColumns();
+    for (const control of [x, y, error, this.more]) control.onchange = () => this.changeColumns();
     this.formula.oninput = () => change({ formula: this.formula.value });
   }
 
@@ -63,12 +61,9 @@ export class SettingsPanel {
     const { offered, columns, terms, formula } = settings;
     for (const key of ['x', 'y', 'error'] as const) {
       const names = key === 'error' ? ['None', ...offered] : offered;
-      const select = this.columns[key];
-      // A menu that is replaced while it is open would close.
-      if (select.length !== names.length || names.some((name, k) => select.options[k].textContent !== name))
-        select.replaceChildren(...optionsOf(names));
-      select.selectedIndex = offered.indexOf(columns[key] ?? '') + (key === 'error' ? 1 : 0);
+      fillMenu(this.columns[key], names, offered.indexOf(columns[key] ?? '') + (key === 'error' ? 1 : 0));
     }
+    this.showMore(settings);
     this.offered = offered;
     this.model.value = formula !== undefined ? FORMULA : (terms[0] ?? AUTOMATIC);
     this.model.onchange = () => this.changeModel(terms.slice(1));
@@ -99,9 +94,26 @@ export class SettingsPanel {
       columns: {
         x: offered[x.selectedIndex],
         y: offered[y.selectedIndex],
+        more: this.ticks.filter(({ checked }) => checked).map(({ value }) => value),
         error: offered[error.selectedIndex - 1],
       },
     });
+  }
+
+  private get ticks(): HTMLInputElement[] {
+    return [...this.more.querySelectorAll('input')];
+  }
+
+  /** A checkbox for each column that has no other use. */
+  private showMore({ offered, columns: { x, y, error, more = [] } }: Settings): void {
+    const free = offered.filter((name) => ![x, y, error].includes(name));
+    if (JSON.stringify(free) !== JSON.stringify(this.ticks.map(({ value }) => value))) {
+      const fields = free.map((value) => checkField(value, element('input', { type: 'checkbox', value })));
+      refill(this.more, [element('span', {}, 'More y columns'), ...fields]);
+    }
+    for (const tick of this.ticks) tick.checked = more.includes(tick.value);
+    this.more.hidden = free.length === 0;
+    this.several.hidden = more.length === 0;
   }
 
   private changeModel(others: string[]): void {
@@ -122,9 +134,7 @@ export class SettingsPanel {
         setTerms(terms.flatMap((old, j) => (j !== k + 1 ? old : select.selectedIndex ? select.value : [])));
       return field(`Plus curve ${k + 2}`, select);
     });
-    this.addends.replaceChildren(
-      ...menus,
-      ...(terms.length ? [button('Add a curve', () => setTerms([...terms, 'Constant']))] : []),
-    );
+    const adders = terms.length ? [button('Add a curve', () => setTerms([...terms, 'Constant']))] : [];
+    refill(this.addends, [...menus, ...adders]);
   }
 }

@@ -1,10 +1,9 @@
 // The results of a fit, as elements.
 import { box, button, element, formatNumber, remarks, table } from '../common/dom.js';
 import type { Parameter } from './analysis.js';
-import { curveCsv, download, estimatesCsv, programOf, svgOf } from './exports.js';
-import { dotsOf, drawPlots } from './plots.js';
+import type { Outcome } from './job.js';
+import { dotsOf } from './plots.js';
 import type { Ranked } from './ranking.js';
-import type { Outcome } from './worker.js';
 
 /** A number with as many digits as reach the second digit of `error`. */
 export function formatToError(value: number, error: number): string {
@@ -26,30 +25,18 @@ function cellsOf({ name, value, standardError, lower, upper, remark }: Parameter
 
 /** The formula, the estimates and the remarks. */
 export function showEstimates(outcome: Outcome): Element[] {
-  const { choice, formula, estimates, doubts, notes } = outcome;
+  const { choice, formula, estimates, conditions, notes } = outcome;
+  const doubts = outcome.converged
+    ? outcome.doubts
+    : ['The fit failed, so these are not estimates.', ...outcome.doubts];
   const title = choice.formula === undefined ? `${choice.terms.join(' + ')}: ` : '';
   return [
     box('caption', element('strong', {}, title), `y = ${formula}`),
+    box('caption conditions', conditions.join(' ')),
     table(['parameter', 'estimate', 'std. error', '95% interval'], estimates.map(cellsOf)),
     ...doubts.map((doubt) => box('doubt', doubt)),
     remarks([...notes, ...dotsOf(outcome).notes]),
   ];
-}
-
-/** The plots, and the buttons that save the fit. */
-export function showPlots(outcome: Outcome, width: number): { plots: Element[]; buttons: Element[] } {
-  const plots = drawPlots(outcome, dotsOf(outcome).dots, width);
-  const saving = (label: string, name: string, type: string, make: () => string) =>
-    button(label, () => download(name, type, make()));
-  return {
-    plots,
-    buttons: [
-      saving('Estimates as CSV', 'estimates.csv', 'text/csv', () => estimatesCsv(outcome)),
-      saving('Curve as CSV', 'curve.csv', 'text/csv', () => curveCsv(outcome)),
-      saving('Plot as SVG', 'fit.svg', 'image/svg+xml', () => svgOf(plots[0])),
-      saving('TypeScript', 'fit.ts', 'text/plain', () => programOf(outcome)),
-    ],
-  };
 }
 
 /** A button for each of the best models. */
@@ -57,5 +44,5 @@ export function showRanking(ranking: Ranked[], choose: (terms: string[]) => void
   const labelOf = ({ terms, excess }: Ranked, k: number) =>
     `${terms.join(' + ')} (${k ? `+${formatNumber(excess, 2)}` : 'best'})`;
   const buttons = ranking.map((ranked, k) => button(labelOf(ranked, k), () => choose(ranked.terms)));
-  return buttons.length ? [element('span', {}, 'By AIC:'), ...buttons] : [];
+  return buttons.length ? [element('span', {}, 'Models by their score:'), ...buttons] : [];
 }

@@ -1,6 +1,7 @@
 // What the page and the worker of a race say to each other.
 import type { Progress } from '@optx/core';
 import type { Row } from '@optx/optimr';
+import { COLOURS } from '../common/colours.js';
 import type { Point, Region } from './surfaces.js';
 
 /** A race to run. */
@@ -27,8 +28,6 @@ export interface Lane {
   row?: Row<Point>;
 }
 
-// Observable's palette, which reads on light and dark, ordered so that neighbours differ most.
-const COLOURS = ['#4269d0', '#ff725c', '#3ca951', '#efb118', '#a463f2', '#6cc5b0', '#ff8ab7', '#9c6b4e'];
 const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '1 5'];
 
 /** The lanes before the start. */

@@ -30,7 +30,7 @@ function remarksOn(race: Race, lane: Lane): string[] {
       `${method} left the map at the cross${isOnMap(path[path.length - 1]) ? ', and came back' : ''}.`,
     );
   if (row && !row.converged)
-    lines.push(`${method}: ${row.reason === 'maxSeconds' ? 'The race was over first.' : row.message}`);
+    lines.push(`${method}: ${row.reason === 'maxfeval' ? 'It used up its calls.' : row.message}`);
   return lines;
 }
 
@@ -38,7 +38,7 @@ function remarksOn(race: Race, lane: Lane): string[] {
 export class Standings {
   private readonly table = table(HEADINGS, []);
   private readonly notes = box('notes');
-  readonly view = box('stack', this.table, this.notes);
+  readonly view = box('stack standings', this.table, this.notes);
 
   /** `pick` is told the index of the lane under the pointer, or -1. */
   constructor(pick: (index: number) => void) {
@@ -47,9 +47,14 @@ export class Standings {
   }
 
   show(race: Race, lanes: Lane[], isRunning: boolean, picked?: Lane): void {
-    const rows = lanes.map((lane) =>
-      Object.assign(tableRow(cellsOf(lane, isRunning)), { className: lane === picked ? 'picked' : '' }),
-    );
+    const rows = lanes.map((lane) => {
+      const row = Object.assign(tableRow(cellsOf(lane, isRunning)), {
+        className: lane === picked ? 'picked' : '',
+      });
+      // A phone shows each row as a card, with these in place of the headings.
+      for (const [k, cell] of [...row.cells].entries()) cell.dataset.label = HEADINGS[k];
+      return row;
+    });
     this.table.tBodies[0].replaceChildren(...rows);
     this.notes.replaceChildren(remarks(lanes.flatMap((lane) => remarksOn(race, lane))));
   }
