@@ -5,9 +5,11 @@ const MARK = '\u241E';
 const LOGGED = /console\.log\(((?:(?!console\.log\()[^;])*)\); \/\/ (.*)/g;
 const NUMBER = /(?<![\w.-])-?\d+(?:\.(\d+))?(?:e([-+]?\d+))?(?![\w])/g;
 const WORD = /'[^' ]+'|\b(?:converged|stalled|stopped|limit|unbounded|infeasible|true|false)\b/g;
-const HEDGE = /\b(?:close to|about|near)\b/;
-// How far a hedged number may be off: this share of it, or of 1 if it is 0.
-const CLOSE = 0.02;
+// How far a number may be off after each hedge: this share of it, or of 1 if it is 0.
+const HEDGES: [RegExp, number][] = [
+  [/\babout\b/, 0.1],
+  [/\b(close to|near)\b/, 0.02],
+];
 
 /** An example that marks the output which its comments speak of, and those comments. */
 export function withMarks(code: string): { code: string; comments: string[] } {
@@ -22,11 +24,11 @@ export function withMarks(code: string): { code: string; comments: string[] } {
 /** The first thing that a comment says and the output does not bear out. Its numbers must be printed in their order. */
 export function falseClaim(comment: string, printed: string): string | undefined {
   const numbers = Array.from(printed.matchAll(NUMBER), ([text]) => Number(text));
-  for (const { 0: text, 1: decimals, 2: exponent = 0 } of comment.matchAll(NUMBER)) {
+  for (const { 0: text, 1: decimals, 2: exponent = 0 } of comment.replaceAll('−', '-').matchAll(NUMBER)) {
     const claimed = Number(text);
     // A whole unit of the last decimal, since 3.14159… is cut and not rounded.
     const digits = decimals ? 10 ** (Number(exponent) - decimals.length) : 0;
-    const share = HEDGE.test(comment) ? CLOSE : 1e-6;
+    const share = HEDGES.find(([hedge]) => hedge.test(comment))?.[1] ?? 1e-6;
     const tolerance = Math.max(digits, share * (Math.abs(claimed) || 1));
     const place = numbers.findIndex((number) => Math.abs(number - claimed) <= tolerance);
     if (place < 0) return text;
