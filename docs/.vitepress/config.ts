@@ -4,7 +4,7 @@ import { labelCells } from '../../tooling/docs/tables.mjs';
 import { packageNames, sourceAliases } from '../../tooling/entries.mjs';
 
 // The largest chunk, which loads only when the search is opened.
-const SEARCH_INDEX_KB = 1500;
+const SEARCH_INDEX_KB = 2000;
 
 const links = (pages: Record<string, string>) =>
   Object.entries(pages).map(([page, text]) => ({ text, link: `/${page}` }));
@@ -34,9 +34,13 @@ export default defineConfig({
       options: {
         miniSearch: {
           searchOptions: {
-            // The manual explains a word; the generated pages only list it. This is sent to the browser as text.
-            boostDocument: (id: string) =>
-              id.includes('/api/') ? 0.05 : id.includes('/packages/') ? 0.3 : 1,
+            // The manual explains a word, and the generated pages only list it, except in the entry of that name.
+            // This is sent to the browser as text.
+            boostDocument: (id: string, term: string, fields?: Record<string, unknown>) => {
+              if (!id.includes('/api/')) return id.includes('/packages/') ? 0.3 : 1;
+              const isEntry = String(fields?.title).replace('()', '').toLowerCase() === term;
+              return isEntry ? (/\.(bare|lean)\./.test(id) ? 0.5 : 1) : 0.05;
+            },
           },
         },
       },

@@ -22,7 +22,7 @@ function solverCall([control, fields, own], link) {
   const isNamed = (type) => type && type !== 'unknown';
   const ownNames = own?.match(/\w+/g).map(link);
   return {
-    options: [link('Options'), own && `with the ${link('OwnOptions')} ${ownNames.join(', ')}`],
+    options: [link('Options'), own && `with the ${link('OwnOptions')} named by ${ownNames.join(', ')}`],
     control: [link('Control'), isNamed(control) && `and its own ${link(control)}`],
     result: [link('Result'), isNamed(fields) && `with ${link(fields)}`],
   };

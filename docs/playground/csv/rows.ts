@@ -61,9 +61,12 @@ const isUsable = (cells: string[]): boolean =>
 function findDelimiter(text: string): string {
   const trials = DELIMITERS.map((delimiter) => {
     const { rows } = parse(text, delimiter, SAMPLE_ROWS);
-    const usable = rows.map(({ cells }) => cells).filter(isUsable);
+    const found = rows.map(({ cells }) => cells).filter(isUsable);
+    const width = commonest(found.map(({ length }) => length).reverse());
+    // Spaces would make data of a header such as "Run 1, Run 2".
+    const usable = found.filter(({ length }) => delimiter !== ' ' || length === width);
     // Where no row has two, the delimiter still matters, so that the error can name the true cause.
-    const partial = rows.filter(({ cells }) => cells.some(kindOf)).length;
+    const partial = usable.length ? 0 : rows.filter(({ cells }) => cells.some(kindOf)).length;
     const leftOver = usable.flat().filter(isText).length;
     const isEven = rows.every(({ cells }) => cells.length > 1 && cells.length === rows[0].cells.length);
     return { delimiter, usable: usable.length, leftOver, partial, isEven };

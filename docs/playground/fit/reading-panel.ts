@@ -5,7 +5,7 @@ import type { Preview } from './job.js';
 import type { Settings } from './settings.js';
 
 const MARK_CHOICES = [undefined, ...MARKS];
-const TITLE = 'How the table is read';
+const TITLE = 'The table as read';
 
 /** A preview of the rows that are read, and the ways to read others. */
 export class ReadingPanel {
@@ -41,9 +41,7 @@ export class ReadingPanel {
   /** Shows these rows, or that there are none. */
   showTable(preview?: Preview): void {
     const { names = [], rows = [], count = 0, hasSummary = false } = preview ?? {};
-    const span = count
-      ? `: ${count.toLocaleString('en')} rows, lines ${rows[0][0]} to ${rows.at(-1)?.[0]}`
-      : '';
+    const span = count ? `: ${count.toLocaleString('en')} rows` : '';
     const gap = count > rows.length ? [['…', ...names.map(() => '')]] : [];
     this.title.textContent = TITLE + span;
     this.preview.replaceChildren(

@@ -3,7 +3,7 @@ import { CURVES } from './models.js';
 import { ERROR_KINDS, LOSSES, SCALES, SEVERAL, type Settings } from './settings.js';
 
 const LABELS = CURVES.map(({ label }) => label);
-const AUTOMATIC = 'The simplest that suits';
+const AUTOMATIC = 'Automatic';
 const FORMULA = 'A formula';
 const SCALE_LABELS = ['Automatic', 'Linear', 'Logarithmic'];
 

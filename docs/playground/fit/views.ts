@@ -32,9 +32,9 @@ export function showEstimates(outcome: Outcome): Element[] {
   const title = choice.formula === undefined ? `${choice.terms.join(' + ')}: ` : '';
   return [
     box('caption', element('strong', {}, title), `y = ${formula}`),
-    box('caption conditions', conditions.join(' ')),
     table(['parameter', 'estimate', 'std. error', '95% interval'], estimates.map(cellsOf)),
     ...doubts.map((doubt) => box('doubt', doubt)),
+    box('caption conditions', conditions.join(' ')),
     remarks([...notes, ...dotsOf(outcome).notes]),
   ];
 }

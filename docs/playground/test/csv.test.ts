@@ -103,9 +103,12 @@ test.each([
   ['Run 3;today\nWave;Sample\nµm;mV/s', ['Wave (µm)', 'Sample (mV/s)']],
   ['Wave;Sample\nnm;Volts\n;Avg', ['Wave (nm)', 'Sample (Volts)']],
   ['s;m', ['s', 'm']],
+  ['Run 1;Run 2', ['Run 1', 'Run 2']],
+  ['t;Run 2', ['t', 'Run 2']],
   ['10 mg;20 mg', ['10 mg', '20 mg']],
 ])('takes the names from %j', (head, names) => {
-  expect(read(`${head}\n1;2\n3;4\n5;7`)).toMatchObject({ names, x: [1, 3, 5] });
+  for (const delimiter of [';', '\t'])
+    expect(read(`${head}\n1;2\n3;4\n5;7`.replaceAll(';', delimiter))).toMatchObject({ names, x: [1, 3, 5] });
 });
 
 test.each(['# dark', '##END=\n##TITLE= dark', 'x,y', ''])(
