@@ -235,6 +235,21 @@ importers:
         specifier: workspace:^1.0.0
         version: link:../sparse
 
+  packages/mixed:
+    dependencies:
+      '@optx/autodiff':
+        specifier: workspace:^1.0.0
+        version: link:../autodiff
+      '@optx/core':
+        specifier: workspace:^1.0.0
+        version: link:../core
+      '@optx/fit':
+        specifier: workspace:^1.0.0
+        version: link:../fit
+      '@optx/sparse':
+        specifier: workspace:^1.0.0
+        version: link:../sparse
+
   packages/models:
     dependencies:
       '@optx/core':

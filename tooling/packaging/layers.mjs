@@ -6,7 +6,7 @@ import { manifestOf, packageNames, ROOT, sourceAliases } from '../entries.mjs';
 import { refuse, run } from './scratch.mjs';
 
 /** A front end may import those after it, and any other package. The rest import the base packages alone. */
-const FRONT_ENDS = ['models', 'fit', 'optimizer', 'optimr', 'tune'];
+const FRONT_ENDS = ['mixed', 'models', 'fit', 'optimizer', 'optimr', 'tune'];
 /** A base package may import those after it. */
 const BASE = ['constraints', 'sparse', 'core'];
 

@@ -19,3 +19,20 @@ const MINIMA = readData('minima.json');
 
 /** The values of an objective's verified local minima, lowest first. */
 export const minimaOf = (name) => MINIMA[name] ?? [];
+
+/** Seeded draws, by the Park-Miller generator. */
+export function draws(seed) {
+  let state = seed;
+  const uniform = () => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  const poisson = (mean) => {
+    const wait = () => -Math.log(uniform());
+    let count = 0;
+    for (let time = wait(); time < mean; time += wait()) count++;
+    return count;
+  };
+  return { uniform, normal, poisson };
+}

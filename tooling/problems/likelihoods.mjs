@@ -1,24 +1,8 @@
 // Statistical models written the plain way: raw covariates, naive starts, and NaN outside the domain.
 // `term` is one observation's negative log-likelihood, in a syntax that both R and JavaScript read.
 // `near` is a start close to the answer, from which R finds the reference value.
+import { draws } from './common.mjs';
 import { data } from './objectives.mjs';
-
-/** Seeded draws, by the Park-Miller generator. */
-function draws(seed) {
-  let state = seed;
-  const uniform = () => {
-    state = (state * 48271) % 2147483647;
-    return state / 2147483647;
-  };
-  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
-  const poisson = (mean) => {
-    const wait = () => -Math.log(uniform());
-    let count = 0;
-    for (let time = wait(); time < mean; time += wait()) count++;
-    return count;
-  };
-  return { uniform, normal, poisson };
-}
 
 /** Columns of 200 simulated rows. */
 function simulate(seed, row) {

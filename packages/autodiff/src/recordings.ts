@@ -24,7 +24,7 @@ export class Recordings {
   /** Whether the tape comes from an earlier solve. */
   isInherited = false;
   private closures: Closures | undefined;
-  private readonly shortcuts: Shortcuts = { sumsRows: true, hasSummedRows: false };
+  private readonly shortcuts: Shortcuts;
   /** The data as inputs, while they can be. */
   private data: { shape: DataShape; numbers: Float64Array } | undefined;
   private hasDroppedData = false;
@@ -36,6 +36,7 @@ export class Recordings {
     private readonly call: (x: Float64Array) => unknown,
     private readonly keeper: Keeper = {},
   ) {
+    this.shortcuts = { sumsRows: !subject.recordsEveryRow, hasSummedRows: false };
     if (!subject.hasDataAsInputs || keeper.needsConstants) return;
     const { shape, tape } = keeper;
     const numbers = new Float64Array(shape?.width ?? 0);

@@ -36,3 +36,4 @@ export {
   readStructure,
   refuseTooManyEntries,
 } from './read.js';
+export { SelectedInverse } from './selected-inverse.js';

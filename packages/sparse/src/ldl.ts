@@ -24,9 +24,10 @@ const WORK_AT_ONCE = 1e7;
 
 /** P·A·Pᵀ = L·D·Lᵀ for matrices of one structure. For a positive definite A this is Cholesky's factorisation. */
 export class SparseLdl {
-  /** The panels, then the pivots, then the kernels' scratch. */
-  private readonly pool: Float64Array;
-  private readonly pivots: Float64Array;
+  /** The panels of L, row by row, then the pivots, then the kernels' scratch. */
+  readonly pool: Float64Array;
+  /** D, in the order of elimination. */
+  readonly pivots: Float64Array;
   private readonly pivotsAt: number;
   private readonly kernels: PanelKernels;
   /** For each row of an update, its row in the target panel. */

@@ -1,7 +1,7 @@
 import { createWorkspace } from '@optx/core/linalg';
 import { randomStream } from '@optx/core/toolkit';
 import { describe, expect, test } from 'vitest';
-import { analyze, multiplySymmetric, SparseLdl } from '../src/index.js';
+import { analyze, multiplySymmetric, SelectedInverse, SparseLdl } from '../src/index.js';
 import { backwardError, matrixOf } from './support.js';
 
 /** Diagonally dominant, so that its inertia is that of its diagonal: `positives` of n. */
@@ -33,6 +33,30 @@ test('solves seeded matrices to rounding, with their inertia, and with the same 
     expect(simd).toEqual(plain);
     const misses = multiplySymmetric(new Float64Array(n), matrix, simd).map((v, i) => Math.abs(v - b[i]));
     expect(Math.max(...misses)).toBeLessThan(1e-13);
+  }
+});
+
+test('the selected inverse has the entries that solves give, and stops when it is interrupted', () => {
+  const random = randomStream(2);
+  for (let trial = 0; trial < 30; trial++) {
+    const n = trial ? 1 + Math.floor(random() ** 2 * 300) : 400;
+    const { structure, values } = randomMatrix(
+      n,
+      trial ? 6 * random() ** 2 : 8,
+      trial % 2 ? n : n >> 1,
+      random,
+    );
+    const ldl = new SparseLdl(analyze(structure));
+    ldl.factor(values);
+    const entries = new SelectedInverse(ldl).entries();
+    let worst = 0;
+    for (let j = 0; j < n; j++) {
+      const column = ldl.solve(new Float64Array(n).fill(1, j, j + 1));
+      for (let k = structure.starts[j]; k < structure.starts[j + 1]; k++)
+        worst = Math.max(worst, Math.abs(entries[k] - column[structure.rows[k]]));
+    }
+    expect(worst).toBeLessThan(1e-14);
+    if (!trial) expect(new SelectedInverse(ldl, () => true).entries().every(Number.isNaN)).toBe(true);
   }
 });
 

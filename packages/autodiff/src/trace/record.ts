@@ -27,6 +27,8 @@ export interface Subject {
   maxOperations: number;
   /** Whether the user has promised that the data stay the same. */
   frozen: boolean;
+  /** Whether `sumOver` is recorded as a plain sum. */
+  recordsEveryRow?: boolean;
 }
 
 /** How to record. With `shape`, the subject's data are inputs. */

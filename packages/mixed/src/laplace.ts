@@ -1,0 +1,97 @@
+// The Laplace approximation of the marginal log-likelihood, and its exact gradient: Kristensen et al. (2016), J. Stat.
+// Softw. 70(5). With f the joint log density, θ the fixed parameters, u the n effects and A = −f_uu, it is
+// f + (n/2) log 2π − (1/2) log det A at the mode.
+import type { BlockDerivatives } from '@optx/autodiff/block';
+import { same, zeros } from '@optx/core/toolkit';
+import { type Mode, ModeSearch } from './mode.js';
+import { type Parts, partOf, withPart } from './parts.js';
+
+/** The gradient of the log-likelihood by θ, and the part of it that is f's. */
+export interface Slopes {
+  total: Float64Array;
+  joint: Float64Array;
+}
+
+/** What is known at one θ. */
+interface Evaluation {
+  theta: Float64Array;
+  mode: Mode | undefined;
+  value: number;
+  slopes?: Slopes;
+}
+
+export class Laplace {
+  /** The greatest likelihood so far, from whose mode each search starts. */
+  best: { theta: Float64Array; x: Float64Array; value: number } | undefined;
+  private readonly search: ModeSearch;
+  private last: Evaluation | undefined;
+
+  /** Nothing is found once `isInterrupted` says so. */
+  constructor(
+    readonly density: BlockDerivatives,
+    readonly parts: Parts,
+    readonly isInterrupted: () => boolean,
+  ) {
+    this.search = new ModeSearch(density, parts.integrated, isInterrupted);
+  }
+
+  /** Why the last θ that had no mode had none. */
+  get fault(): string {
+    return this.search.fault;
+  }
+
+  modeAt(theta: Float64Array): Mode | undefined {
+    return this.moveTo(theta).mode;
+  }
+
+  /** −Infinity where there is no mode. */
+  valueAt(theta: Float64Array): number {
+    const { best } = this;
+    return best && same(theta, best.theta) ? best.value : this.moveTo(theta).value;
+  }
+
+  slopesAt(theta: Float64Array): Slopes | undefined {
+    const here = this.moveTo(theta);
+    if (here.mode && !here.slopes) {
+      const slopes = this.differentiate(here.mode);
+      if (!this.isInterrupted()) here.slopes = slopes;
+    }
+    return here.slopes;
+  }
+
+  private moveTo(theta: Float64Array): Evaluation {
+    if (this.last && same(theta, this.last.theta)) return this.last;
+    this.last = undefined;
+    const { search, best, parts } = this;
+    const mode = search.from(withPart(best?.x ?? parts.start, parts.fixed, theta));
+    const constant = parts.integrated.places.length * Math.log(2 * Math.PI);
+    const value = mode ? mode.value + (constant - mode.precision.logDeterminant()) / 2 : -Infinity;
+    const here = { theta: theta.slice(), mode, value };
+    if (mode && !(best && best.value >= value)) this.best = { theta: here.theta, x: mode.x, value };
+    if (mode || !this.isInterrupted()) this.last = here;
+    return here;
+  }
+
+  /**
+   * With t the gradient of tr(A⁻¹·f_uu) while A⁻¹ is held, the gradient is f_θ + (t_θ + f_θu·A⁻¹·t_u) / 2. The last
+   * term is there because the mode moves with θ.
+   */
+  private differentiate({ x, gradient, precision }: Mode): Slopes | undefined {
+    const { density } = this;
+    const { fixed, integrated } = this.parts;
+    const weights = precision.inverse();
+    // An entry under the diagonal stands for its mirror image too.
+    for (let k = 0; k < weights.values.length; k++)
+      if (weights.rows[k] !== weights.columns[k]) weights.values[k] *= 2;
+    const trace = density.gradientOfSum(x, weights);
+    if (!trace) return undefined;
+    const solved = precision.solve(partOf(trace, integrated));
+    const moved = density.hessianTimes(x, withPart(zeros(x.length), integrated, solved));
+    return (
+      moved && {
+        total: Float64Array.from(fixed.places, (j) => gradient[j] + (trace[j] + moved[j]) / 2),
+        joint: partOf(gradient, fixed),
+      }
+    );
+  }
+}

@@ -1,0 +1,112 @@
+// The entries of A⁻¹ that lie within the factor's pattern, which depend on no others: Takahashi, Fagan and Chen
+// (1973), Proc. 8th PICA Conf., 63; by panels as in Lin et al. (2011), ACM TOMS 37, 40.
+import type { SparseLdl } from './ldl.js';
+
+// About so many numbers of the inverse are found between two calls of `isInterrupted`.
+const NUMBERS_AT_ONCE = 1e4;
+
+/** The first place from `from` on at which a rising list has `row`. */
+function find(rows: Int32Array, from: number, end: number, row: number): number {
+  if (rows[from] === row) return from;
+  let low = from;
+  for (let high = end - 1; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (rows[middle] < row) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Part of the inverse S of a factored matrix, at a few times the cost of the factorisation. */
+export class SelectedInverse {
+  /** Laid out as the panels of L are. */
+  private readonly inverse: Float64Array;
+
+  /** A long inversion is left unfinished as soon as `isInterrupted` says so. */
+  constructor(
+    private readonly ldl: SparseLdl,
+    private readonly isInterrupted?: () => boolean,
+  ) {
+    const { offsets } = ldl.analysis;
+    this.inverse = new Float64Array(offsets[offsets.length - 1]);
+  }
+
+  /** The inverse of the matrix that was last factored, at each entry of its structure; NaN if it was interrupted. */
+  entries(): Float64Array {
+    const { inverse } = this;
+    const { offsets, places } = this.ldl.analysis;
+    const entries = new Float64Array(places.length);
+    inverse.fill(0);
+    for (let p = offsets.length - 2, asked = inverse.length; p >= 0; p--) {
+      this.multiplyBelow(p);
+      this.finishPanel(p);
+      if (asked - offsets[p] < NUMBERS_AT_ONCE) continue;
+      if (this.isInterrupted?.()) return entries.fill(NaN);
+      asked = offsets[p];
+    }
+    for (let k = 0; k < places.length; k++) entries[k] = inverse[places[k]];
+    return entries;
+  }
+
+  /** With R the rows under the panel's own, puts −S(R, R)·L(R, panel) in the place of S(R, panel). */
+  private multiplyBelow(p: number): void {
+    const { inverse } = this;
+    const { pool, analysis } = this.ldl;
+    const { firstColumns, panelOf, offsets } = analysis;
+    const { starts, rows } = analysis.panels;
+    const width = firstColumns[p + 1] - firstColumns[p];
+    const origin = offsets[p] - starts[p] * width;
+    const end = starts[p + 1];
+    // Each run of R is among the columns of one later panel.
+    for (let from = starts[p] + width, to = from; from < end; from = to) {
+      const later = panelOf[rows[from]];
+      const first = firstColumns[later];
+      const laterWidth = firstColumns[later + 1] - first;
+      while (to < end && rows[to] < first + laterWidth) to++;
+      for (let i = from, found = starts[later]; i < end; i++, found++) {
+        found = find(rows, found, starts[later + 1], rows[i]);
+        const known = offsets[later] + (found - starts[later]) * laterWidth - first;
+        const row = origin + i * width;
+        for (let j = from; j < to && j < i; j++) {
+          const entry = inverse[known + rows[j]];
+          const mirror = origin + j * width;
+          for (let k = 0; k < width; k++) {
+            inverse[row + k] -= entry * pool[mirror + k];
+            inverse[mirror + k] -= entry * pool[row + k];
+          }
+        }
+        if (i < to)
+          for (let k = 0; k < width; k++) inverse[row + k] -= inverse[known + rows[i]] * pool[row + k];
+      }
+    }
+  }
+
+  /** The rest of the recurrence, which runs over the panel's own columns from the last to the first. */
+  private finishPanel(p: number): void {
+    const { inverse } = this;
+    const { pool, pivots, analysis } = this.ldl;
+    const { firstColumns, offsets } = analysis;
+    const width = firstColumns[p + 1] - firstColumns[p];
+    const [top, end] = [offsets[p], offsets[p + 1]];
+    const below = top + width * width;
+    for (let row = below; row < end; row += width) {
+      for (let k = width - 1; k >= 0; k--) {
+        const entry = inverse[row + k];
+        const own = top + k * width;
+        for (let j = 0; j < k; j++) inverse[row + j] -= entry * pool[own + j];
+        for (let j = 0; j <= k; j++) inverse[own + j] -= entry * pool[row + j];
+      }
+    }
+    for (let j = width - 1; j >= 0; j--) {
+      const diagonal = top + j * width + j;
+      inverse[diagonal] += 1 / pivots[firstColumns[p] + j];
+      for (let i = j + 1; i < width; i++) {
+        let sum = inverse[top + i * width + j];
+        for (let k = j + 1; k < width; k++)
+          sum -= inverse[top + Math.max(i, k) * width + Math.min(i, k)] * pool[top + k * width + j];
+        inverse[top + i * width + j] = sum;
+        inverse[diagonal] -= sum * pool[top + i * width + j];
+      }
+    }
+  }
+}
