@@ -65,6 +65,7 @@ export default defineConfig({
           comparing: 'Comparing methods',
           fitting: 'Fitting',
           likelihoods: 'Likelihoods',
+          'random-effects': 'Random effects',
           inference: 'Inference',
           'large-problems': 'Large problems',
           equations: 'Equations',
