@@ -52,32 +52,57 @@ export default defineConfig({
     ],
     sidebar: [
       {
-        text: 'Manual',
+        text: 'Start',
         items: links({
           'getting-started': 'Getting started',
-          methods: 'Choosing a method',
-          bounds: 'Bounds, masks and scaling',
-          constraints: 'Constraints',
-          autodiff: 'Exact derivatives',
-          derivatives: 'Derivatives and checks',
           results: 'Reading a result',
           convergence: 'Convergence',
-          comparing: 'Comparing methods',
-          fitting: 'Fitting',
+          'coming-from-r': 'Coming from R',
+          'coming-from-scipy': 'Coming from SciPy and fmin',
+        }),
+      },
+      {
+        text: 'Fit data',
+        items: links({
+          fitting: 'Fitting curves',
           likelihoods: 'Likelihoods',
           'random-effects': 'Random effects',
           inference: 'Inference',
-          'large-problems': 'Large problems',
+        }),
+      },
+      {
+        text: 'Optimise and solve',
+        items: links({
+          bounds: 'Bounds, masks and scaling',
+          constraints: 'Constraints',
           equations: 'Equations',
-          'solving-again': 'Solving again',
-          global: 'Many minima',
-          noise: 'Noisy and costly functions',
           integers: 'Whole numbers',
+          global: 'Many minima',
+        }),
+      },
+      {
+        text: 'Go larger and faster',
+        items: links({
+          autodiff: 'Exact derivatives',
+          derivatives: 'Derivatives and checks',
+          'large-problems': 'Large problems',
+          'solving-again': 'Solving again',
+        }),
+      },
+      {
+        text: 'Run costly functions',
+        items: links({
+          noise: 'Noisy and costly functions',
           tuning: 'Tuning in few calls',
-          checkpoints: 'Checkpoints',
           async: 'Async and parallel work',
-          'coming-from-r': 'Coming from R',
-          'coming-from-scipy': 'Coming from SciPy and fmin',
+          checkpoints: 'Checkpoints',
+        }),
+      },
+      {
+        text: 'Choose a method',
+        items: links({
+          methods: 'Choosing a method',
+          comparing: 'Comparing methods',
         }),
       },
       {
