@@ -24,11 +24,21 @@ const entries = Object.fromEntries(
   Object.entries(inlined).map(([specifier, source]) => [specifier.replace('@optx/', ''), source]),
 );
 const folder = join(ROOT, 'dist');
+// The plugin knows this import by its name, and keeps the parser out of a bundle by replacing it.
+const keepingRewriteApart = {
+  name: 'rewrite-apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^@optx\/autodiff\/rewrite$/ }, ({ path }) => ({
+      path: path.slice(1),
+      external: true,
+    })),
+};
 await build({
   config: false,
   entry: entries,
   outDir: folder,
   tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
+  esbuildPlugins: [keepingRewriteApart],
   ...OUTPUT,
   clean: true,
   silent: true,

@@ -23,7 +23,7 @@ const BLANK_PAGE = '<!doctype html><link rel="icon" href="data:,">';
 export const findChromium = () => findProgram(CHROMIUM_NAMES);
 
 /** Serves a folder, and an empty page at /blank, on a free port of loopback. Returns { url, close }; the url ends in a slash. */
-export async function serveFolder(folder) {
+export async function serveFolder(folder, headers = {}) {
   const root = resolve(folder);
   const server = createServer(async (request, response) => {
     if (request.url === '/blank')
@@ -33,7 +33,10 @@ export async function serveFolder(folder) {
       const file = join(root, path, path.endsWith('/') ? 'index.html' : '');
       if (!file.startsWith(root + sep)) throw new Error('outside the folder');
       const body = await readFile(file);
-      response.writeHead(200, { 'content-type': CONTENT_TYPES[extname(file)] ?? 'application/octet-stream' });
+      response.writeHead(200, {
+        ...headers,
+        'content-type': CONTENT_TYPES[extname(file)] ?? 'application/octet-stream',
+      });
       response.end(body);
     } catch {
       response.writeHead(404).end();
@@ -51,13 +54,14 @@ export async function serveFolder(folder) {
 /**
  * Opens a folder's index.html in headless Chromium. Returns { page, url, errors, close }: `page` is
  * Playwright's, and `errors` collects the page's uncaught exceptions, and with `watchesConsole` its errors and warnings too.
+ * Each file is served with `headers`.
  */
-export async function openFolder(folder, { watchesConsole = false } = {}) {
+export async function openFolder(folder, { watchesConsole = false, headers = {} } = {}) {
   const executablePath = findChromium();
   if (!executablePath) throw new Error('Chromium is not on PATH.');
   const { chromium } = await import('playwright-core');
   const browser = await chromium.launch({ executablePath });
-  const server = await serveFolder(folder);
+  const server = await serveFolder(folder, headers);
   const close = () => Promise.all([browser.close(), server.close()]);
   try {
     const page = await browser.newPage();

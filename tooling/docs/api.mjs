@@ -18,7 +18,8 @@ const isDescribedByItsOwner = (reflection) =>
 /** Writes docs/api. Returns false if an export or a member has no doc comment, or a `{@link}` is dead. */
 export async function writeApiPages() {
   // The kit of protocol 1 is kept for old programs only, and stays out of the manual.
-  const { '@optx/core/kit': _, ...sources } = sourceAliases();
+  // So does the part of autodiff that only its plugin imports.
+  const { '@optx/core/kit': _, '@optx/autodiff/rewrite': __, ...sources } = sourceAliases();
   const app = await Application.bootstrapWithPlugins({
     name: 'API',
     entryPoints: Object.values(sources).map((source) => source.replaceAll('\\', '/')),

@@ -43,6 +43,7 @@ const TOP_LEVEL = [
 ];
 
 function mayImport(from, to) {
+  if (from === 'autodiff-plugin') return to === 'autodiff';
   if (!FRONT_ENDS.includes(from)) return BASE.indexOf(to) > BASE.indexOf(from);
   return !FRONT_ENDS.includes(to) || FRONT_ENDS.indexOf(to) > FRONT_ENDS.indexOf(from);
 }
@@ -95,8 +96,10 @@ function faultsOf(name) {
           blame('which is in a later layer');
       } else if (specifier === '@optx/core/kit') {
         blame('which is kept for old programs only');
+      } else if (name === 'autodiff' && specifier === '@optx/autodiff/rewrite') {
+        imports.get(file).push(entries[specifier]);
       } else if (!declared.includes(packageOf(specifier))) {
-        if (!specifier.startsWith('node:') || !['parallel', 'queue'].includes(name))
+        if (!specifier.startsWith('node:') || !['parallel', 'queue', 'autodiff-plugin'].includes(name))
           blame('which is not a dependency');
       } else if (specifier.startsWith('@optx/') && !entries[specifier]) blame('which is not an entry point');
     }

@@ -171,7 +171,7 @@ export class Differentiator {
     }
     const isTrusted = this.subject.frozen && this.isConfirmed;
     if (!tape.last.holds || !(isTrusted || this.gives(tape, x, this.trust.known?.(x) ?? this.values(x))))
-      throw new Mismatch();
+      throw this.recordings.unreached ?? new Mismatch();
     return { tape, isNearBorder };
   }
 
@@ -202,7 +202,7 @@ export class Differentiator {
       const near = point();
       const values = tape.replay(near, 'quick').holds ? this.valuesIfAny(near) : undefined;
       if (!values) continue;
-      if (!this.gives(tape, near, values)) throw new Mismatch();
+      if (!this.gives(tape, near, values)) throw this.recordings.unreached ?? new Mismatch();
       this.isConfirmed = true;
       if (isWatchful) this.sentinel = this.sentinelFor(tape, x) ?? { x: near, values };
       tape.replay(x, 'quick');

@@ -1,7 +1,8 @@
 // Makes a function's recordings, and keeps the last. With `with`, that one outlives the solve.
 import type { Bounds } from './points.js';
+import type { Refusal } from './refusal.js';
 import type { Tape } from './tape/tape.js';
-import { Closures } from './trace/closures.js';
+import { Copies } from './trace/copies.js';
 import { DataShape } from './trace/data.js';
 import { record, type Subject } from './trace/record.js';
 import type { Shortcuts } from './trace/sums.js';
@@ -23,7 +24,7 @@ export class Recordings {
   tape: Tape | undefined;
   /** Whether the tape comes from an earlier solve. */
   isInherited = false;
-  private closures: Closures | undefined;
+  private copies: Copies | undefined;
   private readonly shortcuts: Shortcuts;
   /** The data as inputs, while they can be. */
   private data: { shape: DataShape; numbers: Float64Array } | undefined;
@@ -47,12 +48,17 @@ export class Recordings {
 
   /** Whether nothing has been learnt that may be out of date. */
   get isFresh(): boolean {
-    return !this.closures && !this.tape;
+    return !this.copies && !this.tape;
+  }
+
+  /** The refusal for a function that ran with no copy. It may have lost a slope unnoticed, as in a typed array. */
+  get unreached(): Refusal | undefined {
+    return this.copies?.unreached;
   }
 
   forget(): void {
     if (this.keeper.tape === this.tape) this.keeper.tape = undefined;
-    this.closures = this.tape = undefined;
+    this.copies = this.tape = undefined;
     this.isInherited = false;
     if (this.data && !this.data.shape.read(this.subject.data, this.data.numbers)) this.readData();
   }
@@ -99,12 +105,12 @@ export class Recordings {
 
   private run(x: Float64Array): Tape {
     const { subject, bounds, shortcuts } = this;
-    this.closures ??= new Closures(subject.scope);
+    this.copies ??= new Copies(subject.scope);
     for (;;) {
       try {
-        return record(subject, this.closures, x, { bounds, shortcuts, shape: this.data?.shape });
+        return record(subject, this.copies, x, { bounds, shortcuts, shape: this.data?.shape });
       } catch (refusal) {
-        if (this.closures.findReceiver(() => this.call(x))) continue;
+        if (this.copies.reader?.findReceiver(() => this.call(x))) continue;
         // If the function throws by itself, that is what the user should see.
         if (subject.fn.constructor.name !== 'AsyncFunction') this.call(x);
         throw refusal;

@@ -1,13 +1,14 @@
 // The user's arguments, as a function of a flat vector.
+
+import { checkScope } from '@optx/autodiff/rewrite';
 import { checkedRecord, type Layout, mustBe, pack } from '@optx/core/toolkit';
-import { listedIn } from './rewrite/reader.js';
 import type { Callable } from './template.js';
 import type { Subject } from './trace/record.js';
 import { ORIGINAL } from './trace/runtime.js';
 
 /** The options of {@link autodiff}, {@link gradient}, {@link jacobian} and {@link hessian}. */
 export interface AutodiffOptions {
-  /** Lists the outer variables that `fn` and its helpers use, as in `() => [data, helper]`. Node needs none. */
+  /** Lists the outer variables that `fn` and its helpers use, as in `() => [data, helper]`. Node and the plugin need none. */
   scope?: () => readonly unknown[];
   /** In a solve, throw rather than go on with differences. Default false. */
   strict?: boolean;
@@ -35,7 +36,7 @@ export function readSource(fn: unknown, options: AutodiffOptions | undefined): S
   const strict = given.strict ?? earlier?.strict ?? false;
   const frozen = given.frozen ?? earlier?.frozen ?? false;
   const maxOperations = given.maxOperations ?? earlier?.maxOperations ?? MAX_OPERATIONS;
-  if (scope !== undefined) listedIn(scope);
+  if (scope !== undefined) checkScope(scope);
   if (typeof strict !== 'boolean') mustBe('invalid-argument', 'strict', 'true or false', strict);
   if (typeof frozen !== 'boolean') mustBe('invalid-argument', 'frozen', 'true or false', frozen);
   if (!(typeof maxOperations === 'number' && maxOperations >= 1))

@@ -2,7 +2,7 @@
 import { childrenOf, isFunction, type Node } from './syntax.js';
 
 /** The names that a pattern binds. */
-function namesIn(pattern: Node | null): string[] {
+export function namesIn(pattern: Node | null): string[] {
   switch (pattern?.type) {
     case 'Identifier':
       return [pattern.name];
@@ -14,6 +14,11 @@ function namesIn(pattern: Node | null): string[] {
     case 'FunctionDeclaration':
     case 'ClassDeclaration':
       return namesIn(pattern.id);
+    case 'ExportNamedDeclaration':
+    case 'ExportDefaultDeclaration':
+      return pattern.declaration?.type.endsWith('Declaration') ? namesIn(pattern.declaration) : [];
+    case 'ImportDeclaration':
+      return pattern.specifiers.map(({ local }: Node) => local.name);
     case 'VariableDeclaration':
     case 'ArrayPattern':
     case 'ObjectPattern':
@@ -44,6 +49,7 @@ export function bindingsOf(node: Node): string[] {
   switch (node.type) {
     case 'BlockStatement':
       return declaredBy(node.body);
+    case 'Program':
     case 'StaticBlock':
       return [...declaredBy(node.body), ...hoistedIn(node)];
     case 'SwitchStatement':

@@ -25,7 +25,7 @@ function inConstructor(node: Node): Node {
   if (node.type === 'ClassBody' || (isFunction(node) && node.type !== 'ArrowFunctionExpression')) return node;
   if (node.type === 'ThisExpression') return js`$this`;
   if (node.type === 'Identifier' && node.name === 'arguments') return js`$args`;
-  if (node.type === 'MetaProperty') return js`$target`;
+  if (node.type === 'MetaProperty' && node.meta.name === 'new') return js`$target`;
   if (node.type === 'Super') return { ...node, receiver: js`$this` };
   const changed = mapChildren(node, (child, field) => (isLabel(node, field) ? child : inConstructor(child)));
   if (node.callee?.type !== 'Super') return changed;
@@ -33,7 +33,7 @@ function inConstructor(node: Node): Node {
   return runtimeCall('inherit', [js`$self`, args, js`$target`, js`$begin`]);
 }
 
-const arrow = (params: Node[], body: Node): Node => ({
+export const arrow = (params: Node[], body: Node): Node => ({
   type: 'ArrowFunctionExpression',
   params,
   body,

@@ -17,3 +17,13 @@ export function parseFunction(source: string): { tree: Node; text: string } {
     return { tree: parseExpression(text).properties[0].value, text };
   }
 }
+
+/** The tree of a file, which may be CommonJS. */
+export function parseFile(text: string): Node {
+  try {
+    return parse(text, { ecmaVersion: 'latest', sourceType: 'module' });
+  } catch (error) {
+    if (/^\s*(import|export)\b/m.test(text)) throw error;
+    return parse(text, { ecmaVersion: 'latest', allowReturnOutsideFunction: true });
+  }
+}

@@ -34,6 +34,7 @@ export class Rewriter {
 
   readonly visit = (given: Node): Node => {
     if (given.type === 'Code') return given;
+    if (this.isFixed(given)) return js`(${given})`;
     let node = asSelection(given);
     if (isFunction(node)) node = withPlainParameters(node);
     if (node.type === 'ForOfStatement' || node.type === 'ForInStatement') node = withPlainHead(node);
@@ -48,9 +49,9 @@ export class Rewriter {
     const { visit } = this;
     switch (node.type) {
       case 'Identifier':
-        return this.isBound(node.name) ? node : js`${this.cell(node.name)}.value`;
+        return this.isBound(node.name) ? node : this.outer(node.name);
       case 'ThisExpression':
-        return this.isBound('this') ? node : js`${this.cell('this')}.value`;
+        return this.isBound('this') ? node : this.outer('this');
       case 'BinaryExpression':
         if (node.left.type !== 'PrivateIdentifier')
           return this.binary(node.operator, visit(node.left), visit(node.right), node);
@@ -58,6 +59,7 @@ export class Rewriter {
           ? js`(#${node.left.name} in ${visit(node.right)})`
           : js`(${quote(`#${node.left.name}`)} in $r.privates(${visit(node.right)}))`;
       case 'LogicalExpression':
+        if (this.isSetting(node.left)) return js`((${node.left}) ${node.operator} (${visit(node.right)}))`;
         return this.logical(
           node.operator,
           js`($r.held = ${visit(node.left)})`,
@@ -76,7 +78,7 @@ export class Rewriter {
       case 'ConditionalExpression': {
         const { test } = node;
         const [yes, no] = [visit(node.consequent), visit(node.alternate)];
-        if (!isSelection(node)) return js`($n.truthy(${visit(test)}) ? ${yes} : ${no})`;
+        if (!isSelection(node)) return js`(${this.truthy(test)} ? ${yes} : ${no})`;
         return js`$n.select(${quote(METHODS[test.operator])}, ${visit(test.left)}, ${visit(test.right)}, () => (${yes}), () => (${no}))`;
       }
       case 'ChainExpression':
@@ -119,11 +121,10 @@ export class Rewriter {
     const changed = mapChildren(node, (child, field) => {
       if (isLabel(node, field)) return child;
       if (field === 'id' || field === 'param' || field === 'params') return this.target(child);
+      if (field === 'test' && node.type !== 'SwitchCase') return this.truthy(child);
       const rewritten = this.visit(child);
       if (field === 'init' && node.id) return viewed(node.id, rewritten);
-      if (field === 'discriminant' || (field === 'test' && node.type === 'SwitchCase'))
-        return js`$n.pin(${rewritten})`;
-      if (field === 'test') return js`$n.truthy(${rewritten})`;
+      if (field === 'discriminant' || field === 'test') return js`$n.pin(${rewritten})`;
       if (node.await && field === 'right') return js`[(${rewritten}, $r.never())]`;
       const isIterated = node.type === 'ForOfStatement' ? field === 'right' : node.delegate;
       return isIterated ? js`$r.iterable(${rewritten})` : rewritten;
@@ -131,12 +132,38 @@ export class Rewriter {
     if (node.type === 'ArrayExpression') changed.elements = changed.elements.map(iterated);
     if (node.type === 'Property') changed.shorthand = false;
     // Its prefix is also the mark by which the runtime knows a function that has been rewritten.
-    const entry = node.generator ? js`if ($r.isOver) return; $r.generators++;` : js`if ($r.isOver) return;`;
+    const entry = node.generator ? js`if ($r.$over) return; $r.generators++;` : js`if ($r.$over) return;`;
     if (isFunction(node)) changed.body = block([entry, ...changed.body.body]);
     return changed;
   }
 
-  private isBound(name: string): boolean {
+  /** A read of a name from outside. */
+  protected outer(name: string): Node {
+    return js`${this.cell(name)}.value`;
+  }
+
+  protected typeOfOuter(name: string): Node {
+    return js`$n.typeOf(${this.cell(name)}.valueIfAny)`;
+  }
+
+  /** Whether an expression must stay as it was written, because a bundler has yet to read it. */
+  protected isFixed(_node: Node): boolean {
+    return false;
+  }
+
+  /** Whether a condition is a setting of the build, by which a bundler may drop a branch. */
+  protected isSetting(_node: Node): boolean {
+    return false;
+  }
+
+  private truthy(test: Node): Node {
+    if (this.isSetting(test)) return js`(${test})`;
+    if (test.type === 'LogicalExpression' && test.operator !== '??' && this.isSetting(test.left))
+      return js`((${test.left}) ${test.operator} ${this.truthy(test.right)})`;
+    return js`$n.truthy(${this.visit(test)})`;
+  }
+
+  protected isBound(name: string): boolean {
     return (
       name.startsWith(PREFIX) || name === 'undefined' || this.scopes.some((names) => names.includes(name))
     );
@@ -148,7 +175,7 @@ export class Rewriter {
   }
 
   /** The source of a node, to quote in a refusal. */
-  private site({ start, end }: Node): string {
+  protected site({ start, end }: Node): string {
     const source = this.text.slice(start, Math.min(end, start + 4 * LONGEST_QUOTE)).replace(/\s+/g, ' ');
     return quote(source.length > LONGEST_QUOTE ? `${source.slice(0, LONGEST_QUOTE)}…` : source);
   }
@@ -169,7 +196,7 @@ export class Rewriter {
 
   private unary({ operator, argument }: Node): Node {
     if (operator === 'typeof' && argument.type === 'Identifier' && !this.isBound(argument.name))
-      return js`$n.typeOf(${this.cell(argument.name)}.valueIfAny)`;
+      return this.typeOfOuter(argument.name);
     const member = argument.type === 'ChainExpression' ? argument.expression : argument;
     if (operator === 'delete' && member.type === 'MemberExpression')
       return js`$r.remove(${this.visit(member.object)}, ${this.key(member)})`;
@@ -195,7 +222,11 @@ export class Rewriter {
 
   /** Something that can be assigned: as it is first written, and again without evaluating its parts twice. */
   private place(node: Node): [first: Node, again: Node] {
-    if (node.type !== 'MemberExpression') return [this.visit(node), this.visit(node)];
+    if (node.type !== 'MemberExpression') {
+      const isOuter = node.type === 'Identifier' && !this.isBound(node.name);
+      const variable = isOuter ? js`${this.cell(node.name)}.value` : this.visit(node);
+      return [variable, variable];
+    }
     const object = node.object.type === 'Super' ? this.receiver(node.object) : this.visit(node.object);
     if (this.isOwnPrivate(node))
       return [js`($r.held = ${object}).#${node.property.name}`, js`$r.held.#${node.property.name}`];
@@ -240,7 +271,7 @@ export class Rewriter {
   /** A chain of reads and calls, followed by `rest`, which a `?.` in the chain skips too. */
   private chain(node: Node, rest: (value: Node) => Node): Node {
     if (node.type === 'Super') return rest(this.receiver(node));
-    if (!isLink(node)) return rest(this.visit(node));
+    if (!isLink(node) || this.isFixed(node)) return rest(this.visit(node));
     const unlessNull = (link: Node, value: Node, then: (value: Node) => Node): Node =>
       link.optional ? js`(($r.held = ${value}) == null ? undefined : ${then(js`$r.held`)})` : then(value);
     if (node.type === 'MemberExpression')
@@ -255,7 +286,7 @@ export class Rewriter {
     if (callee.type === 'Super') return rest(js`super(...${args})`);
     const call = (selfAndFunction: Node) =>
       rest(js`$r.call(${selfAndFunction}, ${args}, ${this.site(node)})`);
-    if (callee.type !== 'MemberExpression')
+    if (callee.type !== 'MemberExpression' || this.isFixed(callee))
       return this.chain(callee, (value) => unlessNull(node, value, (fn) => call(js`undefined, ${fn}`)));
     return this.chain(callee.object, (value) =>
       unlessNull(callee, value, (object) => {

@@ -21,7 +21,7 @@ export const block = (body: Node[]): Node => ({ type: 'BlockStatement', body });
 
 type Printer = Record<string, (node: Node, state: { write(code: string): void }) => void>;
 
-/** The source text of a tree. */
+/** The source text of a tree, on one line. */
 export function print(tree: Node): string {
   const generator: Printer = {
     ...(GENERATOR as unknown as Printer),
@@ -36,7 +36,7 @@ export function print(tree: Node): string {
       }
     },
   };
-  return generate(tree as never, { generator: generator as never });
+  return generate(tree as never, { generator: generator as never, indent: '', lineEnd: ' ' });
 }
 
 const isNode = (value: unknown): value is Node => typeof (value as Node | null)?.type === 'string';

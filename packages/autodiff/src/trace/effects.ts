@@ -1,7 +1,8 @@
 // Timers, promises and events hand values to code that has not been rewritten, at once or later. The function
 // itself has done that already, with plain numbers. So a recording leaves it out.
 import { nodeModule } from './natives.js';
-import type { Add } from './twins.js';
+
+type Add = (native: unknown, twin: (runtime: unknown, self: unknown) => unknown) => void;
 
 /** A promise that is never settled, so that nothing that waits for it runs. */
 export const never = (): Promise<never> => new Promise(() => {});

@@ -1,15 +1,17 @@
-// Which built-in functions may be handed a traced number, and which of another realm, such as Jest's, they are.
-import { globalOf } from '../rewrite/reader.js';
-import type { Callable } from '../template.js';
+// Which built-in functions may be handed a traced number.
 
 type Fields = Record<PropertyKey, unknown>;
 
 /** These only hold what they are given, or ask it for a value. Any other might keep it or pass it on. */
-const HOLDERS = 'Object Reflect Array Map Set WeakMap WeakSet String JSON Error TypeError RangeError Proxy';
-const OTHERS = 'Math Number Boolean Function Promise console isNaN isFinite eval';
+export const HOLDERS =
+  'Object Reflect Array Map Set WeakMap WeakSet String JSON Error TypeError RangeError Proxy';
 
 /** The functions of these globals in a realm, under their paths. */
-function nativesOf(global: Fields, names: string, owners: [string, unknown][] = []): Map<string, unknown> {
+export function nativesOf(
+  global: Fields,
+  names: string,
+  owners: [string, unknown][] = [],
+): Map<string, unknown> {
   const natives = new Map<string, unknown>();
   for (const [name, owner] of [...names.split(' ').map((name) => [name, global[name]]), ...owners]) {
     natives.set(name as string, owner);
@@ -20,9 +22,6 @@ function nativesOf(global: Fields, names: string, owners: [string, unknown][] = 
   return natives;
 }
 
-const allOf = (global: Fields): Map<string, unknown> =>
-  nativesOf(global, `${HOLDERS} ${OTHERS}`, [['typed', Object.getPrototypeOf(global.Float64Array)]]);
-
 let holders: Set<unknown> | undefined;
 
 /** Whether a built-in function of this realm can take a traced number without letting it escape. */
@@ -31,21 +30,11 @@ export function isHolder(native: unknown): boolean {
   return holders.has(native);
 }
 
-/** For each other realm's `Function`, this realm's function for each of its own. */
-const realms = /* @__PURE__ */ new WeakMap<object, Map<unknown, unknown>>();
-
-/** This realm's counterpart of a built-in function. */
-export function localOf(native: Callable): unknown {
-  const maker = native.constructor;
-  if (maker === Function || typeof maker !== 'function') return native;
-  if (!realms.has(maker)) {
-    const [foreign, local] = [globalOf(maker) ?? {}, globalThis as Fields];
-    const locals = allOf(local);
-    const paths = foreign.Float64Array ? [...allOf(foreign)] : [];
-    realms.set(maker, new Map(paths.map(([path, fn]) => [fn, locals.get(path)])));
-  }
-  return realms.get(maker)?.get(native) ?? native;
-}
+/** Whether `fn` is one of an object's own methods or accessors. */
+export const holds = (owner: object, fn: unknown): boolean =>
+  Reflect.ownKeys(owner).some((key) =>
+    Object.values(Object.getOwnPropertyDescriptor(owner, key) ?? {}).includes(fn),
+  );
 
 interface NodeModules {
   'node:util': { types: { isProxy(value: unknown): boolean } };

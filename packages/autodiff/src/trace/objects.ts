@@ -1,9 +1,9 @@
 // Reads and writes of properties, as rewritten code makes them.
 import type { Callable } from '../template.js';
 import { Arithmetic } from './arithmetic.js';
-import type { Closures } from './closures.js';
+import type { Copies } from './copies.js';
 import { Journal } from './journal.js';
-import { nodeModule } from './natives.js';
+import { holds, nodeModule } from './natives.js';
 import { holdsTraced, plain, type Recorder, Traced } from './recorder.js';
 import { elementOf, isTyped, TypedArrays } from './typed.js';
 
@@ -20,23 +20,6 @@ class PrivateName {
     /** The function that uses it, or the class that is being constructed. */
     readonly user: Callable,
   ) {}
-}
-
-const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
-
-/** How many of the classes above the one that holds `user` have a private member of the same name. */
-function namesakesAbove(object: unknown, { name, user }: PrivateName): number {
-  const classes: string[] = [];
-  for (let from = Object.getPrototypeOf(object); from; from = Object.getPrototypeOf(from))
-    if (Object.hasOwn(from, 'constructor')) classes.push(sourceOf(from.constructor));
-  // Classes may well have a method with the same text, so identity comes first.
-  let owner = Object.getPrototypeOf(object);
-  let home = 0;
-  for (; owner && !holds(owner, user); owner = Object.getPrototypeOf(owner))
-    home += +Object.hasOwn(owner, 'constructor');
-  if (!owner) home = classes.findIndex((source) => source.includes(sourceOf(user)));
-  const mention = new RegExp(`${name.replaceAll('$', '\\$')}(?![\\w$])`);
-  return home < 0 ? 0 : classes.slice(home + 1).filter((source) => mention.test(source)).length;
 }
 
 type Key = PropertyKey | Traced | PrivateName;
@@ -79,11 +62,6 @@ function isPlainData(object: object): boolean {
   return keys.length <= 8 && !keys.some((key) => getterOf(object, key));
 }
 
-const holds = (owner: object, fn: Callable): boolean =>
-  Reflect.ownKeys(owner).some((key) =>
-    Object.values(Object.getOwnPropertyDescriptor(owner, key) ?? {}).includes(fn),
-  );
-
 /** The half of the runtime that deals with data. The other half makes the calls. */
 export abstract class Objects {
   /** A value that rewritten code needs twice. */
@@ -94,8 +72,6 @@ export abstract class Objects {
   readonly typed: TypedArrays;
   /** A stand-in for the private members of each object. The real ones are never written. */
   private readonly privateMembers = new Map<unknown, Fields>();
-  /** The keys of private names in those, by the function that uses them. */
-  private readonly privateKeys = new Map<Callable, Map<string, string>>();
   /** What has been written to each proxy. Its traps are not rewritten, so they must not see it. */
   private readonly overlays = new Map<unknown, Map<PropertyKey, unknown>>();
   /** Only Node can tell. */
@@ -104,7 +80,7 @@ export abstract class Objects {
 
   constructor(
     readonly recorder: Recorder,
-    protected readonly closures: Closures,
+    protected readonly copies: Copies,
   ) {
     this.numbers = new Arithmetic(recorder, (object) => this.unwrap(object));
     this.typed = new TypedArrays(recorder, this.numbers, this.journal);
@@ -188,6 +164,21 @@ export abstract class Objects {
     return this.get(Object.getPrototypeOf(home), key, receiver);
   }
 
+  /** A variable from outside that a copy from the plugin assigns to. */
+  variable(get: () => unknown, set: (value: unknown) => void): { value: unknown } {
+    const { journal } = this;
+    return {
+      get value() {
+        return get();
+      },
+      set value(value) {
+        const old = get();
+        set(value);
+        journal.noteUndo(() => set(old));
+      },
+    };
+  }
+
   privateName(name: string, user: Callable): PrivateName {
     return new PrivateName(name, user);
   }
@@ -195,10 +186,10 @@ export abstract class Objects {
   privates(object: unknown): Fields {
     if (!this.privateMembers.has(object)) {
       const members =
-        this.closures.privatesOf(object as object) ??
+        this.copies.privatesOf(object as object, this) ??
         this.recorder.refuse(
           'the private members of an object are out of its sight',
-          'Make them ordinary properties',
+          'Build with @optx/autodiff-plugin, or make them ordinary properties',
         );
       this.privateMembers.set(object, Object.create(null, members));
     }
@@ -258,12 +249,9 @@ export abstract class Objects {
     );
   }
 
-  /** A subclass may reuse a private name. As in the inspector's list, each reuse adds a mark to the key. */
-  private privateKey(object: unknown, given: PrivateName): string {
-    const keys = this.privateKeys.get(given.user) ?? new Map<string, string>();
-    this.privateKeys.set(given.user, keys);
-    if (!keys.has(given.name)) keys.set(given.name, given.name + "'".repeat(namesakesAbove(object, given)));
-    return keys.get(given.name) as string;
+  /** In a copy from the plugin, no two classes share a private name. */
+  private privateKey(object: unknown, { name, user }: PrivateName): string {
+    return this.copies.reader?.privateKey(object, name, user) ?? name;
   }
 
   private writeOverlay(proxy: unknown, key: PropertyKey, value: unknown): void {

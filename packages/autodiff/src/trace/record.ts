@@ -6,7 +6,7 @@ import { compile } from '../tape/compile.js';
 import { INPUT } from '../tape/operations.js';
 import { Tape } from '../tape/tape.js';
 import type { Callable } from '../template.js';
-import type { Closures } from './closures.js';
+import type { Copies } from './copies.js';
 import type { DataShape } from './data.js';
 import { isScalar, Recorder } from './recorder.js';
 import { Runtime } from './runtime.js';
@@ -50,12 +50,12 @@ function substitute(runtime: Runtime, indices: unknown, inputs: unknown[]): unkn
 /** The tape of the subject at x. It throws a refusal if there is none. The user's data end as they began. */
 export function record(
   subject: Subject,
-  closures: Closures,
+  copies: Copies,
   x: Float64Array,
   { bounds, shortcuts, shape }: RecordOptions,
 ): Tape {
   const recorder = new Recorder(x.length, shape?.width ?? 0, subject.maxOperations);
-  const runtime = new Runtime(recorder, closures, bounds, shortcuts);
+  const runtime = new Runtime(recorder, copies, bounds, shortcuts);
   try {
     const inputs = Array.from(x, (value) => recorder.record(INPUT, value));
     const data = shape ? shape.standIn(runtime, subject.data) : subject.data;
@@ -78,7 +78,7 @@ export function record(
     );
   } finally {
     runtime.journal.undo();
-    runtime.isOver = true;
-    closures.close();
+    runtime.$optx_over = true;
+    copies.reader?.close();
   }
 }

@@ -12,6 +12,8 @@ import {
 } from '../tape/operations.js';
 import { grown } from '../tape/triplets.js';
 
+export const UNSEEN = 'a number that depends on the parameters goes into code that cannot be read';
+
 /** A number that depends on the parameters. Code that has not been rewritten cannot use it unnoticed. */
 export class Traced {
   constructor(
@@ -22,7 +24,7 @@ export class Traced {
 
   [Symbol.toPrimitive](hint: string): never {
     if (hint === 'string') return this.toJSON();
-    return this.recorder.refuse('a number that depends on the parameters goes into code that cannot be read');
+    return this.recorder.refuse(UNSEEN);
   }
 
   toJSON(): never {

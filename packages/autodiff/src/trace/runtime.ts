@@ -1,17 +1,15 @@
 // Calls, as rewritten code makes them. A function from outside is rewritten when it is first called.
 import type { Bounds } from '../points.js';
 import { BY_HAND, Refusal } from '../refusal.js';
-import { templateOf } from '../rewrite/reader.js';
 import { SUM_OVER } from '../sum-over.js';
 import { CALL, type Call, type Primitive } from '../tape/operations.js';
-import { type Callable, PREFIX, STAND_IN } from '../template.js';
-import { Cells } from './cells.js';
-import type { Closures } from './closures.js';
+import { ASK, type Callable, PREFIX, STAND_IN } from '../template.js';
+import type { Copies } from './copies.js';
 import { never } from './effects.js';
-import { isHolder, localOf } from './natives.js';
+import { isHolder } from './natives.js';
 import { Objects } from './objects.js';
 import { Ranges } from './ranges.js';
-import { holdsTraced, type Recorder, Traced } from './recorder.js';
+import { holdsTraced, type Recorder, Traced, UNSEEN } from './recorder.js';
 import { type Shortcuts, Sums } from './sums.js';
 import { type Caller, twinOf } from './twins.js';
 import { isTyped } from './typed.js';
@@ -45,26 +43,24 @@ const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 const isNative = (source: string): boolean => /\{\s*\[native code\]\s*\}\s*$/.test(source.slice(-40));
 const isPrimitive = (value: unknown): boolean => value instanceof Traced || Object(value) !== value;
 
-const UNSEEN = 'a number that depends on the parameters goes into code that cannot be read';
-
 /** The runtime of one recording. */
 export class Runtime extends Objects implements Caller {
-  /** Set when the recording ends. A rewritten function that is called after that does nothing. */
-  isOver = false;
+  /** Set when the recording ends. A rewritten function that is called after that does nothing. The prefix
+   * in this name, which no minifier changes, is the mark of such a function. */
+  $optx_over = false;
   /** How many rewritten generators have started. */
   generators = 0;
   readonly never = never;
   private readonly ranges: Ranges;
   private readonly sums: Sums;
   private readonly ownGenerators = new WeakSet<object>();
-  private readonly cells = new Cells(this.closures, this.recorder);
   private readonly callbacks = new Map<unknown, Callable>();
   private readonly routes = new Map<unknown, Route>();
   /** The last function that was found to be rewritten already. Most such live too briefly for a route. */
   private lastRewritten: unknown = sourceOf;
 
-  constructor(recorder: Recorder, closures: Closures, bounds: Bounds | undefined, shortcuts: Shortcuts) {
-    super(recorder, closures);
+  constructor(recorder: Recorder, copies: Copies, bounds: Bounds | undefined, shortcuts: Shortcuts) {
+    super(recorder, copies);
     this.ranges = new Ranges(recorder, bounds);
     this.sums = new Sums(this, shortcuts);
   }
@@ -78,6 +74,8 @@ export class Runtime extends Objects implements Caller {
     try {
       return route.run(self, args);
     } catch (error) {
+      // A function with no copy has met a traced number in its receiver or in its closure.
+      if (isClean && route.refusal && recorder.refusal?.message === UNSEEN) recorder.refusal = route.refusal;
       const { refusal } = recorder;
       if (refusal) refusal.site ??= site;
       if (refusal && isClean && !recorder.isFull && args.every(isPrimitive) && !route.isBuiltIn) {
@@ -117,7 +115,8 @@ export class Runtime extends Objects implements Caller {
     const route = this.routeOf(kind, undefined);
     try {
       if (route?.isClass) return route.copy?.(target, args);
-      if (route && !route.copy) return this.constructNative(kind as Callable, args, target as Callable);
+      if (route && !route.copy)
+        return this.constructNative(kind as Callable, args, target as Callable, route.refusal);
       return Reflect.construct(route?.copy ?? (kind as Callable), args, target as Callable);
     } catch (error) {
       if (this.recorder.refusal) this.recorder.refusal.site ??= site;
@@ -139,7 +138,7 @@ export class Runtime extends Objects implements Caller {
     return route.run(undefined, args);
   }
 
-  private constructNative(kind: Callable, args: unknown[], target: Callable): unknown {
+  private constructNative(kind: Callable, args: unknown[], target: Callable, refusal?: Refusal): unknown {
     const [source] = args;
     const isListed =
       Array.isArray(source) ||
@@ -149,12 +148,13 @@ export class Runtime extends Objects implements Caller {
       const values = this.list(source);
       return this.typed.fill(Reflect.construct(kind, [values.length], target), values);
     }
-    const local = localOf(kind);
+    const local = this.localOf(kind);
     if (local === Set && isListed) return Reflect.construct(kind, [this.list(source)], target);
     if (local === Promise) this.recorder.refuse('it makes a Promise', 'Pass a function that only computes');
     // It will not be dispatched.
     if (/Event$/.test(kind.name)) return Reflect.construct(kind, [source], target);
-    if (!isHolder(local) && holdsTraced(args)) this.recorder.refuse(UNSEEN);
+    if (!isHolder(local) && holdsTraced(args))
+      this.recorder.refuse(refusal?.message ?? UNSEEN, refusal?.remedy);
     return Reflect.construct(kind, args, target);
   }
 
@@ -164,7 +164,7 @@ export class Runtime extends Objects implements Caller {
     let route = this.routes.get(fn);
     if (route || typeof fn !== 'function') return route;
     const source = sourceOf(fn);
-    if (source.includes(PREFIX)) {
+    if (source.includes(PREFIX) && !source.includes(ASK)) {
       this.lastRewritten = fn;
       return undefined;
     }
@@ -175,7 +175,7 @@ export class Runtime extends Objects implements Caller {
 
   private findRoute(fn: Callable, source: string, receiver: unknown): Route {
     const isBuiltIn = isNative(source);
-    const local = isBuiltIn ? localOf(fn) : fn;
+    const local = isBuiltIn ? this.localOf(fn) : fn;
     const twin = twinOf(local);
     if (twin) return { run: (self, args) => twin(this, self, args), isBuiltIn: true };
     const marks = fn as {
@@ -197,21 +197,13 @@ export class Runtime extends Objects implements Caller {
       if (fn.name === 'next')
         return { run: (self, args) => this.resume(fn, self as object, args), isBuiltIn };
       if (!fn.name.startsWith('bound ')) return this.unread(fn, new Refusal(UNSEEN, BY_HAND), true);
-      const binding = this.closures.bindingOf(fn);
+      const binding = this.copies.reader?.bindingOf(fn);
       if (!binding)
         return this.unread(fn, new Refusal('a bound function is out of its sight', 'Use an arrow function'));
       return { run: (_, args) => this.call(binding[1], binding[0], [...binding[2], ...args]) };
     }
     try {
-      const template = templateOf(source);
-      const cells = this.cells.of(fn, template, receiver);
-      if (this.closures.isPartOfNode(fn))
-        return this.unread(
-          fn,
-          new Refusal("it hands the parameters to one of Node's own functions", BY_HAND),
-        );
-      const copy = template.make(this, this.numbers, fn, ...cells);
-      const { isClass } = template;
+      const { copy, isClass } = this.copies.of(fn, source, receiver, this);
       return { run: isClass ? asItIs : (self, args) => Reflect.apply(copy, self, args), copy, isClass };
     } catch (error) {
       return this.unread(
@@ -219,6 +211,10 @@ export class Runtime extends Objects implements Caller {
         error instanceof Refusal ? error : new Refusal(`its closure cannot be read (${error})`, BY_HAND),
       );
     }
+  }
+
+  private localOf(native: Callable): unknown {
+    return this.copies.reader?.localOf(native) ?? native;
   }
 
   private asPrimitive(fn: (x: number) => number, primitive: Primitive): Route {

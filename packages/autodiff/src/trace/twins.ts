@@ -19,7 +19,7 @@ export interface Caller extends Objects {
 }
 
 type Twin = (runtime: Caller, self: unknown, args: unknown[]) => unknown;
-export type Add = (native: unknown, twin: Twin) => void;
+type Add = (native: unknown, twin: Twin) => void;
 
 const methodOf = (owner: object, name: PropertyKey): Callable => Reflect.get(owner, name);
 const words = (text: string): string[] => text.split(' ');

@@ -1,10 +1,21 @@
 // From a function's source to a maker of rewritten copies.
 import { Refusal } from '../refusal.js';
-import { PREFIX, type Template } from '../template.js';
-import { constructionOf } from './classes.js';
-import { parseFunction } from './parse.js';
-import { Rewriter } from './rewriter.js';
-import { js, print } from './syntax.js';
+import { constructionOf } from '../rewrite/classes.js';
+import { parseFunction } from '../rewrite/parse.js';
+import { Rewriter } from '../rewrite/rewriter.js';
+import { js, print } from '../rewrite/syntax.js';
+import { type Callable, PREFIX } from '../template.js';
+
+/** Makes the copies of all functions with one source. */
+export interface Template {
+  /** The names that the function takes from outside. */
+  free: string[];
+  /** The name under which it knows itself. */
+  name: string | undefined;
+  /** The copy of a class is `(target, args) => instance`. */
+  isClass: boolean;
+  make(runtime: unknown, arithmetic: unknown, original: Callable, ...cells: unknown[]): Callable;
+}
 
 // A template depends on nothing but its source. The limit is for programs that generate functions.
 const MOST_TEMPLATES = 2000;
@@ -34,20 +45,11 @@ export function templateOf(source: string): Template {
     if (error instanceof EvalError)
       throw new Refusal(
         '`new Function` is forbidden here',
-        "Allow 'unsafe-eval' in the Content-Security-Policy",
+        "Build with @optx/autodiff-plugin, or allow 'unsafe-eval' in the Content-Security-Policy",
       );
     throw new Refusal(`its source cannot be rewritten (${error})`, 'Move that syntax out of the function');
   }
   if (templates.size >= MOST_TEMPLATES) templates.clear();
   templates.set(source, template);
   return template;
-}
-
-/** The global object of the realm whose `Function` this is, unless that realm forbids asking. */
-export function globalOf(maker: unknown): Record<PropertyKey, unknown> | undefined {
-  try {
-    return (maker as FunctionConstructor)('return this')();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,8 +1,8 @@
 // A copy never touches the variables of the original. It has a cell for each, which starts with the same value.
-import type { Callable, Template } from '../template.js';
+import type { Callable, Refuse } from '../template.js';
 import type { Closures } from './closures.js';
+import type { Template } from './copy.js';
 import type { Variables } from './inspector.js';
-import type { Recorder } from './recorder.js';
 
 class Cell {
   constructor(public value: unknown) {}
@@ -32,7 +32,7 @@ export class Cells {
 
   constructor(
     private readonly closures: Closures,
-    private readonly recorder: Recorder,
+    private readonly refuse: Refuse,
   ) {}
 
   /** A cell for each free name of `fn`, which is being called on `receiver`. */
@@ -56,9 +56,9 @@ export class Cells {
 
   private miss(fn: Callable, name: string): never {
     if (name === 'this') this.closures.lacksReceiver = fn;
-    return this.recorder.refuse(
+    return this.refuse(
       `\`${name}\` is out of its sight`,
-      `List it, as in autodiff(fn, { scope: () => [${name}] })`,
+      `Build with @optx/autodiff-plugin, or list it, as in autodiff(fn, { scope: () => [${name}] })`,
     );
   }
 }

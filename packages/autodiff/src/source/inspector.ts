@@ -1,7 +1,7 @@
 // What Node's inspector shows of a function or an object. The session is in this thread, so it answers at once
 // and opens no port.
 import type { Callable } from '../template.js';
-import { nodeModule } from './natives.js';
+import { nodeModule } from '../trace/natives.js';
 
 interface Remote {
   objectId?: string;

@@ -1,8 +1,8 @@
 // Reads the option `scope`. The names come from its text, which a bundler or a minifier changes with the rest.
 import { mustBe } from '@optx/core/toolkit';
+import { parseFunction } from '../rewrite/parse.js';
+import type { Node } from '../rewrite/syntax.js';
 import { STAND_IN } from '../template.js';
-import { parseFunction } from './parse.js';
-import type { Node } from './syntax.js';
 
 type Fields = Record<string, unknown>;
 

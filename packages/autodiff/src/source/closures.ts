@@ -1,8 +1,8 @@
 // Finds the variables that a function takes from outside itself: through the inspector, or in the user's `scope`.
 
-import { readScopeList } from '../rewrite/reader.js';
 import type { Callable } from '../template.js';
 import { Inspector, type Variables } from './inspector.js';
+import { readScopeList } from './scope-list.js';
 
 // Hardly any program hides these, so a function that uses nothing else needs no look at its closure.
 const STANDARD = ['Math', 'Number', 'Array', 'Object', 'Float64Array', 'Infinity', 'NaN', 'undefined'];
