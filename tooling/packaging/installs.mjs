@@ -62,8 +62,8 @@ export async function checkTarballInstalls({ scratch }) {
 
 export async function checkGitInstall({ scratch }) {
   const project = await followGitInstall(scratch);
-  // The queue's libraries are optional peers, so an app may have an older ioredis than the one we test with.
-  await install(project, ['bullmq@6', 'ioredis@5', NODE_TYPES]);
+  // The libraries of the queue and of the plugin are optional peers. An app may have an older ioredis than ours.
+  await install(project, ['bullmq@6', 'ioredis@5', 'unplugin@3', 'magic-string@1', NODE_TYPES]);
   const renamed = (source) => source.replace(/(?<=')@optx\/[^' ]+/g, gitName);
   await exercise(project, {
     job: renamed(consumer('main-job')),

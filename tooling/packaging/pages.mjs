@@ -43,7 +43,8 @@ async function follow({ page, commands, example }, clone) {
     `The example of ${page} printed: ${printed}`,
   );
   const installed = readFileSync(join(project, 'package-lock.json'), 'utf8');
-  ok(!installed.includes('node_modules/bullmq'), `The commands of ${page} install BullMQ.`);
+  for (const optional of ['bullmq', 'unplugin', 'magic-string'])
+    ok(!installed.includes(`node_modules/${optional}`), `The commands of ${page} install ${optional}.`);
   return project;
 }
 
