@@ -39,7 +39,8 @@ export default defineConfig({
             boostDocument: (id: string, term: string, fields?: Record<string, unknown>) => {
               if (!id.includes('/api/')) return id.includes('/packages/') ? 0.3 : 1;
               const isEntry = String(fields?.title).replace('()', '').toLowerCase() === term;
-              return isEntry ? (/\.(bare|lean)\./.test(id) ? 0.5 : 1) : 0.05;
+              const isCopy = /\.(bare|lean)\.|-\d+$/.test(id);
+              return isEntry && !isCopy ? 0.5 : 0.05;
             },
           },
         },

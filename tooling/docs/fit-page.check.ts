@@ -90,7 +90,8 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await expect.poll(shown).toMatch('"dose"');
     expect(await page().locator('[aria-label="The residuals"] circle').count()).toBe(12);
     const plot = page().locator('.plots svg').first();
-    expect(await plot.locator('[aria-label="x-axis tick label"]').textContent()).toMatch(/^0.*1e-[67]/);
+    const ticks = await plot.locator('[aria-label="x-axis tick label"] text').allTextContents();
+    expect(ticks.join(' ')).toMatch(/^0 .*1e-[67]/);
     const cut = await plot.evaluate((svg) => {
       const { left, right } = svg.getBoundingClientRect();
       return [...svg.querySelectorAll('text')]

@@ -41,8 +41,8 @@ describe.skipIf(!findChromium())('the manual', () => {
   test.each([
     ['stalled', 'convergence', 1],
     ['opm', 'coming-from-r', 5],
-    ['optimr', 'api/@optx.optimr', 5],
-    ['curveFit', 'api/@optx.fit', 5],
+    ['optimr', 'api/@optx.optimr', 8],
+    ['curveFit', 'api/@optx.fit', 8],
   ])('a search for "%s" finds %s among the first %i', async (word, expected, count) => {
     await visit('getting-started');
     await page().getByRole('button', { name: 'Search' }).click();

@@ -99,15 +99,11 @@ function xAxisOf(label: string, grid: number[], isLog: boolean, length: number) 
     hasZero ? length / (1 + ZERO_GAP) : length,
     false,
   );
-  if (!hasZero) return { options, room, place: Number };
+  if (!hasZero) return { options, room, place: Number, text: tickFormat };
   const zero = left * (left / right) ** ZERO_GAP;
   return {
-    options: {
-      ...options,
-      domain: [zero, right],
-      ticks: [zero, ...options.ticks],
-      tickFormat: (tick: number) => tickFormat(tick === zero ? 0 : tick),
-    },
+    options: { ...options, domain: [zero, right], ticks: [zero, ...options.ticks] },
+    text: (tick: number) => tickFormat(tick === zero ? 0 : tick),
     room,
     place: (x: number) => x || zero,
   };
@@ -166,6 +162,8 @@ export function drawPlots(outcome: Outcome, width: number): [fit: Element, resid
     : [2 * yRange[0] - yRange[1], 2 * yRange[1] - yRange[0]];
   const near = (key: 'lower' | 'value' | 'upper') => (point: Outcome['band'][0]) =>
     Math.min(Math.max(point[key], floor), ceiling);
+  // Plot would leave out the label of a logarithmic tick that is not round.
+  const xTicks = () => Plot.axisX(x.options.ticks, { text: x.text, label: xLabel });
   const withErrors = dots.filter(({ error }) => error > 0 && dots.length <= CROWD);
   return [
     Plot.plot({
@@ -174,6 +172,7 @@ export function drawPlots(outcome: Outcome, width: number): [fit: Element, resid
       y: { ...y.options, grid: true },
       ariaLabel: 'The data, the fitted curve and its band',
       marks: [
+        xTicks(),
         Plot.ruleX(withErrors, {
           x: at,
           y1: (dot) => Math.max(dot.y - dot.error, floor),
@@ -223,6 +222,7 @@ export function drawPlots(outcome: Outcome, width: number): [fit: Element, resid
       y: { ...residual.options, grid: true },
       ariaLabel: 'The residuals',
       marks: [
+        xTicks(),
         Plot.dot(dots, { x: at, y: 'residual', ...dotStyle(dots.length, dotColour) }),
         Plot.ruleY([0], { stroke: COLOURS[0] }),
       ],
