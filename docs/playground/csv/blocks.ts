@@ -20,7 +20,8 @@ const hasNumber = ({ cells }: Row): boolean => cells.some((cell) => kindOf(cell)
 
 /** Whether a row that is not full still belongs with the full row `model`. */
 function isFlawed(row: Row, model: Row): boolean {
-  if (row.cells.every(isMissing)) return true;
+  const hasOnlyLabels = row.cells.every((cell, k) => isMissing(cell) || isText(model.cells[k]));
+  if (hasOnlyLabels && row.cells.length === model.cells.length) return true;
   const hasShape = row.cells.length >= filledWidth(model) && filledWidth(row) <= model.cells.length;
   return hasNumber(row) && (hasShape || !row.cells.some(isText));
 }

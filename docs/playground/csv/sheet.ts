@@ -1,5 +1,5 @@
 // Reads a table of a file: its header, its columns of quantities and its rows of data.
-import { findBlocks } from './blocks.js';
+import { findBlocks, isFull } from './blocks.js';
 import { isText, kindOf, PLAIN, quote } from './cells.js';
 import { type Slot, type Table, tableOf } from './header.js';
 import { isNumber } from './numbers.js';
@@ -75,6 +75,15 @@ function findTables(all: Row[], delimiter: string): { tables: Table[]; labels: s
   return { tables, labels, longest: offered.indexOf(longest) };
 }
 
+/** The lines beside a table's rows that have digits and no word, and so were probably meant to be among them. */
+function straysBeside({ header, rows }: Table, all: Row[]): Row[] {
+  const [first, last] = [all.indexOf(rows[0]), all.indexOf(rows[rows.length - 1])];
+  const above = header ? all.slice(0, first).filter(({ line }) => line > header.line) : [];
+  return [...above, ...all.slice(last + 1, last + 2)].filter(
+    (row) => !row.isComment && !isFull(row) && /^[^\p{L}\d]*\d\P{L}*$/u.test(row.cells.join()),
+  );
+}
+
 /** Throws at a row whose cells cannot be matched to the columns. */
 function checkWidths(rows: Row[], model: Row, delimiter: string): void {
   const [least, most] = [filledWidth(model), model.cells.length];
@@ -143,6 +152,8 @@ export function readSheet(text: string, choice: RowChoice = {}, onBlocks?: (bloc
     );
   if (summary && rows !== block)
     doubts.push(`${spanOf(block.slice(summary.start))}: left out as a summary, since ${summary.sign}.`);
+  const [stray] = straysBeside(tables[chosen], all);
+  if (stray) doubts.push(`Line ${stray.line} is left out, as it is not laid out like the other rows.`);
   const notes = notesOnOthers(slots, header, rows);
   if (!header) notes.unshift(`Found no header, so line ${rows[0].line} is read as data.`);
   else if (header.line > all[0].line || header.cells.some(isNumber))

@@ -125,6 +125,20 @@ test.each(['# dark', '##END=\n##TITLE= dark', 'x,y', ''])(
   },
 );
 
+test.each([
+  ['x,y\n1;2\n2,3\n3,5', 2],
+  ['x,y\n2,3\n3,5\n4;7', 4],
+])('warns of the stray row in %j', (file, line) => {
+  expect(read(file)).toMatchObject({
+    x: [2, 3],
+    doubts: [expect.stringMatching(`^Line ${line} is left out`)],
+  });
+});
+
+test('a row with a label and no values does not end a block', () => {
+  expect(read('site,x,y\nk,1,2\nl,,\nm,3,5')).toMatchObject({ x: [1, NaN, 3], doubts: [] });
+});
+
 describe('a summary under the data', () => {
   const DATA = 'x,y\n1,9.1\n2,6.3\n4,4.4\n6,2.9\n8,2.2\n9,1.6';
 
