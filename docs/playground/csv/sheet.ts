@@ -154,6 +154,10 @@ export function readSheet(text: string, choice: RowChoice = {}, onBlocks?: (bloc
     doubts.push(`${spanOf(block.slice(summary.start))}: left out as a summary, since ${summary.sign}.`);
   const [stray] = straysBeside(tables[chosen], all);
   if (stray) doubts.push(`Line ${stray.line} is left out, as it is not laid out like the other rows.`);
+  if (!header && slots.length >= 2 * rows.length)
+    doubts.push(
+      'This table is much wider than it is long. If x and y run along its rows, paste it transposed.',
+    );
   const notes = notesOnOthers(slots, header, rows);
   if (!header) notes.unshift(`Found no header, so line ${rows[0].line} is read as data.`);
   else if (header.line > all[0].line || header.cells.some(isNumber))

@@ -4,7 +4,7 @@ import type { ColumnChoice, Settings } from './settings.js';
 /** A choice in which nothing is left to a default. */
 export type Columns = ColumnChoice & { x: string; y: string; more: string[] };
 
-const REPLICATE = /^(.*(?:\b|_)(?:rep|replicate|repeat|trial))[ _.#-]*\d+$/i;
+const REPLICATE = /^(.*(?:\b|_)(?:rep|replicate|repeat|trial))[ _.#-]*\d+( ?[[(].*[\])])?$/i;
 
 /** What the names of replicates have in common, as rep1 and rep2 do. */
 const stemOf = (name: string): string | undefined => REPLICATE.exec(name)?.[1];

@@ -29,6 +29,9 @@ const LEAST_SCATTER = 1e-9;
 // Parameters that are added to a model's count where x is a dose. Hill's curve is then expected, and holds
 // Michaelis and Menten's as a special case, so choosing it wrongly does less harm than missing it.
 const ON_DOSES: Readonly<Record<string, number>> = { 'Dose-response (Hill)': -1.5, 'Michaelis-Menten': 1 };
+// A difference of scores below this is a tie. It goes to a line, which several curves of two parameters can mimic.
+const TIE = 2;
+const LINES = ['Constant', 'Straight line'];
 
 /** The fit of a model; nothing if it fails, or has run into a simpler one. */
 function soundFit(terms: string[], data: Group): ModelFit | undefined {
@@ -75,7 +78,9 @@ function scorerOn(all: Group, xName: string): (terms: string[]) => Score {
     const variance = Math.max(fit.value / (rows - count), LEAST_SCATTER ** 2 * total);
     const costOfOne = Math.log(Math.max(total / variance, rows));
     const charged = count + doses * (ON_DOSES[terms[0]] ?? 0);
-    const score = rows * Math.log(variance) + charged * costOfOne + searchesOf(terms) * Math.log(rows);
+    const cost =
+      charged * costOfOne + searchesOf(terms) * Math.log(rows) - (LINES.includes(terms[0]) ? TIE : 0);
+    const score = rows * Math.log(variance) + cost;
     return { score, hasPattern: leavesPattern(fit, data) };
   };
 }

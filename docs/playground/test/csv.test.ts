@@ -135,6 +135,15 @@ test.each([
   });
 });
 
+test('warns of series that run along the rows', () => {
+  expect(read('t,0,1,2,3\ny,9,6,4,3').doubts).toEqual([expect.stringMatching('transposed')]);
+});
+
+test.each(['c (µM)', 'c [µg/ml]', 'durée'])('keeps the name %s in Windows-1252 and in UTF-8', (name) => {
+  for (const encoding of ['latin1', 'utf8'])
+    expect(read(Buffer.from(`${name};v\n1;2\n3;4`, encoding)).names).toEqual([name, 'v']);
+});
+
 test('a row with a label and no values does not end a block', () => {
   expect(read('site,x,y\nk,1,2\nl,,\nm,3,5')).toMatchObject({ x: [1, NaN, 3], doubts: [] });
 });
@@ -148,6 +157,11 @@ describe('a summary under the data', () => {
     '5,4.4\n3.22,2.85',
     '30,26.5\n5,4.417',
     '0,26.5',
+    '0,4.4167',
+    '30,26.5\n6,6',
+    '5,4.42\n1.32,1.16',
+    '5,4.42\n5,3.65\n1,1.6\n9,9.1',
+    'Min,1.6\nMax,9.1',
     'Summe,26.5',
     'Mean,4.4\nSD,2.9',
   ])('is left out, with a warning: %j', (summary) => {
@@ -164,6 +178,10 @@ describe('a summary under the data', () => {
 
   test.each(
     Object.entries({
+      standards: [1, 2, 3, 4, 5, 6].map((k) => `Std ${k},${k},${10 + k * k}`),
+      'threefold dilutions in duplicate': [
+        0.01694, 0.05081, 0.1524, 0.4572, 1.372, 4.115, 12.35, 37.04, 111.1, 333.3, 1000,
+      ].flatMap((dose, k) => [`${dose},${k}`, `${dose},${k + 0.5}`]),
       doubling: [1, 1, 2, 4, 8, 16, 32].map((x) => `${x},${3 * x}`),
       'level, far from 0': [0, 1, 2, 3, 4].map((k) => `${1.7e9 + k},1013.2`),
     }),

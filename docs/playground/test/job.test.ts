@@ -50,6 +50,11 @@ describe('several y columns', () => {
     expect(outcome.notes).toEqual(['Points left out for a missing value: 1, from line 13 on.']);
   });
 
+  test('are known as replicates with a unit after their number', async () => {
+    const table = tableOf('t,Rep 1 (%),Rep 2 (%)', TIMES, decay(4, 0.3), decay(5, 0.3));
+    expect((await run(table, EXPONENTIAL)).outcome.data.y).toHaveLength(24);
+  });
+
   test('are otherwise named as not fitted', async () => {
     expect((await run(THREE, EXPONENTIAL)).outcome.notes.join()).toMatch('Not fitted: "0.5 mg", "c"');
   });

@@ -39,6 +39,11 @@ test.each([
   expect(rankModels({ x, y })[0].terms.join()).toBe(terms);
 });
 
+test('a calibration through 0 is a line, though a saturation can mimic it', () => {
+  const data = { x: [1, 2, 3, 4, 5, 6], y: [2.0, 4.1, 5.9, 8.1, 10.0, 11.9] };
+  expect(rankModels(data)[0].terms).toEqual(['Straight line']);
+});
+
 test("a short series takes Hill's curve if its column is named as doses", () => {
   const x = [1, 2, 4, 8, 16, 32, 64, 128];
   const y = x.map((dose, i) => 5 + 90 / (1 + (11 / dose) ** 1.5) + 4 * Math.sin(i * i));
