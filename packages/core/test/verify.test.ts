@@ -59,6 +59,15 @@ describe('the verdict', () => {
     expect(['lower', 'plateau', 'unclear']).toContain(verdict);
   });
 
+  test.each([-12, -30, -70])('does not take a sharply bent, faint fall for a redundancy, at b = %d', (b) => {
+    // Meyer's curve, where it is a spike through the first reading. A larger a would fit the others a little better.
+    const readings = [34780, 28610, 23650, 19630, 16370, 13720, 11540, 9744];
+    const fn = ([a, b, c]) => sum(readings, (y, i) => (a * Math.exp(b / (50 + 5 * i + c)) - y) ** 2);
+    const points = [2e-6, 5e-6, 2e-5].map((a) => [a, b, b / Math.log(readings[0] / a) - 50]);
+    for (const point of points)
+      expect(['lower', 'unclear']).toContain(reportAt(point, fn, { start: [0.16, 1e5, 1e3] }).verdict);
+  });
+
   test('passes the crossing of two level lines', () => {
     const { verdict } = reportAt([0, 0], ([x, y]) => (x * y) ** 2, {
       start: [1, 2],

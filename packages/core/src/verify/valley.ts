@@ -84,8 +84,9 @@ function* followFloor(
   );
   let length = Math.abs(side.step) / line.unit;
   let reach = 0;
-  // A floor that is level well beyond where a straight line rose needs following further only if it may lead away.
-  const enough = candidate.isSuspect ? 1 : GROWTH ** 2 * length;
+  // A straight line leaves a sharp bend so soon that a faint fall shows only far beyond. One that may lead away is
+  // followed further still.
+  const enough = candidate.isSuspect ? 1 : Math.max(GROWTH ** 2 * length, LOCAL);
   for (let strides = 0, failures = 0, growth = GROWTH; strides < MOST_STRIDES && reach < enough; strides++) {
     const next = addScaled(zeros(point.length), point, growth, stride);
     const value = yield* descendAcross(candidate, walls, next);
@@ -101,7 +102,9 @@ function* followFloor(
     copy(point, next);
     length *= growth;
     reach += length;
-    growth = GROWTH;
+    // A stride that has just been shortened is about as long as the bend allows.
+    growth = failures ? 1 : GROWTH;
+    failures = 0;
   }
   return { reach, rises: false };
 }
@@ -163,5 +166,6 @@ export function* examineValley(
   const isEnclosed = ends.every(({ rises }) => rises);
   if ((isWide || !isEnclosed) && !(yield* isLevelInwards(candidate, valley, others))) return 'plateau';
   if (isEnclosed) return isSurprising ? 'shallow' : 'minimum';
-  return ends.every(({ reach }) => reach > 0) ? 'redundant' : 'unclear';
+  // A floor that was lost within a few strides has not been seen to be level.
+  return ends.every(({ reach, rises }) => (rises ? reach > 0 : reach >= LOCAL)) ? 'redundant' : 'unclear';
 }
