@@ -211,6 +211,9 @@ importers:
       '@optx/roots':
         specifier: workspace:^1.0.0
         version: link:../roots
+      '@optx/sparse':
+        specifier: workspace:^1.0.0
+        version: link:../sparse
       '@optx/vm':
         specifier: workspace:^1.0.0
         version: link:../vm

@@ -1,13 +1,8 @@
 // Fitting a curve to data by least squares.
 import { type HasDefinition, type Kind, OptxError, type Result, type Rows } from '@optx/core';
 import { dot, mustBe, pack } from '@optx/core/toolkit';
-import {
-  type Constraints,
-  type LeastSquaresOptions,
-  type LossName,
-  readLoss,
-  robustScatter,
-} from '@optx/lsq';
+import { type Constraints, type LeastSquaresOptions, type LossName, readLoss } from '@optx/lsq';
+import { robustScatter } from '@optx/sparse/squares';
 import { Attempts } from './attempts.js';
 import { Budget, type Settings } from './budget.js';
 import { checkpointed } from './checkpointed.js';

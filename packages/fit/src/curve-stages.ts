@@ -1,7 +1,7 @@
 // The runs that make up a curve fit: one from the start, a search if that disappoints, and then the refinements that
 // need a good fit to begin from.
 import { pack } from '@optx/core/toolkit';
-import { type LossName, nextScale, readLoss, suitableScale } from '@optx/lsq';
+import { type LossName, nextScale, readLoss, suitableScale } from '@optx/sparse/squares';
 import { type Attempt, Attempts } from './attempts.js';
 import type { Settings } from './budget.js';
 import { isConstrained } from './constraints.js';

@@ -1,6 +1,6 @@
 // The scale of a robust loss.
 import type { Warning } from '@optx/core';
-import { type LossName, robustScatter, suitableScale } from '@optx/lsq';
+import { type LossName, robustScatter, suitableScale } from '@optx/sparse/squares';
 
 // Below this fraction of the suitable scale, too few residuals lie in the loss's quadratic part to show its curvature.
 const LEAST_FRACTION = 0.4;

@@ -33,7 +33,6 @@ export type {
   ResidualFunction,
   SearchFields,
 } from './least-squares.js';
-export { nextScale, robustScatter, suitableScale } from './loss-scale.js';
 
 /** The options that state constraints, as `optimr` takes them. */
 export type Constraints<P = number[]> = Pick<OwnOptions<P>, ConstraintOption>;

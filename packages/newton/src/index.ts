@@ -15,7 +15,6 @@ export type { MlaControl } from './mla.js';
 export type { NlmControl } from './nlm.js';
 export type { SnewtmControl } from './snewtm.js';
 export type { SnewtonControl } from './snewton.js';
-export { SparseCurvature } from './sparse/curvature.js';
 export type { TrustNewtonControl } from './trust-newton.js';
 
 /** The Marquardt-Levenberg algorithm of R's marqLevAlg: damped Newton steps with a line search. */

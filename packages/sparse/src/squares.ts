@@ -14,6 +14,7 @@ export { LeastNormNewton, type ResidualPoint } from './squares/least-norm.js';
 export { type LeastSquaresControl, levenbergMarquardt } from './squares/levenberg-marquardt.js';
 export { type Linearization, localSizes, times, vanishes } from './squares/linearization.js';
 export { type Loss, type LossName, readLoss } from './squares/loss.js';
+export { nextScale, robustScatter, suitableScale } from './squares/loss-scale.js';
 export { LinearModel } from './squares/model.js';
 export { approach, slideToNearest, wantsNearest } from './squares/nearest.js';
 export { SumOfSquares } from './squares/sparse-sum.js';

@@ -16,7 +16,7 @@ import {
   verify,
 } from '@optx/core/toolkit';
 import { type IntegerControl, integerRules } from '@optx/integer';
-import { SparseCurvature } from '@optx/newton';
+import { SparseCurvature } from '@optx/newton/curvature';
 import { autoOverIntegers } from '../integer.js';
 import { detectNoise } from '../noisy/detect.js';
 import type { Draws } from '../noisy/draws.js';

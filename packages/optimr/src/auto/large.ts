@@ -1,7 +1,8 @@
 // The policy among many parameters. Nobody knows beforehand whether L-BFGS-B or sparse Newton steps are cheaper, so
 // L-BFGS-B goes on until it has spent the price of a few such steps: the wrong choice then costs a bounded factor.
 import { type Context, followsSuccess, isNearZero, type Routine } from '@optx/core/toolkit';
-import { type SparseCurvature, sparseNewton } from '@optx/newton';
+import { sparseNewton } from '@optx/newton';
+import type { SparseCurvature } from '@optx/newton/curvature';
 import type { Claim, Policy, Setup } from './policy.js';
 
 // Most well-conditioned problems are solved in fewer iterations than this, and never look at their Hessian.
