@@ -79,6 +79,8 @@ describe.skipIf(!findChromium())('the fit page', () => {
         ['middle', '12.42', '0.33'],
       ]);
     expect(await page().locator('[aria-label=area] path').count()).toBe(1);
+    const scale = page().locator('[aria-label="The residuals"] [aria-label="y-axis tick label"] text');
+    expect(await scale.count()).toBeGreaterThan(1);
     expect(await page().locator('[aria-label="The residuals"] circle').count()).toBe(12);
   });
 

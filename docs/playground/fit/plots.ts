@@ -69,7 +69,9 @@ function axisOf(label: string, domain: [number, number], isLog: boolean, length:
     if (isLog && high - low < 1.5) return roundSteps(domain[0], domain[1], count, 0);
     return roundSteps(low, high, count, isLog ? 1 : 0).map((step) => (isLog ? Number(`1e${step}`) : step));
   };
-  const ticks = ticksFor(isUpright ? length / 45 : length / (widthOf(ticksFor(6)) + 24));
+  const roomy = ticksFor(isUpright ? length / 45 : length / (widthOf(ticksFor(6)) + 24));
+  // One tick gives no scale.
+  const ticks = roomy.length > 1 ? roomy : ticksFor(5);
   return {
     options: { label, domain, ticks, tickFormat, type: isLog ? 'log' : 'linear', inset: 8 } as const,
     room: widthOf(ticks),
