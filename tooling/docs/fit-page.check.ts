@@ -79,8 +79,6 @@ describe.skipIf(!findChromium())('the fit page', () => {
         ['middle', '12.42', '0.33'],
       ]);
     expect(await page().locator('[aria-label=area] path').count()).toBe(1);
-    const scale = page().locator('[aria-label="The residuals"] [aria-label="y-axis tick label"] text');
-    expect(await scale.count()).toBeGreaterThan(1);
     expect(await page().locator('[aria-label="The residuals"] circle').count()).toBe(12);
   });
 
@@ -202,6 +200,11 @@ describe.skipIf(!findChromium())('the fit page', () => {
     await control('offset start').fill('1.25');
     expect(await saved('Estimates as CSV')).toMatch('offset,1.25,');
 
+    await press('Clear');
+    await press('Undo');
+    await expect.poll(shown).toMatch('offset is held at 1.25');
+    expect(await control('offset hold').isChecked()).toBe(true);
+
     await control('offset start').fill('1.o');
     await page().keyboard.press('Enter');
     await says('"1.o", is not a number');
@@ -225,6 +228,14 @@ describe.skipIf(!findChromium())('the fit page', () => {
     expect(execFileSync(process.execPath, ['--input-type=module'], { input, cwd, encoding: 'utf8' })).toMatch(
       /rate +0\.(29|30)/,
     );
+  });
+
+  test('gives small residuals a scale', async () => {
+    await start();
+    await paste('x,y\n1,1.018\n2,1.982\n3,2.982\n4,4.018\n5,5');
+    await says('Fitted 5 rows');
+    const scale = page().locator('[aria-label="The residuals"] [aria-label="y-axis tick label"] text');
+    expect(await scale.count()).toBeGreaterThan(1);
   });
 
   test('names the cell that it cannot read, and shows no fit', async () => {
