@@ -135,6 +135,10 @@ test.each([
   });
 });
 
+test('a comment ends a block, even if x goes on', () => {
+  expect(read('x,y\n1,10\n2,11\n# dark\n3,5\n4,6\n5,8').y).toEqual([5, 6, 8]);
+});
+
 test('warns of series that run along the rows', () => {
   expect(read('t,0,1,2,3\ny,9,6,4,3').doubts).toEqual([expect.stringMatching('transposed')]);
 });
@@ -231,6 +235,7 @@ test.each([
   ['day,y\n5 janv. 2024,15\n6 janv. 2024,25', 'write dates as'],
   ['1,2.o\n2,3.5\n3,4.5', 'Line 1, column "column 2": "2.o"'],
   ['1.o,2\n2,3.5\n3,4.5', 'Line 1, column "column 1": "1.o"'],
+  ['1O5,2\n2,3.5\n3,4.5', 'Line 1, column "column 1": "1O5"'],
   ['x,y\n1.o,2.o\n2,3.5\n3,4.5', 'Line 2, column "x": "1.o"'],
   ['x,y\none,2\n2,3.5\n3,4.5', 'Line 2, column "x": "one"'],
   ['x,y\n1,2\n2\n3,4.5', 'Line 3 has 1 fields'],
