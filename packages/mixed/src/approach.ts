@@ -7,9 +7,10 @@
 import { addScaled, dot, type SharedLimits, zeros } from '@optx/core/toolkit';
 import type { Laplace } from './laplace.js';
 import type { Mode } from './mode.js';
-import { type Move, movesIn, type Region, within } from './moves.js';
+import { type Move, movesIn } from './moves.js';
 import { partOf, withPart } from './parts.js';
 import { Precision } from './precision.js';
+import { type Region, within } from './region.js';
 
 // A round that gains less log-likelihood than this has come within a standard error or so. A scale that still grows
 // by the second number, in its logarithm, is on its way out of a plateau near 0.
@@ -40,6 +41,8 @@ function peakOf(height: (distance: number) => number, slope: number): number {
 
 class Approach {
   private value: number;
+  /** The slope along each move in the last round, if that gained little. */
+  private quietSlopes: number[] = [];
 
   constructor(
     private readonly laplace: Laplace,
@@ -60,8 +63,18 @@ class Approach {
       const before = this.value;
       if (coefficients.length) this.stepCoefficients(coefficients);
       const isGrowing = moves.length > 0 && this.mayGoOn() && this.stepOthers(moves);
-      if (this.value - before < NEAR && !isGrowing) return;
+      if (this.value - before >= NEAR) this.quietSlopes = [];
+      else if (!isGrowing && !this.findsBetterMode()) return;
     }
+  }
+
+  /** Far from the answer, some effects may have gone to a lesser mode, and each search since has followed them. */
+  private findsBetterMode(): boolean {
+    if (!this.mayGoOn()) return false;
+    this.limits.counts.fn++;
+    const gain = this.laplace.valueAfresh(this.theta) - this.value;
+    if (gain > 0) this.value += gain;
+    return gain > NEAR;
   }
 
   private stepCoefficients(coefficients: number[]): void {
@@ -101,17 +114,19 @@ class Approach {
     return curvature.factor(hessian) ? curvature : undefined;
   }
 
-  /** Returns whether a scale has grown much. */
+  /** Returns whether a scale has grown much, on a slope that steepens. One that levels off may have no end. */
   private stepOthers(moves: Move[]): boolean {
     const { theta } = this;
     const { density, parts, isInterrupted } = this.laplace;
     const here = this.slopesHere();
     if (!here) return false;
     const { mode, total, joint } = here;
+    const slopes: number[] = [];
     const distances = moves.map(({ to }) => {
       const [ahead, behind] = [to(theta, TINY_DISTANCE), to(theta, -TINY_DISTANCE)];
       const direction = ahead.map((at, j) => (at - behind[j]) / (2 * TINY_DISTANCE));
       const slope = dot(total, direction);
+      slopes.push(slope);
       const tilt = slope - dot(joint, direction);
       const height = (distance: number): number => {
         const found = density.gradient(withPart(mode.x, parts.fixed, to(theta, distance)));
@@ -122,7 +137,9 @@ class Approach {
     const taken = this.climb((share) =>
       moves.reduce((from, { to }, i) => to(from, share * distances[i]), theta),
     );
-    return moves.some(({ isScaling }, i) => isScaling && taken * distances[i] > GROWING);
+    const isSteeper = slopes.map((slope, i) => !(slope <= this.quietSlopes[i]));
+    this.quietSlopes = slopes;
+    return moves.some(({ isScaling }, i) => isScaling && isSteeper[i] && taken * distances[i] > GROWING);
   }
 
   /** Goes to the first better point on a path as its length is halved. Returns the share of it that was taken. */

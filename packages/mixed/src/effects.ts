@@ -1,10 +1,13 @@
 // What a fit reports of the effects that it integrated out.
 import { pack, same, zeros } from '@optx/core/toolkit';
-import type { Laplace } from './laplace.js';
+import { type Laplace, marginAt } from './laplace.js';
 import type { Likelihood } from './likelihood.js';
 import type { Mode } from './mode.js';
 import { partOf } from './parts.js';
 import { Precision } from './precision.js';
+
+// With a larger margin for rounding, a factor on an edge has too few digits left.
+const DROWNED = 1e-3;
 
 function deviationsOf(precision: Precision): Float64Array {
   const { rows, columns, values } = precision.inverse();
@@ -35,7 +38,8 @@ export function effectsAt(
 ): { random: unknown; randomErrors: unknown } {
   const { integrated } = laplace.parts;
   const unknown = zeros(integrated.places.length).fill(NaN);
-  const mode = laplace.modeAt(theta) ?? laplace.modeAt(likelihood.raised(theta));
+  const own = laplace.modeAt(theta);
+  const mode = own && marginAt(own) < DROWNED ? own : laplace.modeAt(likelihood.standIn(theta));
   if (mode) laplace.density.confirm(mode.x);
   const { best } = laplace;
   const x = mode?.x ?? (best && same(best.theta, theta) ? best.x : undefined);

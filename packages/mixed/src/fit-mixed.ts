@@ -7,8 +7,8 @@ import { approach } from './approach.js';
 import { effectsAt } from './effects.js';
 import { Laplace } from './laplace.js';
 import { Likelihood } from './likelihood.js';
-import type { Region } from './moves.js';
 import { type Parts, readParts } from './parts.js';
+import { edgesOf, type Region } from './region.js';
 
 const OF_MLE = [
   'domain',
@@ -77,10 +77,7 @@ function estimate(density: BlockDerivatives, parts: Parts, options: Settings): F
   // The approach knows nothing of the user's own constraints.
   const start =
     (options.eq ?? options.ineq ?? options.linear) ? naive : approach(laplace, region, limits, naive);
-  const likelihood = new Likelihood(
-    laplace,
-    start.map((at, j) => (region.lower[j] >= 0 ? at : 0)),
-  );
+  const likelihood = new Likelihood(laplace, edgesOf(region, start));
   const settings = narrowed();
   const logLik = (p: unknown): number => {
     // This clock starts after the solver's, so that the solver is out of time whenever a search for a mode is.

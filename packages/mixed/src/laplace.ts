@@ -1,10 +1,18 @@
 // The Laplace approximation of the marginal log-likelihood, and its exact gradient: Kristensen et al. (2016), J. Stat.
 // Softw. 70(5). With f the joint log density, θ the fixed parameters, u the n effects and A = −f_uu, it is
 // f + (n/2) log 2π − (1/2) log det A at the mode.
+//
+// Towards a correlation of 1, A becomes singular and its determinant drowns in rounding, whose peaks a solver would
+// climb. So a margin for that rounding is taken off the value. It is some 1e-12 in a sound model.
 import type { BlockDerivatives } from '@optx/autodiff/block';
 import { same, zeros } from '@optx/core/toolkit';
 import { type Mode, ModeSearch } from './mode.js';
 import { type Parts, partOf, withPart } from './parts.js';
+
+// The margin is this many times the likely error, so that its own rise is smooth beside that.
+const CAUTION = 30;
+// Two searches whose values differ by less than this have found the same mode.
+const SAME_MODE = 1e-8;
 
 /** The gradient of the log-likelihood by θ, and the part of it that is f's. */
 export interface Slopes {
@@ -19,6 +27,12 @@ interface Evaluation {
   value: number;
   slopes?: Slopes;
 }
+
+const approximation = ({ value, precision }: Mode): number =>
+  value + (precision.diagonal.length * Math.log(2 * Math.PI) - precision.logDeterminant()) / 2;
+
+/** What is taken off the log-likelihood for its rounding. */
+export const marginAt = ({ precision }: Mode): number => CAUTION * precision.rounding().error;
 
 export class Laplace {
   /** The greatest likelihood so far, from whose mode each search starts. */
@@ -59,13 +73,23 @@ export class Laplace {
     return here.slopes;
   }
 
+  /** The value at the mode that is reached from the user's own start. Later searches follow it if it is the best. */
+  valueAfresh(theta: Float64Array): number {
+    const { value } = this.evaluate(theta, this.parts.start);
+    if (!(this.best && this.best.value <= value + SAME_MODE)) this.last = undefined;
+    return value;
+  }
+
   private moveTo(theta: Float64Array): Evaluation {
-    if (this.last && same(theta, this.last.theta)) return this.last;
+    const { last, best, parts } = this;
+    return last && same(theta, last.theta) ? last : this.evaluate(theta, best?.x ?? parts.start);
+  }
+
+  private evaluate(theta: Float64Array, from: Float64Array): Evaluation {
     this.last = undefined;
     const { search, best, parts } = this;
-    const mode = search.from(withPart(best?.x ?? parts.start, parts.fixed, theta));
-    const constant = parts.integrated.places.length * Math.log(2 * Math.PI);
-    const value = mode ? mode.value + (constant - mode.precision.logDeterminant()) / 2 : -Infinity;
+    const mode = search.from(withPart(from, parts.fixed, theta));
+    const value = mode ? approximation(mode) - marginAt(mode) : -Infinity;
     const here = { theta: theta.slice(), mode, value };
     if (mode && !(best && best.value >= value)) this.best = { theta: here.theta, x: mode.x, value };
     if (mode || !this.isInterrupted()) this.last = here;
@@ -87,11 +111,13 @@ export class Laplace {
     if (!trace) return undefined;
     const solved = precision.solve(partOf(trace, integrated));
     const moved = density.hessianTimes(x, withPart(zeros(x.length), integrated, solved));
-    return (
-      moved && {
-        total: Float64Array.from(fixed.places, (j) => gradient[j] + (trace[j] + moved[j]) / 2),
-        joint: partOf(gradient, fixed),
-      }
-    );
+    if (!moved) return undefined;
+    // Where the margin matters, m pivots are to blame, and it grows as the m-th root of the determinant.
+    const { error, pivots } = precision.rounding();
+    const share = 1 / 2 + (CAUTION * error) / pivots;
+    return {
+      total: Float64Array.from(fixed.places, (j) => gradient[j] + share * (trace[j] + moved[j])),
+      joint: partOf(gradient, fixed),
+    };
   }
 }

@@ -16,6 +16,8 @@ const CLOSE = 1e-6;
 const QUICK = 30;
 const MOST_STEPS = 200;
 const MOST_BACKTRACKS = 30;
+// A matrix that is singular to rounding looks like a saddle wherever the search goes.
+const MOST_SADDLES = 5;
 const SUFFICIENT = 1e-4;
 
 /** All the parameters, with the joint density and its gradient there. */
@@ -48,6 +50,7 @@ export class ModeSearch {
     if (!point) return undefined;
     let isFresh = false;
     let before = Infinity;
+    let saddles = 0;
     let lastLogDeterminant = NaN;
     for (let steps = 0; steps < MOST_STEPS && !this.isInterrupted(); steps++) {
       if (!this.hasFactor) {
@@ -71,10 +74,11 @@ export class ModeSearch {
         if (isQuick ? decrement < AT_THE_MODE : isAtRounding) return { ...point, precision };
         lastLogDeterminant = logDeterminant;
       }
-      const next: Point | undefined =
-        isFresh && isClose && precision.shift
-          ? this.offSaddle(point, precision)
-          : this.along(point, step, isClose ? -Infinity : decrement, isFresh ? MOST_BACKTRACKS : 0);
+      const isOnSaddle: boolean = isFresh && isClose && precision.shift > 0;
+      if (isOnSaddle && ++saddles > MOST_SADDLES) break;
+      const next: Point | undefined = isOnSaddle
+        ? this.offSaddle(point, precision)
+        : this.along(point, step, isClose ? -Infinity : decrement, isFresh ? MOST_BACKTRACKS : 0);
       if (!next && isFresh) break;
       if (next) [point, before] = [next, decrement];
       this.hasFactor = !!next && !precision.shift;

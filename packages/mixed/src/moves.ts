@@ -1,37 +1,11 @@
 // The ways in which one parameter at a time can move without leaving its domain.
-import { clamp, isList, isRecord } from '@optx/core/toolkit';
-import { NO_SIZE } from './likelihood.js';
+import { linkedGroups, NO_SIZE, type Region, within } from './region.js';
 
 /** A path through θ. A distance of 1 is a long way, such as a factor of e. */
 export interface Move {
   to(theta: Float64Array, distance: number): Float64Array;
   /** Whether it multiplies a positive parameter. */
   isScaling: boolean;
-}
-
-/** Where the estimated parameters may lie. */
-export interface Region {
-  names: readonly string[];
-  lower: readonly number[];
-  upper: readonly number[];
-  /** The option, which `mle` has validated. */
-  domain: unknown;
-}
-
-/** The flat indices and the kind of each domain that is more than bounds. */
-function linkedGroups(
-  domain: unknown,
-  names: readonly string[],
-  path = '',
-): { kind: unknown; places: number[] }[] {
-  if (isList(domain) || isRecord(domain))
-    return Object.entries(domain).flatMap(([key, inner]) =>
-      linkedGroups(inner, names, isList(domain) ? `${path}[${key}]` : path ? `${path}.${key}` : key),
-    );
-  if (!domain || domain === 'positive' || domain === 'probability') return [];
-  const isUnder = (name: string): boolean =>
-    !path || [path, `${path}.`, `${path}[`].includes(name.slice(0, path.length + 1));
-  return [{ kind: domain, places: [...names.keys()].filter((j) => isUnder(names[j])) }];
 }
 
 /** Moves of a covariance matrix that keep it one: each variable is scaled, or takes on a part of an earlier one. */
@@ -50,10 +24,6 @@ function covarianceMoves(places: number[]): Move[] {
   });
   return Array.from({ length: n }, (_, i) => Array.from({ length: i + 1 }, (_, k) => move(i, k))).flat();
 }
-
-/** θ, brought within the bounds. */
-export const within = (theta: Float64Array, { lower, upper }: Region): Float64Array =>
-  theta.map((at, j) => clamp(at, lower[j], upper[j]));
 
 /** Splits the free parameters into the coefficients, which `isOffset` marks, and moves of the others. */
 export function movesIn(

@@ -1,6 +1,7 @@
 // The matrix A, which is minus the joint density's Hessian in the effects, and its factor.
 import type { Entries } from '@optx/autodiff/block';
 import { OptxError } from '@optx/core';
+import { EPSILON } from '@optx/core/toolkit';
 import { analyze, compress, LARGEST_FACTOR, SelectedInverse, SparseLdl } from '@optx/sparse';
 
 // The first shift of an indefinite matrix, as a share of its diagonal, and the ratio of each to the one before.
@@ -74,6 +75,18 @@ export class Precision {
     let sum = 0;
     for (let j = 0; j < pivots.length; j++) sum += Math.log(pivots[j]);
     return sum;
+  }
+
+  /** How far rounding may have moved `logDeterminant`, and about how many pivots share the blame. */
+  rounding(): { error: number; pivots: number } {
+    const { pivots, analysis } = this.ldl;
+    let [sum, squares] = [0, 0];
+    for (let j = 0; j < pivots.length; j++) {
+      const cancelled = this.diagonal[analysis.order[j]] / pivots[j];
+      sum += cancelled;
+      squares += cancelled * cancelled;
+    }
+    return { error: EPSILON * sum, pivots: (sum * sum) / squares };
   }
 
   /** A⁻¹ at the Hessian's entries. */
