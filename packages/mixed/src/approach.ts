@@ -64,17 +64,8 @@ class Approach {
       if (coefficients.length) this.stepCoefficients(coefficients);
       const isGrowing = moves.length > 0 && this.mayGoOn() && this.stepOthers(moves);
       if (this.value - before >= NEAR) this.quietSlopes = [];
-      else if (!isGrowing && !this.findsBetterMode()) return;
+      else if (!isGrowing) return;
     }
-  }
-
-  /** Far from the answer, some effects may have gone to a lesser mode, and each search since has followed them. */
-  private findsBetterMode(): boolean {
-    if (!this.mayGoOn()) return false;
-    this.limits.counts.fn++;
-    const gain = this.laplace.valueAfresh(this.theta) - this.value;
-    if (gain > 0) this.value += gain;
-    return gain > NEAR;
   }
 
   private stepCoefficients(coefficients: number[]): void {

@@ -1,7 +1,6 @@
 // What a fit reports of the effects that it integrated out.
 import { pack, same, zeros } from '@optx/core/toolkit';
 import { type Laplace, marginAt } from './laplace.js';
-import type { Likelihood } from './likelihood.js';
 import type { Mode } from './mode.js';
 import { partOf } from './parts.js';
 import { Precision } from './precision.js';
@@ -33,16 +32,16 @@ function errorsAt({ x, precision }: Mode, { density, parts, isInterrupted }: Lap
 /** The modes at θ and their standard deviations. What there is no mode or no time for is NaN. */
 export function effectsAt(
   laplace: Laplace,
-  likelihood: Likelihood,
   theta: Float64Array,
+  standIn: Float64Array,
 ): { random: unknown; randomErrors: unknown } {
   const { integrated } = laplace.parts;
   const unknown = zeros(integrated.places.length).fill(NaN);
   const own = laplace.modeAt(theta);
-  const mode = own && marginAt(own) < DROWNED ? own : laplace.modeAt(likelihood.standIn(theta));
+  const mode = own && marginAt(own) < DROWNED ? own : laplace.modeAt(standIn);
   if (mode) laplace.density.confirm(mode.x);
   const { best } = laplace;
-  const x = mode?.x ?? (best && same(best.theta, theta) ? best.x : undefined);
+  const x = mode?.x ?? (best && [theta, standIn].some((at) => same(best.theta, at)) ? best.x : undefined);
   return {
     random: pack(integrated.layout, x ? partOf(x, integrated) : unknown),
     randomErrors: pack(integrated.layout, mode ? errorsAt(mode, laplace) : unknown),

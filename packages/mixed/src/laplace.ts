@@ -11,8 +11,8 @@ import { type Parts, partOf, withPart } from './parts.js';
 
 // The margin is this many times the likely error, so that its own rise is smooth beside that.
 const CAUTION = 30;
-// Two searches whose values differ by less than this have found the same mode.
-const SAME_MODE = 1e-8;
+/** Two searches whose values differ by less than this have found the same maximum. */
+export const SAME_VALUE = 1e-5;
 
 /** The gradient of the log-likelihood by θ, and the part of it that is f's. */
 export interface Slopes {
@@ -32,7 +32,7 @@ const approximation = ({ value, precision }: Mode): number =>
   value + (precision.diagonal.length * Math.log(2 * Math.PI) - precision.logDeterminant()) / 2;
 
 /** What is taken off the log-likelihood for its rounding. */
-export const marginAt = ({ precision }: Mode): number => CAUTION * precision.rounding().error;
+export const marginAt = ({ precision }: Mode): number => CAUTION * precision.rounding();
 
 export class Laplace {
   /** The greatest likelihood so far, from whose mode each search starts. */
@@ -73,11 +73,17 @@ export class Laplace {
     return here.slopes;
   }
 
-  /** The value at the mode that is reached from the user's own start. Later searches follow it if it is the best. */
-  valueAfresh(theta: Float64Array): number {
-    const { value } = this.evaluate(theta, this.parts.start);
-    if (!(this.best && this.best.value <= value + SAME_MODE)) this.last = undefined;
-    return value;
+  /**
+   * Far from the answer, some effects may have gone to a lesser mode, and each search since has followed them. This
+   * searches from the user's own start, and returns whether that leads to a better one, which later searches follow.
+   */
+  findsBetterMode(theta: Float64Array): boolean {
+    const { best } = this;
+    if (!best) return false;
+    if (this.evaluate(theta, this.parts.start).value > best.value + SAME_VALUE) return true;
+    this.last = undefined;
+    this.best = best;
+    return false;
   }
 
   private moveTo(theta: Float64Array): Evaluation {
@@ -112,9 +118,8 @@ export class Laplace {
     const solved = precision.solve(partOf(trace, integrated));
     const moved = density.hessianTimes(x, withPart(zeros(x.length), integrated, solved));
     if (!moved) return undefined;
-    // Where the margin matters, m pivots are to blame, and it grows as the m-th root of the determinant.
-    const { error, pivots } = precision.rounding();
-    const share = 1 / 2 + (CAUTION * error) / pivots;
+    // Where the margin matters, it grows at least as the n-th root of the determinant.
+    const share = 1 / 2 + (CAUTION * precision.rounding()) / solved.length;
     return {
       total: Float64Array.from(fixed.places, (j) => gradient[j] + share * (trace[j] + moved[j])),
       joint: partOf(gradient, fixed),

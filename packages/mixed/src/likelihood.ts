@@ -14,10 +14,8 @@ const MOST_FLOORS = 30;
 // The joint density has no limit if its slope by the gap's logarithm stays above this. Each effect gives 1 for a
 // standard deviation, and 1/2 for a variance.
 const DIVERGING = 0.25;
-// The most by which the likelihood's own such slope may miss what the floor above foretold. The extrapolation then
-// errs by a quarter of that at most. Where rounding is felt first, the miss may be so many of its margins.
-const FORETOLD = 1e-6;
-const MARGINS = 30;
+// The error that an extrapolation may have, beside the margin for rounding.
+const MOST_ERROR = 3e-7;
 const MOST_KEPT = 1000;
 
 /** The gap at which the likelihood is evaluated, in the place of a smaller one. */
@@ -106,15 +104,18 @@ export class Likelihood {
       if (floors.every(({ power }) => power)) return floors;
       const slopes = laplace.slopesAt(point);
       if (!slopes) break;
-      const allowed = FORETOLD + MARGINS * marginAt(laplace.modeAt(point) as Mode);
+      const allowed = MOST_ERROR + marginAt(laplace.modeAt(point) as Mode);
       for (const floor of floors.filter(({ power }) => !power)) {
         const { place, normalAt } = floor.edge;
         const [slope, joint] = [slopes.total, slopes.joint].map(
           (gradient) => floor.height * normalAt(point)[place] * gradient[place],
         );
         const [first, second] = [1, 2].map((power) => Math.abs(slope - floor.above / DESCENT ** power));
+        const power = first < second ? 1 : 2;
+        // The next term of the series is to blame both for that miss and for the error.
+        const error = Math.min(first, second) / (DESCENT ** power - 1);
         if (!(joint < -DIVERGING)) candidates = candidates.filter((other) => other !== floor);
-        else if (Math.min(first, second) < allowed) floor.power = first < second ? 1 : 2;
+        else if (error < allowed) floor.power = power;
         else [floor.height, floor.above] = [floor.height / DESCENT, slope];
       }
     }
@@ -130,7 +131,7 @@ export class Likelihood {
     for (const { edge, height, power = 1 } of floors) {
       const twice = this.evaluate(widened(point, edge, height));
       if (!twice) return undefined;
-      const ratio = 1 - Math.abs(point[edge.place] - theta[edge.place]) / height;
+      const ratio = gapOf(edge, point.slice().fill(theta[edge.place], edge.place, edge.place + 1)) / height;
       const share = (ratio ** power - 1) / (2 ** power - 1);
       const rise = twice.value - base.value;
       found.value += share * rise;

@@ -9,6 +9,7 @@ import { Precision } from './precision.js';
 // The decrement gᵀA⁻¹g is the squared distance to the mode in standard deviations. The logarithm of A's determinant
 // feels that distance at first order, so it must be tiny.
 const AT_THE_MODE = 1e-20;
+const ONLY_ROUNDING = 1e-27;
 // Below this, or below the rounding of the density, values no longer tell whether a step is good.
 const CLOSE = 1e-6;
 // A step that divides the decrement by this much shows that the factor suits. Towards a maximum at infinity, or one
@@ -65,6 +66,8 @@ export class ModeSearch {
       const isQuick = decrement <= before / QUICK;
 
       if (!isFresh && (decrement < AT_THE_MODE || !isQuick)) {
+        // One more step leaves only rounding. A solver would find any error that depends on where the search began.
+        if (isQuick && decrement > ONLY_ROUNDING) point = this.along(point, step, -Infinity, 0) ?? point;
         this.hasFactor = false;
         continue;
       }

@@ -77,16 +77,12 @@ export class Precision {
     return sum;
   }
 
-  /** How far rounding may have moved `logDeterminant`, and about how many pivots share the blame. */
-  rounding(): { error: number; pivots: number } {
+  /** About how far rounding may have moved `logDeterminant`: a pivot is what cancellation leaves of its entry. */
+  rounding(): number {
     const { pivots, analysis } = this.ldl;
-    let [sum, squares] = [0, 0];
-    for (let j = 0; j < pivots.length; j++) {
-      const cancelled = this.diagonal[analysis.order[j]] / pivots[j];
-      sum += cancelled;
-      squares += cancelled * cancelled;
-    }
-    return { error: EPSILON * sum, pivots: (sum * sum) / squares };
+    let sum = 0;
+    for (let j = 0; j < pivots.length; j++) sum += this.diagonal[analysis.order[j]] / pivots[j];
+    return EPSILON * sum;
   }
 
   /** A⁻¹ at the Hessian's entries. */
