@@ -1,9 +1,12 @@
 import { compare, confint, derive, formatFit, mle, profile } from '@optx/fit';
 import { describe, expect, test } from 'vitest';
+import { draws } from '../../../tooling/problems/common.mjs';
 import FROM_R from '../../../tooling/problems/mixed.json';
 import { mixedModels } from '../../../tooling/problems/mixed.mjs';
 import { fitMixed } from '../src/index.js';
 
+const logNormal = (x, mean, sd) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd * Math.sqrt(2 * Math.PI));
+const sum = (terms) => terms.reduce((total, term) => total + term, 0);
 const flat = (record) => Object.values(record).flat();
 const worstRatio = (found, expected) =>
   Math.max(...flat(expected).map((value, i) => Math.abs(flat(found)[i] / value - 1)));
@@ -50,6 +53,95 @@ test('a variance of 0 is on its bound, and the others have errors', () => {
   expect(Math.max(...fit.random.u.map(Math.abs), ...fit.randomErrors.u)).toBeLessThan(1e-20);
 });
 
+test('a spread that is written as a variance also ends on 0, with the same errors for the others', () => {
+  const { start, logDensity, random } = mixedModels.boundary();
+  const { sd, sigma, ...rest } = start;
+  const fit = fitMixed(
+    { ...rest, between: 1, within: 1 },
+    (p) => logDensity({ ...p, sd: Math.sqrt(p.between), sigma: Math.sqrt(p.within) }),
+    { random, domain: { between: 'positive', within: 'positive' } },
+  );
+  expectAsInR(fit, FROM_R.boundary);
+  expect(fit.par.between).toBeLessThan(1e-50);
+  expect(fit.warnings.map(({ code }) => code)).toEqual(['on-bound']);
+});
+
+describe('a slope whose best correlation with the level is 1', () => {
+  const { normal } = draws(12345);
+  // The noise has no level or slope in any group, so the groups' lines differ along one direction alone.
+  const groups = Array.from({ length: 8 }, () => {
+    const [own, bend] = [normal(), normal()];
+    return [-1, 0, 1].map((x) => 5 + 2 * x + own * (3 + x) + bend * (3 * x * x - 2));
+  });
+  const ofRows = ({ beta, sigma }, effectsOf) =>
+    sum(
+      groups.flatMap((ys, i) => {
+        const [level, slope] = effectsOf(i);
+        return ys.map((y, t) => logNormal(y, beta[0] + level + (beta[1] + slope) * (t - 1), sigma));
+      }),
+    );
+  const joint = (p, [first, covariance, second]) => {
+    const lean = covariance / first;
+    const ofPair = ([a, b]) =>
+      logNormal(a, 0, Math.sqrt(first)) + logNormal(b, lean * a, Math.sqrt(second - lean * covariance));
+    return sum(p.u.map(ofPair)) + ofRows(p, (i) => p.u[i]);
+  };
+  const shared = { beta: [0, 0], sigma: 1 };
+  const u = groups.map(() => [0, 0]);
+
+  test.each([
+    [
+      'a covariance matrix',
+      // biome-ignore format: a matrix
+      { spread: [[1, 0], [0, 1]] },
+      ({ spread }) => [spread[0][0], spread[1][0], spread[1][1]],
+      { domain: { sigma: 'positive', spread: 'covariance' } },
+    ],
+    [
+      'a bounded correlation',
+      { sd: [1, 1], rho: 0 },
+      ({ sd, rho }) => [sd[0] ** 2, rho * sd[0] * sd[1], sd[1] ** 2],
+      { domain: { sigma: 'positive', sd: 'positive' }, lower: { rho: -1 }, upper: { rho: 1 } },
+    ],
+  ])('as %s has the fit and the errors of a model with one effect', (_, start, entriesOf, options) => {
+    const single = fitMixed(
+      { ...shared, loads: [1, 1], z: groups.map(() => 0) },
+      (p) => sum(p.z.map((z) => logNormal(z, 0, 1))) + ofRows(p, (i) => p.loads.map((load) => load * p.z[i])),
+      { random: ['z'], domain: { sigma: 'positive' } },
+    );
+    const { beta, sigma } = single.standardErrors;
+    const expected = { logLik: single.logLik, standardErrors: { beta, sigma } };
+    const fitFrom = (par) => fitMixed(par, (p) => joint(p, entriesOf(p)), { random: ['u'], ...options });
+    const fit = fitFrom({ ...shared, ...start, u });
+    expectAsInR(fit, expected);
+    const levels = single.random.z.map((z) => z * single.par.loads[0]);
+    expect(
+      worstRatio(
+        fit.random.u.map(([level]) => level),
+        levels,
+      ),
+    ).toBeLessThan(1e-2);
+    expectAsInR(fitFrom({ ...fit.par, ...fit.random }), expected);
+  });
+});
+
+test('leaves a lesser mode that the effects took on the way', () => {
+  // Each effect is seen through its square, so it has a mode on either side of −mean.
+  const squares = [8.2, 9.5, 10.4, 7.7, 9.1, 11];
+  const logDensity = ({ mean, u }) =>
+    logNormal(mean, 3, 0.3) +
+    sum(squares.map((y, i) => logNormal(u[i], 0, 2) + logNormal(y, (mean + u[i]) ** 2, 1)));
+  const fitFrom = (mean) => fitMixed({ mean, u: squares.map(() => 0) }, logDensity, { random: ['u'] });
+  expect(fitFrom(-1).logLik).toBeCloseTo(fitFrom(3).logLik, 6);
+});
+
+test('refuses effects that all meet, past the stated size', () => {
+  const logDensity = ({ sd, u }) => sum(u.map((effect) => logNormal(effect, 0, sd))) - sum(u) ** 2;
+  expect(() => fitMixed({ sd: 1, u: new Array(7000).fill(0) }, logDensity, { random: ['u'] })).toThrow(
+    /more than 20000000 numbers.*few effects/,
+  );
+});
+
 describe('a balanced one-way layout, whose marginal likelihood is known', () => {
   const groups = [
     [9.8, 10.4, 10.1],
@@ -58,8 +150,6 @@ describe('a balanced one-way layout, whose marginal likelihood is known', () => 
     [10.9, 10.2, 10.8],
     [9.9, 11.1, 10],
   ];
-  const logNormal = (x, mean, sd) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd * Math.sqrt(2 * Math.PI));
-  const sum = (terms) => terms.reduce((total, term) => total + term, 0);
   const joint = ({ mean, sd, sigma, u }) =>
     sum(groups.map((ys, i) => logNormal(u[i], 0, sd) + sum(ys.map((y) => logNormal(y, mean + u[i], sigma)))));
   const marginal = ({ mean, sd, sigma }) =>
