@@ -24,11 +24,12 @@ const entries = Object.fromEntries(
   Object.entries(inlined).map(([specifier, source]) => [specifier.replace('@optx/', ''), source]),
 );
 const folder = join(ROOT, 'dist');
-// The plugin knows this import by its name, and keeps the parser out of a bundle by replacing it.
-const keepingRewriteApart = {
-  name: 'rewrite-apart',
+// The plugin keeps the parser out of a bundle by replacing the first of these imports, and gives copies to the file of
+// the second. So neither may be merged into a shared chunk.
+const keepingApart = {
+  name: 'apart',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /^@optx\/autodiff\/rewrite$/ }, ({ path }) => ({
+    onResolve({ filter: /^@optx\/(autodiff\/rewrite|distributions)$/ }, ({ path }) => ({
       path: path.slice(1),
       external: true,
     })),
@@ -38,7 +39,7 @@ await build({
   entry: entries,
   outDir: folder,
   tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
-  esbuildPlugins: [keepingRewriteApart],
+  esbuildPlugins: [keepingApart],
   ...OUTPUT,
   clean: true,
   silent: true,

@@ -1,24 +1,7 @@
 // Finds out whether an export is a namespace, as gl-matrix's `vec3` is. A copy must then name its members as the
 // original does, or the bundler would keep them all.
 import { readFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import type { UnpluginBuildContext } from 'unplugin';
 import { fileOf } from './reach.js';
-
-type Context = UnpluginBuildContext & {
-  resolve?(specifier: string, importer: string): Promise<{ id: string } | null>;
-};
-
-/** The file of an import. esbuild keeps such a namespace whole in any case, so it is not asked. */
-async function resolve(
-  context: Context,
-  specifier: string,
-  importer: string,
-): Promise<string | false | undefined> {
-  const native = context.getNativeBuildContext?.();
-  if (native?.framework !== 'webpack') return (await context.resolve?.(specifier, importer))?.id;
-  return native.loaderContext?.getResolve({ dependencyType: 'esm' })(dirname(importer), specifier);
-}
 
 /** The file may still be TypeScript, so it is searched and not parsed. */
 function namespacesOf(text: string): string[] {
@@ -32,17 +15,6 @@ function namespacesOf(text: string): string[] {
   return [...named('export'), ...passedOn];
 }
 
-/** The names of the namespaces that an import exports. */
-export async function namespacesBehind(
-  context: Context,
-  specifier: string,
-  importer: string,
-): Promise<string[]> {
-  try {
-    const id = await resolve(context, specifier, importer);
-    return id ? namespacesOf(await readFile(fileOf(id), 'utf8')) : [];
-  } catch {
-    // It is no file, or the bundler will report it.
-    return [];
-  }
-}
+/** The names of the namespaces that a module exports. None if it is no file. */
+export const namespacesIn = async (id: string | undefined): Promise<string[]> =>
+  id ? readFile(fileOf(id), 'utf8').then(namespacesOf, () => []) : [];

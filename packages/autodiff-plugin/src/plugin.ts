@@ -3,9 +3,10 @@ import { copiesFor, WITHOUT_READER } from '@optx/autodiff/rewrite';
 import MagicString from 'magic-string';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { asJavaScript } from './esbuild.js';
-import { namespacesBehind } from './namespaces.js';
+import { namespacesIn } from './namespaces.js';
 import { type PluginOptions, readOptions } from './options.js';
 import { Reach } from './reach.js';
+import { resolve } from './resolve.js';
 
 const READER = /^@?optx\/autodiff\/rewrite$/;
 const NO_READER = '\0optx-autodiff-no-reader';
@@ -33,10 +34,11 @@ const copying = (reach: Reach, name: string): UnpluginOptions => ({
   enforce: 'post',
   transformInclude: (id) => reach.covers(id),
   async transform(code, id) {
+    const find = (specifier: string) => resolve(this, specifier, id);
     const insertions = await copiesFor(code, {
       quotesCalls: reach.libraryOf(id) === undefined,
-      unreached: (specifier) => reach.unreached(specifier),
-      isNamespace: async (specifier, name) => (await namespacesBehind(this, specifier, id)).includes(name),
+      unreached: (specifier) => reach.unreached(specifier, find),
+      isNamespace: async (specifier, name) => (await namespacesIn(await find(specifier))).includes(name),
     }).catch((error) => {
       if (!(error instanceof SyntaxError)) throw error;
       this.warn(

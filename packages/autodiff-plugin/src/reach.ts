@@ -1,4 +1,4 @@
-// Which modules get copies: the application's own, and those of the libraries in `include`.
+// Which modules get copies: the application's own, optx's distributions, and the libraries in `include`.
 import { existsSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
@@ -7,6 +7,9 @@ import type { PluginOptions } from './options.js';
 const SCRIPT = /\.([cm]?[jt]sx?|vue|svelte)$/;
 const PACKAGE = /^(@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
 const OPTX = /^(@optx\/|optx$)/;
+// They are made to be called from a user's function. An install from git has them in one file of the package `optx`.
+const DISTRIBUTIONS = '@optx/distributions';
+const DISTRIBUTIONS_FROM_GIT = /\/dist\/distributions\.c?js$/;
 
 /** The file behind a bundler's id. */
 export const fileOf = (id: string): string => id.replace(/\?.*/, '').replaceAll('\\', '/');
@@ -29,6 +32,7 @@ export class Reach {
     const isScript = (SCRIPT.test(file) || SCRIPT.test(id)) && isAbsolute(file);
     if (!isScript || this.options.exclude.some((pattern) => file.search(pattern) >= 0)) return false;
     const library = this.libraryOf(id);
+    if (library === DISTRIBUTIONS || (library === 'optx' && DISTRIBUTIONS_FROM_GIT.test(file))) return true;
     return library === undefined || this.options.include.includes(library);
   }
 
@@ -43,11 +47,17 @@ export class Reach {
     return name && OPTX.test(name) ? name : undefined;
   }
 
-  /** The name to put in `include` for an import, if it is of a library that is not there yet. */
-  unreached(specifier: string): string | undefined {
+  /** The name to put in `include` for an import, if it is of a library that is not there yet. `find` gives its id. */
+  async unreached(
+    specifier: string,
+    find: (specifier: string) => Promise<string | undefined>,
+  ): Promise<string | undefined> {
     const library = specifier.match(PACKAGE)?.[0];
     if (!library || isBuiltin(specifier) || this.options.include.includes(library)) return undefined;
-    // Of optx, only these are called from within a user's function.
-    return OPTX.test(library) && !/\/(distributions|models)$/.test(specifier) ? undefined : library;
+    // Of the rest of optx, only the models are called from within a user's function.
+    if (OPTX.test(library)) return /\/models(\/bare)?$/.test(specifier) ? library : undefined;
+    // It may be a linked package, or an alias for a folder of the application.
+    const id = await find(specifier);
+    return id && this.covers(id) ? undefined : library;
   }
 }

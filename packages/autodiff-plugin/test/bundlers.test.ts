@@ -26,7 +26,9 @@ project.write({
     export function inDevelopment() { console.log('UNUSED in production'); }
     export function fail() {
       throw new Error('on line 8');
-    }`,
+    }
+    export const pure = (x) => /* @__PURE__ */ used(x), wrapped = (x /* => */) => (used(x));
+    export const load = (url) => import(/* webpackIgnore: true */ /* @vite-ignore */ url);`,
   'main.js': `
     import { gradient } from '@optx/autodiff';
     import { vec3 } from 'gl-matrix';
@@ -38,6 +40,7 @@ project.write({
       if (false) parts.inDevelopment();
       return parts.used(vec3.length(p));
     };
+    globalThis.kept = [parts.pure, parts.wrapped, parts.load];
     console.log(JSON.stringify({
       values: each((fn) => fn([${X}])),
       slopes: each((fn) => gradient(fn)([${X}])),

@@ -8,7 +8,7 @@ import { createProject, run, textOf } from './project.js';
 
 const PROGRAMS = Number(process.env.PROGRAMS ?? 30);
 
-const project = await createProject();
+const project = await createProject(['mixed', 'vm']);
 afterAll(project.remove);
 
 /** What `main` prints through `print`, from a bundle of these files. */
@@ -109,20 +109,23 @@ test('CommonJS, TypeScript with its tsconfig, and JSX get copies', async () => {
 
 test('a library that was not reached gives differences, and a warning that names it', async () => {
   const files = {
-    'node_modules/other/index.js': 'export const one = 1;',
     'node_modules/vectors/index.js': `export class Vector { constructor(x) { this.x = x; } square() { return this.x * this.x; } }
-      export const first = (list) => list[0];`,
+      export const first = (list) => list[0], square = (x) => x * x;`,
+    'helper.cjs': "const { square } = require('vectors'); exports.miss = (x) => square(x - 3);",
+    'node_modules/other/index.js': 'export const one = 1;',
   };
   const found = await printed(
     `import { nvm } from '@optx/vm';
     import { one } from 'other';
     import { first, Vector } from 'vectors';
+    import { miss } from './helper.cjs';
     const [kept, typed] = [new Vector(one), new Float64Array(1)];
     const ways = [
       (p) => (first(p) - 3) ** 2,
       (p) => new Vector(p[0] - 3).square(),
       (p) => { kept.x = p[0] - 3; return kept.square(); },
       (p) => { typed[0] = p[0]; return (first(typed) - 3) ** 2; },
+      (p) => miss(p[0]),
     ];
     print(ways.map((fn) => nvm([0], autodiff(fn))));`,
     { files },
@@ -141,9 +144,42 @@ test('a file in `exclude` gets no copies', async () => {
   const main =
     "import { total } from './ui/total.js'; print(attempt(() => gradient((p) => total(p))([1, 2])));";
   expect(await printed(main, { files })).toEqual([1, 1]);
-  expect(await printed(main, { files, exclude: [/\/ui\//] })).toContain(
-    'no copy of a function in `total(p)`',
-  );
+  expect(await printed(main, { files, exclude: [/\/ui\//] })).toMatch(/in `total\(p\)`.*out of `exclude`/);
+});
+
+test('fitMixed and the distributions need no `include`', async () => {
+  const { par, warnings } = await printed(`
+    import { multivariateNormal, normal } from '@optx/distributions';
+    import { fitMixed } from '@optx/mixed';
+    const groups = [[1, 3], [5, 7], [9, 11]];
+    const joint = ({ mean, within, between, u }) => groups.reduce((sum, [y, z], i) =>
+      sum + normal.logDensity(u[i], mean, between) + multivariateNormal.logDensity([y, z], [u[i], u[i]], [[within, 0], [0, within]]), 0);
+    const domain = { within: 'positive', between: 'positive' };
+    print(fitMixed({ mean: 0, within: 1, between: 1, u: [0, 0, 0] }, joint, { random: ['u'], domain }));`);
+  // In a balanced design, the variance of the groups' means, 32/3, is between² + within/2.
+  const [mean, within, between] = [6, 2, Math.sqrt(32 / 3 - 1)].map((value) => expect.closeTo(value, 4));
+  expect({ par, warnings }).toEqual({ par: { mean, within, between }, warnings: [] });
+});
+
+test("a copy holds nothing that webpack would try to load, nor its file's path", async () => {
+  project.write({
+    'asset.txt': '',
+    'loads.cjs': `exports.find = () => require.resolve('./asset.txt');
+      exports.remote = () => import(/* webpackIgnore: true */ './absent.js');`,
+    'loading.js': `import * as loads from './loads.cjs';
+      globalThis.kept = [loads, () => new URL('./asset.txt', import.meta.url)];`,
+  });
+  expect(textOf(await project.bundle('webpack', 'loading.js'))).not.toContain(project.root);
+});
+
+test('the wrapper of a UMD library gets no copy, which would hold the whole library', async () => {
+  project.write({
+    'umd.cjs': `(function (root, make) { if (typeof define === 'function' && define.amd) define(make); else module.exports = make(); })(
+      this, function () { return (function () { return { scale: (x) => 1234567 * x }; }).call(this); });`,
+    'wrapped.js': "import library from './umd.cjs'; console.log(library.scale(2));",
+  });
+  // The original, its copy, and nothing more.
+  expect(textOf(await project.bundle('esbuild', 'wrapped.js')).match(/1234567/g)).toHaveLength(2);
 });
 
 test('code for development only is dropped from the copy too', async () => {

@@ -16,10 +16,20 @@ import { build as esbuild } from 'esbuild';
 import { rollup } from 'rollup';
 import { build as vite } from 'vite';
 import webpack from 'webpack';
-import { entriesOf, manifestOf, sourceAliases } from '../../../tooling/entries.mjs';
+import { entriesOf, manifestOf } from '../../../tooling/entries.mjs';
 import { autodiffPlugin } from '../src/index.js';
 
-export async function createProject() {
+function withDependencies(names, found = new Set<string>()) {
+  for (const name of names.filter((each) => !found.has(each))) {
+    const needed = Object.keys(manifestOf(name).dependencies ?? {}).flatMap((each) =>
+      each.split('@optx/').slice(1),
+    );
+    withDependencies(needed, found.add(name));
+  }
+  return found;
+}
+
+export async function createProject(packages = ['autodiff', 'vm']) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'optx-plugin-')));
   const write = (files) => {
     for (const [name, text] of Object.entries(files)) {
@@ -27,16 +37,13 @@ export async function createProject() {
       writeFileSync(join(root, name), text);
     }
   };
-  for (const name of ['autodiff', 'vm']) {
+  for (const name of withDependencies(packages)) {
     const { exports, type, sideEffects } = manifestOf(name);
     write({ [`node_modules/@optx/${name}/package.json`]: JSON.stringify({ exports, type, sideEffects }) });
     await esbuild({
       entryPoints: entriesOf(name).map(({ source }) => source),
       outdir: join(root, `node_modules/@optx/${name}/dist`),
-      alias: Object.fromEntries(
-        Object.entries(sourceAliases()).filter(([from]) => !from.includes('autodiff')),
-      ),
-      external: ['@optx/autodiff/rewrite'],
+      external: ['@optx/*'],
       bundle: true,
       splitting: true,
       format: 'esm',
@@ -50,15 +57,10 @@ export async function createProject() {
     );
 
   let builds = 0;
-  /** The path of a bundle, minified by all but Rollup. With `options` false it is made without the plugin. */
+  /** The path of a bundle, minified by all but Rollup. A warning is an error. */
   async function bundle(bundler, entry, options = {}) {
     const outfile = join(root, `out/${builds++}/bundle.mjs`);
-    await BUNDLERS[bundler](
-      join(root, entry),
-      outfile,
-      options ? [autodiffPlugin[bundler](options)] : [],
-      root,
-    );
+    await BUNDLERS[bundler](join(root, entry), outfile, [autodiffPlugin[bundler](options)], root);
     return outfile;
   }
   return { root, write, bundle, remove: () => rmSync(root, { recursive: true }) };
@@ -68,10 +70,15 @@ export async function createProject() {
 const findingPackages = (root) => ({
   name: 'packages',
   resolveId(id) {
-    const file = { '@optx/autodiff': 'dist/index.js', 'gl-matrix': 'esm/index.js' }[id];
-    return file && { id: join(root, 'node_modules', id, file), moduleSideEffects: false };
+    const [scope, name, entry = 'index'] = id.split('/');
+    const file = { '@optx': `@optx/${name}/dist/${entry}.js`, 'gl-matrix': 'gl-matrix/esm/index.js' }[scope];
+    return file && { id: join(root, 'node_modules', file), moduleSideEffects: false };
   },
 });
+
+const onwarn = ({ message }) => {
+  throw new Error(message);
+};
 
 export const BUNDLERS = {
   vite: (input, outfile, plugins, root) =>
@@ -83,11 +90,11 @@ export const BUNDLERS = {
       build: {
         outDir: dirname(outfile),
         sourcemap: true,
-        rollupOptions: { input, output: { entryFileNames: 'bundle.mjs' } },
+        rollupOptions: { input, onwarn, output: { entryFileNames: 'bundle.mjs' } },
       },
     }),
   async rollup(input, file, plugins, root) {
-    await (await rollup({ input, plugins: [plugins, findingPackages(root)] })).write({
+    await (await rollup({ input, onwarn, plugins: [plugins, findingPackages(root)] })).write({
       file,
       sourcemap: true,
     });
@@ -106,13 +113,14 @@ export const BUNDLERS = {
     const output = { path: dirname(outfile), filename: 'bundle.mjs' };
     const stats = await promisify(webpack)({
       mode: 'production',
+      performance: false,
       devtool: 'source-map',
       context,
       entry,
       output,
       plugins,
     });
-    if (stats.hasErrors()) throw new Error(stats.toString('errors-only'));
+    if (stats.hasErrors() || stats.hasWarnings()) throw new Error(stats.toString('errors-warnings'));
   },
 };
 

@@ -7,7 +7,7 @@ export interface Surroundings {
   /** Whether a warning may quote the module's calls. */
   quotesCalls: boolean;
   /** The name to put in `include` for an import that has no copies. Nothing for one that has. */
-  unreached(specifier: string): string | undefined;
+  unreached(specifier: string): Promise<string | undefined>;
   /** Whether an export is itself a namespace, as after `export * as name`. */
   isNamespace(specifier: string, name: string): Promise<boolean>;
 }
@@ -39,16 +39,24 @@ export async function namespacesIn(program: Node, { isNamespace }: Surroundings)
 }
 
 /** For each name at the top of a module, the libraries with no copies that it is imported from or made with. */
-export function librariesByName(program: Node, { unreached }: Surroundings): Map<string, string[]> {
+export async function librariesByName(
+  program: Node,
+  { unreached }: Surroundings,
+): Promise<Map<string, string[]>> {
   const libraries = new Map<string, string[]>();
   for (const declaration of importsOf(program)) {
-    const library = unreached(declaration.source.value);
+    const library = await unreached(declaration.source.value);
     if (library) for (const name of namesIn(declaration)) libraries.set(name, [library]);
   }
   for (const statement of program.body)
     for (const declarator of (statement.declaration ?? statement).declarations ?? []) {
-      const from = nodesOf(declarator, isFunction).flatMap(({ name }) => libraries.get(name) ?? []);
-      for (const name of namesIn(declarator)) libraries.set(name, [...new Set(from)]);
+      const from = new Set<string>();
+      for (const { name, callee, arguments: args } of nodesOf(declarator, isFunction)) {
+        const specifier = callee?.name === 'require' && args[0]?.value;
+        const required = typeof specifier === 'string' && (await unreached(specifier));
+        for (const library of required ? [required] : (libraries.get(name) ?? [])) from.add(library);
+      }
+      for (const name of namesIn(declarator)) libraries.set(name, [...from]);
     }
   return libraries;
 }

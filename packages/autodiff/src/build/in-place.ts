@@ -38,16 +38,22 @@ export class InPlaceRewriter extends Rewriter {
     return this.meaningOf(name) === 'global' ? js`(typeof ${name})` : js`$n.typeOf(${this.outer(name)})`;
   }
 
-  /** A namespace that is handed on whole keeps all its exports in the bundle. */
-  protected override isFixed(node: Node): boolean {
-    if (node.type === 'CallExpression')
-      return this.isGlobal(node.callee, 'require') || this.isGlobal(node.callee, 'define');
-    if (node.type !== 'MemberExpression') return false;
+  protected override forBundler(node: Node): Node | undefined {
+    // The module would arrive after the recording.
+    if (node.type === 'ImportExpression') return js`$r.never()`;
+    // As it was written, since a comment in it may instruct the bundler.
+    if (this.isRequire(node)) return js`${this.text.slice(node.start, node.end)}`;
+    if (this.isLoader(node)) return js`undefined`;
+    if (node.type !== 'MemberExpression') return undefined;
+    // A namespace that is handed on whole keeps all its exports in the bundle.
     if (this.is(node.object, 'namespace') && (!node.computed || node.property.type === 'Literal')) {
       this.reads.add(node.object.name);
-      return true;
+      return node;
     }
-    return this.isEnvironment(node) || (isDotted(node) && this.isEnvironment(node.object));
+    return this.isEnvironment(node) ||
+      (isDotted(node) && this.isEnvironment(node.object) && !this.isLoader(node.object))
+      ? node
+      : undefined;
   }
 
   protected override isSetting(node: Node): boolean {
@@ -75,6 +81,19 @@ export class InPlaceRewriter extends Rewriter {
 
   private isGlobal(node: Node, name: string): boolean {
     return node.name === name && this.is(node, 'global');
+  }
+
+  private isRequire({ type, callee, arguments: args }: Node): boolean {
+    return type === 'CallExpression' && this.isGlobal(callee, 'require') && args[0]?.type === 'Literal';
+  }
+
+  /**
+   * Whether it serves only to load modules and files. A bundler knows each of these in a few forms, and meets any other
+   * with a warning, an error, or the path of the source file.
+   */
+  private isLoader(node: Node): boolean {
+    if (this.isGlobal(node, 'require') || this.isGlobal(node, 'define')) return true;
+    return (isDotted(node, 'url') || isDotted(node, 'hot')) && node.object.meta?.name === 'import';
   }
 
   /** `process.env`, or a property of `import.meta`. */

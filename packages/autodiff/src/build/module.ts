@@ -17,9 +17,18 @@ export interface Insertion {
   text: string;
 }
 
+// From the end of an arrow function's parameters to the start of its body, or of the comments before that.
+const TO_ARROW = /(?:\/\*[\s\S]*?\*\/|\/\/.*|[^=])*=>/y;
+
+/** Whether a call is the header of a UMD module, whose argument holds the whole library. */
+const isUmd = ({ callee }: Node, text: string): boolean =>
+  !!callee && isFunction(callee) && text.slice(callee.start, callee.end).includes('define.amd');
+
 /** Whether the runtime can never get hold of the function `child`. */
-function isOutOfReach(child: Node, parent: Node): boolean {
-  if (parent.callee === child) return !child.id;
+function isOutOfReach(child: Node, parent: Node, text: string): boolean {
+  const isCalledAtOnce =
+    parent.callee === child || (parent.object === child && parent.property.name === 'call');
+  if (isCalledAtOnce || isUmd(parent, text)) return !child.id;
   const isAccessor = parent.kind === 'get' || parent.kind === 'set';
   return (
     parent.value === child &&
@@ -44,11 +53,11 @@ class Module {
 
   walk(node: Node, parent: Node): void {
     this.scopes.push(new Set(bindingsOf(node)));
-    const isAsked = isFunction(node) && !isOutOfReach(node, parent);
+    const isAsked = isFunction(node) && !isOutOfReach(node, parent, this.text);
     if (isAsked) this.openFunction(node);
     if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') this.openClass(node);
     for (const child of childrenOf(node)) this.walk(child, node);
-    if (isAsked && node.expression) this.insert(node.body.end, ')');
+    if (isAsked && node.expression) this.insert(node.end, ')');
     this.scopes.pop();
   }
 
@@ -57,7 +66,7 @@ class Module {
     const own = new Set(bindingsOf(body));
     const global = own.has('Reflect') || this.meaningOf('Reflect') !== 'global' ? 'globalThis.' : '';
     const [isAsked, answer] = [`${global}Reflect.${ASK}`, this.answerOf(node, own)];
-    if (node.expression) this.insert(body.start, `${isAsked} ? ${answer} : (`);
+    if (node.expression) this.insert(this.afterArrow(node), ` ${isAsked} ? ${answer} : (`);
     else {
       const directive = body.body.filter((statement: Node) => statement.directive).at(-1);
       this.insert(
@@ -65,6 +74,13 @@ class Module {
         `${directive ? ';' : ''}if (${isAsked}) return ${answer};`,
       );
     }
+  }
+
+  /** A comment between the arrow and the body, such as the mark of a pure call, must stay with the body. */
+  private afterArrow({ params, start }: Node): number {
+    TO_ARROW.lastIndex = params.at(-1)?.end ?? start;
+    TO_ARROW.test(this.text);
+    return TO_ARROW.lastIndex;
   }
 
   /** `own` are the names that the function's body declares. */
@@ -129,7 +145,7 @@ export async function copiesFor(text: string, surroundings: Surroundings): Promi
     text,
     surroundings.quotesCalls,
     namespaces,
-    librariesByName(program, surroundings),
+    await librariesByName(program, surroundings),
   );
   module.walk(program, program);
   return module.insertions;

@@ -30,11 +30,12 @@ export class Rewriter {
   readonly free: string[] = [];
   private readonly scopes: string[][] = [];
 
-  constructor(private readonly text: string) {}
+  constructor(protected readonly text: string) {}
 
   readonly visit = (given: Node): Node => {
     if (given.type === 'Code') return given;
-    if (this.isFixed(given)) return js`(${given})`;
+    const kept = this.forBundler(given);
+    if (kept) return js`(${kept})`;
     let node = asSelection(given);
     if (isFunction(node)) node = withPlainParameters(node);
     if (node.type === 'ForOfStatement' || node.type === 'ForInStatement') node = withPlainHead(node);
@@ -146,9 +147,9 @@ export class Rewriter {
     return js`$n.typeOf(${this.cell(name)}.valueIfAny)`;
   }
 
-  /** Whether an expression must stay as it was written, because a bundler has yet to read it. */
-  protected isFixed(_node: Node): boolean {
-    return false;
+  /** What stands for an expression that a bundler has yet to read, and that the usual rewriting would hide from it. */
+  protected forBundler(_node: Node): Node | undefined {
+    return undefined;
   }
 
   /** Whether a condition is a setting of the build, by which a bundler may drop a branch. */
@@ -271,7 +272,7 @@ export class Rewriter {
   /** A chain of reads and calls, followed by `rest`, which a `?.` in the chain skips too. */
   private chain(node: Node, rest: (value: Node) => Node): Node {
     if (node.type === 'Super') return rest(this.receiver(node));
-    if (!isLink(node) || this.isFixed(node)) return rest(this.visit(node));
+    if (!isLink(node) || this.forBundler(node)) return rest(this.visit(node));
     const unlessNull = (link: Node, value: Node, then: (value: Node) => Node): Node =>
       link.optional ? js`(($r.held = ${value}) == null ? undefined : ${then(js`$r.held`)})` : then(value);
     if (node.type === 'MemberExpression')
@@ -286,7 +287,7 @@ export class Rewriter {
     if (callee.type === 'Super') return rest(js`super(...${args})`);
     const call = (selfAndFunction: Node) =>
       rest(js`$r.call(${selfAndFunction}, ${args}, ${this.site(node)})`);
-    if (callee.type !== 'MemberExpression' || this.isFixed(callee))
+    if (callee.type !== 'MemberExpression' || this.forBundler(callee))
       return this.chain(callee, (value) => unlessNull(node, value, (fn) => call(js`undefined, ${fn}`)));
     return this.chain(callee.object, (value) =>
       unlessNull(callee, value, (object) => {

@@ -14,6 +14,9 @@ import {
 
 type Answering = { [ASK](): Answer; [PRIVATES](): Maker };
 
+/** The reason for a refusal that a change to the plugin's options would mend. */
+export const UNREACHED = 'the plugin has made no copy of a function';
+
 // A parameter beyond these is undefined, which matters only if it has a pattern or a default.
 const ARGUMENTS = 32;
 
@@ -54,8 +57,8 @@ export class Copies {
     const answer = isClass ? (fn as unknown as Answering)[ASK]() : ask(fn);
     if (!Array.isArray(answer))
       throw new Refusal(
-        'it is async, or has syntax that cannot be copied',
-        'Load the data first, and pass a function that only computes',
+        'it is async, or its body declares a name that a default value uses',
+        'Load the data first, or rename that variable',
       );
     const [make, imported = [], used = []] = answer as Answer;
     for (const library of imported) this.imported.add(library);
@@ -75,11 +78,15 @@ export class Copies {
     return members;
   }
 
+  /** A function does not tell where it is from, so its callers' imports must. */
   private refuseUnreached(): never {
-    const suspects = [...(this.used.size ? this.used : this.imported)].map((library) => `'${library}'`);
+    const listed = (libraries: Set<string>) => [...libraries].map((library) => `'${library}'`).join(' or ');
+    const guess = this.imported.size ? `, perhaps ${listed(this.imported)},` : '';
     this.unreached = new Refusal(
-      'the plugin has made no copy of a function',
-      `Add ${suspects.join(' or ') || 'its module'} to the plugin's \`include\``,
+      UNREACHED,
+      this.used.size
+        ? `Add ${listed(this.used)} to the plugin's \`include\``
+        : `Add its library${guess} to the plugin's \`include\`, or take its file out of \`exclude\``,
     );
     throw this.unreached;
   }

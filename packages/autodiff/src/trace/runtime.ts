@@ -1,10 +1,11 @@
 // Calls, as rewritten code makes them. A function from outside is rewritten when it is first called.
+import { isList } from '@optx/core/toolkit';
 import type { Bounds } from '../points.js';
 import { BY_HAND, Refusal } from '../refusal.js';
 import { SUM_OVER } from '../sum-over.js';
 import { CALL, type Call, type Primitive } from '../tape/operations.js';
 import { ASK, type Callable, PREFIX, STAND_IN } from '../template.js';
-import type { Copies } from './copies.js';
+import { type Copies, UNREACHED } from './copies.js';
 import { never } from './effects.js';
 import { isHolder } from './natives.js';
 import { Objects } from './objects.js';
@@ -78,7 +79,9 @@ export class Runtime extends Objects implements Caller {
       if (isClean && route.refusal && recorder.refusal?.message === UNSEEN) recorder.refusal = route.refusal;
       const { refusal } = recorder;
       if (refusal) refusal.site ??= site;
-      if (refusal && isClean && !recorder.isFull && args.every(isPrimitive) && !route.isBuiltIn) {
+      // Differences would hide from the user that a library is missing from the plugin's list.
+      const isUnread = refusal && refusal.message !== UNREACHED && !route.isBuiltIn;
+      if (isUnread && isClean && !recorder.isFull && args.every(isPrimitive)) {
         journal.undo(mark);
         const result = callUnread(
           recorder,
@@ -192,7 +195,8 @@ export class Runtime extends Objects implements Caller {
         run: (self, args) => this.call(self, original.fn, original.data ? [args[0], ...original.data] : args),
       };
     const asItIs: Route['run'] = (self, args) => Reflect.apply(fn, self, args);
-    if (marks[STAND_IN] || (isBuiltIn && isHolder(local))) return { run: asItIs, isBuiltIn };
+    // The distributions test their arguments with `isList`, and the plugin gives core no copies.
+    if (marks[STAND_IN] || fn === isList || (isBuiltIn && isHolder(local))) return { run: asItIs, isBuiltIn };
     if (isBuiltIn) {
       if (fn.name === 'next')
         return { run: (self, args) => this.resume(fn, self as object, args), isBuiltIn };
