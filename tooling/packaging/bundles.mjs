@@ -19,12 +19,13 @@ export const builtAliases = () =>
     ),
   );
 
-async function bundle(contents, { alias = builtAliases(), minify = false } = {}) {
+async function bundle(contents, { alias = builtAliases(), minify = false, plugins } = {}) {
   const stdin = { contents, resolveDir: ROOT };
   const { outputFiles } = await build({
     stdin,
     alias,
     minify,
+    plugins,
     external: EXTERNAL,
     bundle: true,
     write: false,
@@ -37,9 +38,20 @@ async function bundle(contents, { alias = builtAliases(), minify = false } = {})
 
 const importing = (name, specifier) => `export { ${name} } from '${specifier}';`;
 
+const kilobytesOfModule = async (contents, options) =>
+  gzipSync(await bundle(contents, { ...options, minify: true }), { level: 9 }).length / 1000;
+
 /** The size of a bundle that imports one name, minified and gzipped. */
-export const kilobytesOf = async (name, specifier, alias) =>
-  gzipSync(await bundle(importing(name, specifier), { alias, minify: true }), { level: 9 }).length / 1000;
+export const kilobytesOf = (name, specifier, alias) =>
+  kilobytesOfModule(importing(name, specifier), { alias });
+
+/** What all of autodiff's calls add to a solver, in a bundle that is made with the plugin. */
+export async function kilobytesOfAutodiff(alias) {
+  const { autodiffPlugin } = await import(pathToFileURL(alias['@optx/autodiff-plugin']));
+  const sizeOf = (contents) => kilobytesOfModule(contents, { alias, plugins: [autodiffPlugin.esbuild()] });
+  const solver = importing('nvm', '@optx/vm');
+  return (await sizeOf(`${solver} export * from '@optx/autodiff';`)) - (await sizeOf(solver));
+}
 
 /** [{ specifier, names }] for each distinct checked solver of the solver packages; an alias is a further name. */
 async function findSolvers() {

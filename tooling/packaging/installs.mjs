@@ -1,6 +1,9 @@
 // Installs the packages outside the checkout, and there compiles and runs the programs of consumer/.
+import { ok } from 'node:assert';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { build } from 'esbuild';
 import { sourceAliases } from '../entries.mjs';
 import { gitName } from './imports.mjs';
 import { followGitInstall } from './pages.mjs';
@@ -42,6 +45,17 @@ async function exercise(project, programs) {
     await run(process.execPath, [file.replace(/ts$/, 'js')], project, outsideEnvironment());
 }
 
+/** Bundles a program with the installed plugin, and runs it where it may not make code. */
+async function exerciseBundled(project, source, plugin) {
+  const { autodiffPlugin } = createRequire(join(project, 'package.json'))(plugin);
+  const [entry, outfile] = [join(project, 'app.ts'), join(project, 'app-bundle.mjs')];
+  writeFileSync(entry, source);
+  const plugins = [autodiffPlugin.esbuild()];
+  await build({ entryPoints: [entry], outfile, plugins, bundle: true, minify: true, format: 'esm' });
+  ok(!readFileSync(outfile, 'utf8').includes('Unexpected token'), 'The bundle holds a parser.');
+  await run(process.execPath, ['--disallow-code-generation-from-strings', outfile], project);
+}
+
 /** Gives vm a core of its own. TypeScript merges copies of one version, so this one gets another. */
 function nestSecondCore(project) {
   const nested = join(project, 'node_modules/@optx/vm/node_modules/@optx/core');
@@ -56,6 +70,7 @@ export async function checkTarballInstalls({ scratch }) {
   });
   const all = await scratch.project('all', [...(await scratch.tarballs()), NODE_TYPES]);
   await exercise(all, { job: consumer('main-job'), entries: loading(Object.keys(sourceAliases())) });
+  await exerciseBundled(all, consumer('bundled'), '@optx/autodiff-plugin');
   nestSecondCore(all);
   await exercise(all, { cores: consumer('two-cores') });
 }
@@ -70,4 +85,5 @@ export async function checkGitInstall({ scratch }) {
     solver: renamed(consumer('one-solver')),
     entries: renamed(loading(Object.keys(sourceAliases()))),
   });
+  await exerciseBundled(project, renamed(consumer('bundled')), 'optx/autodiff-plugin');
 }

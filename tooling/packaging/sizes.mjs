@@ -2,13 +2,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { sourceAliases } from '../entries.mjs';
-import { builtAliases, kilobytesOf } from './bundles.mjs';
+import { builtAliases, kilobytesOf, kilobytesOfAutodiff } from './bundles.mjs';
 import { missingBudgets, nameOf, updatedCeiling } from './ceilings.mjs';
 import { refuse } from './scratch.mjs';
 
 const BUDGETS = new URL('budgets.json', import.meta.url);
 // dist joins modules, so names minify differently, and esbuild keeps a few unused constants such as `2 * N`.
 const NOISE = { share: 1.01, kilobytes: 0.12 };
+// The most that autodiff may add to a bundle from its plugin, in kB.
+const WITH_PLUGIN = 35;
 
 /** Each distinct function of the entry points, as the list of its aliases: [{ name, from }]. */
 async function findCalls(built) {
@@ -67,6 +69,9 @@ export async function checkSizes({ update }) {
     if (/^@optx\/\w+(\/bare|\/lean)?$/.test(from)) faults.push(...(await faultsOfShedding(largest)));
     lines.push(`${from.padEnd(22)}${largest.size.toFixed(1).padStart(6)} kB  ${nameOf(largest.label)}`);
   }
+  const added = await kilobytesOfAutodiff(built);
+  lines.push(`With its plugin, autodiff adds ${added.toFixed(1)} kB.`);
+  if (!(added <= WITH_PLUGIN)) faults.push(`${lines.at(-1)} The ceiling is ${WITH_PLUGIN} kB.`);
   refuse(faults);
   return [`${measured.length} calls are under their ceilings. The largest of each entry:`, ...lines];
 }

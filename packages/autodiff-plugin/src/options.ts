@@ -7,6 +7,8 @@ export interface PluginOptions {
 }
 
 const PACKAGE = /^(@[\w.-]+\/)?\w[\w.-]*$/;
+// With copies, the code that asks for a copy would answer itself.
+const SOLVING = /^(optx|@optx\/(?!models$|distributions$).*)$/;
 
 /** Validates the options. */
 export function readOptions(options: PluginOptions = {}): Required<PluginOptions> {
@@ -20,6 +22,10 @@ export function readOptions(options: PluginOptions = {}): Required<PluginOptions
   if (!Array.isArray(include) || !include.every((name) => typeof name === 'string' && PACKAGE.test(name)))
     refuse(
       "include must list the names of packages, as in ['three']. To leave a part of one out, use exclude",
+    );
+  for (const name of include.filter((each) => SOLVING.test(each)))
+    refuse(
+      `take '${name}' out of include. The distributions have copies already, and of the rest only the package @optx/models can`,
     );
   if (!Array.isArray(exclude) || !exclude.every((pattern) => pattern instanceof RegExp))
     refuse('exclude must list regular expressions, as in [/\\/src\\/ui\\//]');

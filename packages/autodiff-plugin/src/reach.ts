@@ -55,7 +55,7 @@ export class Reach {
     const library = specifier.match(PACKAGE)?.[0];
     if (!library || isBuiltin(specifier) || this.options.include.includes(library)) return undefined;
     // Of the rest of optx, only the models are called from within a user's function.
-    if (OPTX.test(library)) return /\/models(\/bare)?$/.test(specifier) ? library : undefined;
+    if (OPTX.test(library)) return library === '@optx/models' ? library : undefined;
     // It may be a linked package, or an alias for a folder of the application.
     const id = await find(specifier);
     return id && this.covers(id) ? undefined : library;

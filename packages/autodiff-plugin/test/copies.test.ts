@@ -203,6 +203,7 @@ test.each([
   [{ includes: ['three'] }, 'there is no option "includes"'],
   [{ include: 'three' }, 'include must list the names of packages'],
   [{ include: ['three/src/math'] }, 'use exclude'],
+  [{ include: ['optx'] }, "take 'optx' out of include"],
   [{ exclude: ['src/ui'] }, 'exclude must list regular expressions'],
   [['three'], 'options must be an object'],
 ])('the options %j are refused', (options, message) => {
