@@ -1,8 +1,8 @@
 // The plugin's steps, for any bundler.
 import { copiesFor, WITHOUT_READER } from '@optx/autodiff/rewrite';
-import MagicString from 'magic-string';
+import MagicString, { SourceMap } from 'magic-string';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
-import { asJavaScript } from './esbuild.js';
+import { asJavaScript, mapThrough } from './esbuild.js';
 import { namespacesIn } from './namespaces.js';
 import { type PluginOptions, readOptions } from './options.js';
 import { Reach } from './reach.js';
@@ -19,21 +19,14 @@ const droppingReader = (): UnpluginOptions => ({
   load: { filter: { id: /optx-autodiff-no-reader$/ }, handler: () => WITHOUT_READER },
 });
 
-const strippingTypes = (reach: Reach): UnpluginOptions => ({
-  name: 'optx-autodiff-types',
-  transformInclude: (id) => reach.covers(id) && !/\.(vue|svelte)$/.test(id),
-  transform(_, id) {
-    return asJavaScript(this, id);
-  },
-  esbuild: { loader: 'js' },
-});
-
 const copying = (reach: Reach, name: string): UnpluginOptions => ({
   name,
-  // By then, other plugins have made JavaScript of the module.
+  // By then, other plugins have made JavaScript of the module, except under esbuild.
   enforce: 'post',
   transformInclude: (id) => reach.covers(id),
-  async transform(code, id) {
+  async transform(given, id) {
+    const compiled = await asJavaScript(this, id);
+    const code = compiled?.code ?? given;
     const find = (specifier: string) => resolve(this, specifier, id);
     const insertions = await copiesFor(code, {
       quotesCalls: reach.libraryOf(id) === undefined,
@@ -49,10 +42,8 @@ const copying = (reach: Reach, name: string): UnpluginOptions => ({
     if (!insertions.length) return undefined;
     const changed = new MagicString(code);
     for (const { at, text } of insertions) changed.appendLeft(at, text);
-    return {
-      code: changed.toString(),
-      map: changed.generateMap({ source: id, hires: 'boundary', includeContent: true }),
-    };
+    const map = changed.generateDecodedMap({ source: id, hires: 'boundary', includeContent: true });
+    return { code: changed.toString(), map: new SourceMap(compiled ? mapThrough(map, compiled.map) : map) };
   },
   esbuild: { loader: 'js' },
 });
@@ -79,7 +70,6 @@ export const plugin = /* @__PURE__ */ createUnplugin(
     const name = `optx-autodiff(${[...options.include, ...options.exclude]})`;
     return [
       droppingReader(),
-      ...(framework === 'esbuild' ? [strippingTypes(reach)] : []),
       copying(reach, name),
       ...(framework === 'vite' ? [configuringVite(options)] : []),
     ];

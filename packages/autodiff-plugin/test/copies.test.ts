@@ -107,6 +107,16 @@ test('CommonJS, TypeScript with its tsconfig, and JSX get copies', async () => {
   expect(await printed(main, { files, include: ['old'] })).toBe(29);
 });
 
+test("esbuild's source map leads into the TypeScript", async () => {
+  const files = {
+    'fail.ts': `enum Line { Third = 3 }
+interface Unused {}
+export const fail = (line: number = Line.Third): never => { throw Error(String(line)); };`,
+  };
+  const main = "import { fail } from './fail.ts'; try { fail(); } catch (error) { print(error.stack); }";
+  expect(await printed(main, { files })).toMatch(/^.*\n.*fail\.ts:3:67\)/);
+});
+
 test('a library that was not reached gives differences, and a warning that names it', async () => {
   const files = {
     'node_modules/vectors/index.js': `export class Vector { constructor(x) { this.x = x; } square() { return this.x * this.x; } }

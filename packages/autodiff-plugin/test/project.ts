@@ -76,8 +76,9 @@ const findingPackages = (root) => ({
   },
 });
 
-const onwarn = ({ message }) => {
-  throw new Error(message);
+const onwarn = ({ code, message }) => {
+  // That one tells only how busy the machine is.
+  if (code !== 'PLUGIN_TIMINGS') throw new Error(message);
 };
 
 export const BUNDLERS = {
