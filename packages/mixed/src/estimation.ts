@@ -1,5 +1,6 @@
 // The marginal likelihood as calls of `mle`.
 import type { BlockDerivatives } from '@optx/autodiff/block';
+import type { Warning } from '@optx/core';
 import { flatten, pack, SharedLimits, same } from '@optx/core/toolkit';
 import { type Fit, mle } from '@optx/fit';
 import { approach } from './approach.js';
@@ -7,7 +8,7 @@ import { effectsAt } from './effects.js';
 import { Laplace, SAME_VALUE } from './laplace.js';
 import { Likelihood } from './likelihood.js';
 import type { Parts } from './parts.js';
-import { edgesOf, type Region } from './region.js';
+import { edgesOf, type Region, singularPlaces } from './region.js';
 
 type Settings = Record<string, unknown>;
 
@@ -40,6 +41,11 @@ interface Climb {
 
 const hasWarning = ({ warnings }: Fit<unknown>, code: string): boolean =>
   warnings.some((warning) => warning.code === code);
+
+const singular = (name: string): Warning => ({
+  code: 'on-bound',
+  message: `The covariance matrix is singular at ${name}, as with a correlation of ±1. The errors take that as known.`,
+});
 
 /** The steps of one call, which share its limits. */
 export class Estimation {
@@ -94,7 +100,8 @@ export class Estimation {
     // The approach knows nothing of the user's own constraints.
     const start =
       (options.eq ?? options.ineq ?? options.linear) ? naive : approach(laplace, region, limits, naive);
-    const likelihood = new Likelihood(laplace, edgesOf(region, start));
+    const edges = edgesOf(region, start);
+    const likelihood = new Likelihood(laplace, edges);
     const settings = this.narrowed();
     const logLik = (p: unknown): number => {
       // This clock starts after the solver's, so that the solver is out of time whenever a search for a mode is.
@@ -113,6 +120,8 @@ export class Estimation {
     // The likelihood is level in a standard deviation of 0, which the solver's check may take for a freedom.
     if (fit.converged && !same(theta, standIn) && !hasWarning(fit, 'undetermined'))
       fit.warnings = fit.warnings.filter(({ code }) => code !== 'redundant-parameter');
+    if (fit.converged && (options.control as Settings | undefined)?.dowarn !== false)
+      for (const place of singularPlaces(edges, theta)) fit.warnings.push(singular(region.names[place]));
     return { fit: Object.assign(fit, effectsAt(laplace, theta, standIn)), start, theta, standIn };
   }
 

@@ -4,7 +4,7 @@ import { addScaled, clamp, dot, isList, isRecord, zeros } from '@optx/core/toolk
 /** A smaller start is a former answer of 0, and tells no size. */
 export const NO_SIZE = 1e-50;
 // So is a conditional variance that is less than this share of the whole variance.
-const SINGULAR = 1e-9;
+const SINGULAR = 1e-7;
 // The distance from ±1 that is taken for a correlation's size, and so for a singular matrix's.
 const NEARLY_ONE = 0.01;
 
@@ -90,3 +90,9 @@ export function edgesOf({ names, lower, upper, domain }: Region, start: Float64A
     return [{ ...edge, size: gap > SINGULAR * size ? gap : NEARLY_ONE * size }];
   });
 }
+
+/** The places on the diagonals of covariance matrices whose variables are all explained by those before them. */
+export const singularPlaces = (edges: Edge[], theta: Float64Array): number[] =>
+  edges
+    .filter((edge) => !edge.offset && gapOf(edge, theta) < SINGULAR * theta[edge.place])
+    .map(({ place }) => place);

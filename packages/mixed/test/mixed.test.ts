@@ -114,6 +114,7 @@ describe('a slope whose best correlation with the level is 1', () => {
     const fitFrom = (par) => fitMixed(par, (p) => joint(p, entriesOf(p)), { random: ['u'], ...options });
     const fit = fitFrom({ ...shared, ...start, u });
     expectAsInR(fit, expected);
+    expect(fit.warnings.map(({ code }) => code)).toEqual(['on-bound']);
     const levels = single.random.z.map((z) => z * single.par.loads[0]);
     expect(
       worstRatio(
