@@ -10,6 +10,8 @@ import { Precision } from './precision.js';
 // feels that distance at first order, so it must be tiny.
 const AT_THE_MODE = 1e-20;
 const ONLY_ROUNDING = 1e-27;
+// If the last step's rate foretells a smaller one after the next step, the Hessian is taken there at once.
+const NEXT_AT_THE_MODE = 1e-23;
 // Below this, or below the rounding of the density, values no longer tell whether a step is good.
 const CLOSE = 1e-6;
 // A step that divides the decrement by this much shows that the factor suits. Towards a maximum at infinity, or one
@@ -65,8 +67,9 @@ export class ModeSearch {
       const isClose: boolean = decrement < Math.max(CLOSE, EPSILON * Math.abs(point.value));
       const isQuick = decrement <= before / QUICK;
 
-      if (!isFresh && (decrement < AT_THE_MODE || !isQuick)) {
-        // One more step leaves only rounding. A solver would find any error that depends on where the search began.
+      const foretold = before < Infinity ? decrement * (decrement / before) : decrement;
+      if (!isFresh && (decrement < AT_THE_MODE || (isClose && foretold < NEXT_AT_THE_MODE) || !isQuick)) {
+        // A last step leaves only rounding. A solver would find any error that depends on where the search began.
         if (isQuick && decrement > ONLY_ROUNDING) point = this.along(point, step, -Infinity, 0) ?? point;
         this.hasFactor = false;
         continue;

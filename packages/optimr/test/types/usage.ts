@@ -1,6 +1,7 @@
 // What the types accept and refuse. It is compiled, never run.
 
 import type { ObjectiveFunction, Par, ParameterName } from '@optx/core';
+import { fitMixed } from '@optx/mixed';
 import { choice, integer, tuner } from '@optx/tune';
 import { nvm } from '@optx/vm';
 import { createOptimr } from '../../src/bare.js';
@@ -103,3 +104,15 @@ const [trial] = tuner({ layers: integer(1, 8), kind: choice(['a', 'b']) }).ask()
 trial satisfies { layers: number; kind: 'a' | 'b' };
 // @ts-expect-error It is not one of the options.
 trial.kind = 'c';
+
+// A mixed fit's `par` lacks what was integrated out.
+const mixed = fitMixed({ mean: 0, sd: 1, u: [0, 0] }, ({ mean, sd, u }) => mean * sd * u[0], {
+  random: ['u'],
+  reml: ['mean'],
+  domain: { sd: 'positive' },
+});
+[mixed.par.sd, mixed.random.mean, mixed.randomErrors.u[0]] satisfies number[];
+// @ts-expect-error The effects are in `random`.
+mixed.par.u;
+// @ts-expect-error There is no such field.
+fitMixed({ sd: 1, u: [0] }, () => 0, { random: ['v'] });
