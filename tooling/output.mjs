@@ -1,5 +1,15 @@
 // What the build of each package and that of the git install share.
 
+// A bundler drops an unused file whole, but within a file it keeps an import of acorn, and a class with a computed
+// key. Each of these modules is built as a further entry, which gives it a file of its own.
+/** @type {Record<string, Record<string, string>>} */
+export const KEPT_APART = {
+  autodiff: { 'sum-over': 'src/sum-over.ts' },
+  models: { 'formula-parser': 'src/formula/parse.ts' },
+  // The second entry parts Objective from the code that it shares with Optimizer.
+  optimizer: { objective: 'src/objective.ts', optimizer: 'src/optimizer.ts' },
+};
+
 /** Options of tsup. */
 export const OUTPUT = {
   format: ['esm', 'cjs'],

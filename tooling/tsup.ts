@@ -1,16 +1,7 @@
 import { basename } from 'node:path';
 import { defineConfig } from 'tsup';
 import { entriesOf } from './entries.mjs';
-import { OUTPUT } from './output.mjs';
-
-// A bundler drops an unused file whole, but within a file it keeps an import of acorn, and a class with a computed
-// key. Each of these modules is built as a further entry, which gives it a file of its own.
-const KEPT_APART: Record<string, Record<string, string>> = {
-  autodiff: { 'sum-over': 'src/sum-over.ts' },
-  models: { 'formula-parser': 'src/formula/parse.ts' },
-  // The second entry parts Objective from the code that it shares with Optimizer.
-  optimizer: { objective: 'src/objective.ts', optimizer: 'src/optimizer.ts' },
-};
+import { KEPT_APART, OUTPUT } from './output.mjs';
 
 const name = basename(process.cwd());
 

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageNames, ROOT, sourceAliases } from './entries.mjs';
-import { OUTPUT } from './output.mjs';
+import { KEPT_APART, OUTPUT } from './output.mjs';
 
 // Every workspace install runs `prepare` too, and has no use for this bundle.
 const { npm_lifecycle_event: event, npm_execpath: client = '' } = process.env;
@@ -23,6 +23,9 @@ const inlined = sourceAliases();
 const entries = Object.fromEntries(
   Object.entries(inlined).map(([specifier, source]) => [specifier.replace('@optx/', ''), source]),
 );
+const apart = Object.entries(KEPT_APART).flatMap(([name, modules]) =>
+  Object.entries(modules).map(([stem, source]) => [`chunk-${stem}`, join(ROOT, 'packages', name, source)]),
+);
 const folder = join(ROOT, 'dist');
 // The plugin keeps the parser out of a bundle by replacing the first of these imports, and gives copies to the file of
 // the second. So neither may be merged into a shared chunk.
@@ -36,7 +39,7 @@ const keepingApart = {
 };
 await build({
   config: false,
-  entry: entries,
+  entry: { ...entries, ...Object.fromEntries(apart) },
   outDir: folder,
   tsconfig: join(ROOT, 'tooling/tsconfig.source.json'),
   esbuildPlugins: [keepingApart],

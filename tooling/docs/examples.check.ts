@@ -12,6 +12,8 @@ import { findExamples, writeProject } from './examples.js';
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 // An example that leaves a worker or a connection open never exits.
 const PATIENCE_MS = 50_000;
+// The compiler takes all the examples at once, and other checks run beside it.
+const COMPILER_PATIENCE_MS = 240_000;
 
 // `pnpm packaging release` names a past release's files, to run its manual against today's packages.
 // biome-ignore lint/suspicious/noUndeclaredEnvVars: turbo does not run this check.
@@ -23,15 +25,15 @@ let redis: Awaited<ReturnType<typeof startRedis>> | undefined;
 let typeErrors: string;
 
 /** Runs Node in the project. `failure` is '' if it succeeded. */
-function run(...args: string[]): Promise<{ output: string; failure: string }> {
+function run(file: string, timeout = PATIENCE_MS): Promise<{ output: string; failure: string }> {
   const REDIS_URL = redis && `redis://${redis.connection.host}:${redis.connection.port}`;
   const options = {
     cwd: project,
     env: { ...process.env, REDIS_URL, FORCE_COLOR: '0' },
-    timeout: PATIENCE_MS,
+    timeout,
   };
   return new Promise((resolve) =>
-    execFile(process.execPath, args, options, (error, stdout) =>
+    execFile(process.execPath, [file], options, (error, stdout) =>
       resolve({ output: stdout, failure: error ? stdout + error.message : '' }),
     ),
   );
@@ -40,8 +42,8 @@ function run(...args: string[]): Promise<{ output: string; failure: string }> {
 beforeAll(async () => {
   if (redisProgram) redis = await startRedis(redisProgram);
   writeProject(project, examples);
-  typeErrors = (await run(TSC)).failure;
-});
+  typeErrors = (await run(TSC, COMPILER_PATIENCE_MS)).failure;
+}, COMPILER_PATIENCE_MS);
 
 afterAll(async () => {
   await redis?.stop();
