@@ -11,9 +11,11 @@ const WIDE = 8;
 
 /** The first place from `from` on at which a rising list has `row`. */
 function find(rows: Int32Array, from: number, end: number, row: number): number {
-  if (rows[from] === row) return from;
+  // It is there if the list has no gap on the way, as in a dense part.
+  const furthest = Math.min(from + row - rows[from], end - 1);
+  if (rows[furthest] === row) return furthest;
   let low = from;
-  for (let high = end - 1; low < high; ) {
+  for (let high = furthest; low < high; ) {
     const middle = (low + high) >> 1;
     if (rows[middle] < row) low = middle + 1;
     else high = middle;
