@@ -38,6 +38,8 @@ export interface BlockPlan {
   pairs: number;
   /** The operations whose gradients are needed, in order, and the base of each such slot. */
   slots: Int32Array;
+  /** Those of them that are not linear in the block, so that their gradients vary. */
+  varying: Int32Array;
   baseOf: Int32Array;
   /** The slot of each base. The block's inputs come first. */
   bases: Int32Array;
@@ -83,6 +85,15 @@ function neededSlots(graph: Graph, { left, right }: Terms, depends: Uint8Array):
     for (let p = start[k]; p < start[k + 1]; p++) isNeeded[operand[p]] = depends[operand[p]];
   }
   return slots.slice(first);
+}
+
+function varyingSlots({ size, op, start, operand }: Graph, slots: Int32Array): Int32Array {
+  const varies = new Uint8Array(size);
+  for (const k of slots) {
+    if (op[k] !== Op.SUM) varies[k] = 1;
+    for (let p = start[k]; p < start[k + 1]; p++) varies[k] |= varies[operand[p]];
+  }
+  return slots.filter((k) => varies[k]);
 }
 
 function findBases(graph: Graph, block: Int32Array, slots: Int32Array): Pick<BlockPlan, 'baseOf' | 'bases'> {
@@ -257,5 +268,16 @@ export function planBlock(graph: Graph, block: Int32Array): BlockPlan {
   const { pairOf, members } = findPairs(graph, terms, depends, found);
   const meetings = planMeetings(block.length, members, gradients);
   const triangle = planTriangle(block.length, meetings, gradients.index);
-  return { terms, pairOf, pairs: members.length / 2, slots, ...found, gradients, meetings, ...triangle };
+  const varying = varyingSlots(graph, slots);
+  return {
+    terms,
+    pairOf,
+    pairs: members.length / 2,
+    slots,
+    varying,
+    ...found,
+    gradients,
+    meetings,
+    ...triangle,
+  };
 }

@@ -100,11 +100,12 @@ export class BlockSweeps {
   private weigh(): void {
     const { tape, graph, multiple, termWeights, pairWeights } = this;
     if (this.weighed === tape.last) return;
+    const slots = this.weighed ? this.plan.varying : this.plan.slots;
     this.weighed = tape.last;
     const { terms, pairOf } = this.plan;
     const { operand } = graph;
     weighTerms(graph, terms, tape.adjoints(), termWeights);
-    this.sweepGradients();
+    this.sweepGradients(slots);
     pairWeights.fill(0);
     for (let t = 0; t < pairOf.length; t++) {
       if (pairOf[t] === NONE) continue;
@@ -113,10 +114,10 @@ export class BlockSweeps {
     }
   }
 
-  private sweepGradients(): void {
+  private sweepGradients(slots: Int32Array): void {
     const { multiple, slopes, spread } = this;
     const { start, operand, partial } = this.graph;
-    const { slots, baseOf, bases } = this.plan;
+    const { baseOf, bases } = this.plan;
     const { start: first, index } = this.plan.gradients;
     for (let s = 0; s < slots.length; s++) {
       const k = slots[s];
@@ -186,7 +187,7 @@ export class BlockSweeps {
   private reverseGradients(slopeBar: Float64Array, multipleBar: Float64Array): Float64Array {
     const { multiple, slopes, spread } = this;
     const { start, operand, partial } = this.graph;
-    const { slots, baseOf, bases } = this.plan;
+    const { varying: slots, baseOf, bases } = this.plan;
     const { start: first, index } = this.plan.gradients;
     const partialBar = new Float64Array(partial.length);
     for (let s = slots.length - 1; s >= 0; s--) {
