@@ -1,7 +1,10 @@
 /** A sparse matrix: entry k is `values[k]`, in row `rows[k]` and column `columns[k]`. */
 export interface Entries {
+  /** The row of each entry, from 0. */
   rows: Int32Array;
+  /** The column of each entry, from 0. */
   columns: Int32Array;
+  /** The value of each entry. */
   values: Float64Array;
 }
 
