@@ -9,9 +9,13 @@ export type { PluginOptions };
 
 /** The plugin for each bundler. Its types name no bundler's own, so that only the one in use need be installed. */
 export interface AutodiffPlugin {
+  /** For Vite, with its workers and its development server. */
   vite(options?: PluginOptions): { name: string }[];
+  /** For Rollup. Put it after the plugins for TypeScript, JSX and CommonJS. */
   rollup(options?: PluginOptions): { name: string }[];
+  /** For esbuild. Put it last. */
   esbuild(options?: PluginOptions): { name: string; setup(build: unknown): void | Promise<void> };
+  /** For webpack. It runs after your loaders. */
   webpack(options?: PluginOptions): { apply(compiler: unknown): void };
 }
 
