@@ -68,6 +68,11 @@ describe('the verdict', () => {
       expect(['lower', 'unclear']).toContain(reportAt(point, fn, { start: [0.16, 1e5, 1e3] }).verdict);
   });
 
+  test.each([1e-18, 1e-27])('does not take the slope of a factor of %d for noise', (tiny) => {
+    const fn = ([a, b, c]) => 1 + (a / tiny - 1) ** 2 + (b - 2) ** 2 + (c - 3) ** 2;
+    expect(reportAt([tiny, 2, 2.5], fn, { start: [1, 1, 1] }).verdict).toBe('lower');
+  });
+
   test('passes the crossing of two level lines', () => {
     const { verdict } = reportAt([0, 0], ([x, y]) => (x * y) ** 2, {
       start: [1, 2],

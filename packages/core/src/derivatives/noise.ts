@@ -9,6 +9,10 @@ import { cacheOf } from './cache.js';
 import { Line } from './line.js';
 
 const POINTS = 7;
+// Of its size: a parameter near 0 is usually added to something larger, and is rounded as that is.
+const LEAST_SHARE = 0.01;
+// Of its size: the shortest line moves a smaller parameter by a noticeable part of itself.
+const TINY = 1e-9;
 const FIRST_SPACING = 1e-13;
 const WIDEST_SPACING = 0.1;
 // Up to this spacing a function has no shape to speak of, however small its value.
@@ -51,11 +55,11 @@ export function* reviseNoise(line: Line, length: number, value: number): Routine
   return wasTooLow;
 }
 
-/** Measures the noise at `x`, and leaves it where `context.noise` finds it. */
-export function* measureNoise(context: Context, x: Float64Array, value: number): Routine {
+/** The error of the values near `x`, where each parameter counts as at least `leastShare` of its size. */
+function* errorNear(context: Context, x: Float64Array, value: number, leastShare: number): Routine<number> {
   // Each rate points to its parameter's roomier side.
   const direction = x.map((element, i) => {
-    const rate = Math.max(Math.abs(element), 0.01 * context.size(x, i)) * (1 - 0.4 * unevenShare(i));
+    const rate = Math.max(Math.abs(element), leastShare * context.size(x, i)) * (1 - 0.4 * unevenShare(i));
     return context.upper[i] - element >= element - context.lower[i] ? rate : -rate;
   });
   const line = new Line(context, x, direction);
@@ -82,12 +86,18 @@ export function* measureNoise(context: Context, x: Float64Array, value: number):
     error = Math.max(error, roundingOfPoint(values, spacing));
     break;
   }
+  const credible = MOST_CREDIBLE * Math.max(Math.abs(value), Math.abs(context.startValue - value));
+  return error < (spacing > SHAPELESS ? credible : Infinity) ? error : 0;
+}
+
+/** Measures the noise at `x`, and leaves it where `context.noise` finds it. */
+export function* measureNoise(context: Context, x: Float64Array, value: number): Routine {
   const level = Math.abs(value);
-  const credible = MOST_CREDIBLE * Math.max(level, Math.abs(context.startValue - value));
-  cacheOf(context).measuredNoise = {
-    error: error < (spacing > SHAPELESS ? credible : Infinity) ? error : 0,
-    level,
-  };
+  let error = yield* errorNear(context, x, value, LEAST_SHARE);
+  // A factor of 1e-20 may matter to its last digit. The line has then moved it by more than itself, and seen shape.
+  if (error > MOST_CREDIBLE * level && x.some((at, i) => at && Math.abs(at) < TINY * context.size(x, i)))
+    error = (yield* errorNear(context, x, value, 0)) || error;
+  cacheOf(context).measuredNoise = { error, level };
 }
 
 /** Measures the noise again, unless the value has changed little since the last time. */
