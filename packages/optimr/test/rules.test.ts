@@ -50,3 +50,16 @@ test.each([false, true])(
     expect(converged && value > 88).toBe(false);
   },
 );
+
+test.each(['auto', 'nvm', 'nlminb', 'L-BFGS-B'])(
+  'a factor that starts 1e20 times too large hides no fall from %s',
+  (method) => {
+    for (const tiny of [1e-19, 6e-24, 1e-30]) {
+      for (const start of [1, 0.01]) {
+        const bowl = ([a, b, c]) => 1 + (a / tiny - 1) ** 2 + (b - 2) ** 2 + (c - 3) ** 2;
+        const { converged, value } = optimr([start, 1, 1], bowl, { method });
+        if (converged || method === 'auto') expect(value).toBeCloseTo(1, 6);
+      }
+    }
+  },
+);

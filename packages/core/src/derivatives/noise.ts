@@ -3,6 +3,7 @@
 
 import type { Context } from '../contract/context.js';
 import type { Request, Routine } from '../contract/requests.js';
+import { isNearZero } from '../evaluate/scales.js';
 import { unevenShare } from '../math/random.js';
 import { EPSILON } from '../math/vectors.js';
 import { cacheOf } from './cache.js';
@@ -95,7 +96,8 @@ export function* measureNoise(context: Context, x: Float64Array, value: number):
   const level = Math.abs(value);
   let error = yield* errorNear(context, x, value, LEAST_SHARE);
   // A factor of 1e-20 may matter to its last digit. The line has then moved it by more than itself, and seen shape.
-  if (error > MOST_CREDIBLE * level && x.some((at, i) => at && Math.abs(at) < TINY * context.size(x, i)))
+  const isInDoubt = error > MOST_CREDIBLE * level && !isNearZero(context, value);
+  if (isInDoubt && x.some((at, i) => Math.abs(at) < TINY * context.size(x, i)))
     error = (yield* errorNear(context, x, value, 0)) || error;
   cacheOf(context).measuredNoise = { error, level };
 }

@@ -3,10 +3,9 @@ import type { Context, DifferenceCache, Scales } from '../contract/context.js';
 import { EPSILON } from '../math/vectors.js';
 import type { Problem } from '../problem/problem.js';
 
-// Under one very heavy weight, a value of ordinary size is a tiny share of the height. So the floor stays below this,
-// unless the rounding of the parameters, which costs about ε² of the height, calls for more.
+// Under one very heavy weight, a value of ordinary size is a tiny share of the height. So the floor stays below this.
+// What the rounding of the parameters costs beyond it is measured as noise.
 const LARGEST_FLOOR = 1e-10;
-const ROUNDING_FLOOR = 1e-30;
 
 /** Whether all that is left of a value is within the tolerance of its fall, and tiny in itself. */
 export const isNearZero = ({ tolerance, startValue }: Context, value: number): boolean =>
@@ -53,9 +52,8 @@ export class LocalScales implements Scales {
     const fall = Math.abs(this.origin.startValue - value);
     if (!(height > 0)) return tolerance * Math.min(level, fall);
     const share = Math.cbrt(tolerance) ** 2 * tolerance;
-    const scale = Math.min(fall, height);
     const floor = Math.max(
-      Math.min(share * scale, Math.max(LARGEST_FLOOR, ROUNDING_FLOOR * scale)),
+      Math.min(share * Math.min(fall, height), LARGEST_FLOOR),
       // A step of a given length changes the value far more beside a kink than beside a smooth minimum.
       (tolerance / 100) * Math.min(fall, this.kinkHeight),
     );
