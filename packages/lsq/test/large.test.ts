@@ -203,3 +203,17 @@ test('a chain that rests on its bounds is let go all at once', () => {
   expect(result.value).toBeCloseTo(0.00145188134419, 12);
   expect(result.iterations).toBeLessThan(15);
 });
+
+test('measuring the sizes of a sparse problem costs less than finding its pattern', () => {
+  const unit = (i) => (i % 2 ? 1e7 : 1e-5);
+  const chain = (x) => {
+    const z = x.map((at, i) => at / unit(i));
+    return z.map((at, i) => 3 * at + 0.1 * at ** 3 - (z[i - 1] ?? 0) - (z[i + 1] ?? 0) - Math.sin(i));
+  };
+  const { value, counts } = leastSquares(
+    list(300, () => 0),
+    chain,
+  );
+  expect(value).toBeLessThan(1e-20);
+  expect(counts.fn).toBeLessThan(400);
+});

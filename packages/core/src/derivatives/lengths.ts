@@ -43,8 +43,11 @@ interface Probe {
 type Measure = (site: Site, axis: Line, sides: number[], estimate: number, margin: number) => Routine<number>;
 
 /** How many parameters a solve can afford to probe one by one. */
-export const affordableProbes = (context: Context): number =>
-  Math.max(context.n <= FEW ? FEW : SAMPLE, context.exactGradient ? context.calls / 50 : context.calls);
+export function affordableProbes({ n, calls, exactGradient }: Context): number {
+  // A gradient from fewer calls than parameters is sparse. Most of those found its pattern, and the next will be cheap.
+  const share = exactGradient ? 1 / 50 : calls < n ? 1 / 10 : 1;
+  return Math.max(n <= FEW ? FEW : SAMPLE, share * calls);
+}
 
 /** The longest step to one side that meets no bound. */
 export const roomOn = (line: Line, side: number): number => (side > 0 ? line.ahead : line.behind);
