@@ -4,14 +4,15 @@
 //  - At every later point it must give the value again, to within the rounding of the kernels.
 //  - On the border between branches, the derivative comes from the branches on either side.
 //  - Close to a border, it must agree with the function over a step of differences; see stairs.ts.
-//  - Where an operation has an infinite slope, it must be the limit of the derivatives close by.
+//  - Where an operation has an infinite slope, it must be the limit of the derivatives close by; see singular.ts.
 import { dot, isList, same } from '@optx/core/toolkit';
-import { nudged, usualSize } from './points.js';
+import { NUDGES, nudged, usualSize } from './points.js';
 import { type Keeper, Recordings } from './recordings.js';
 import { BY_HAND, Refusal } from './refusal.js';
+import { isLimit } from './singular.js';
 import { isOnStair, type Room, STAIR_STEP } from './stairs.js';
 import type { Tape } from './tape/tape.js';
-import { align, type Derivative, meanOf, valuesOf } from './tape/triplets.js';
+import { type Derivative, meanOf, valuesOf } from './tape/triplets.js';
 import type { Subject } from './trace/record.js';
 
 /** A derivative that is wanted. */
@@ -37,8 +38,6 @@ export interface Trust {
   keeper?: Keeper;
 }
 
-// The distances to a point nearby, relative to each parameter. A shorter one is tried when a branch lies between.
-const NUDGES = [1e-6, 1e-9, 1e-12];
 // So far away, a term that vanishes at x shows in the value, and so does a change in its data.
 const FAR = 0.05;
 const SENTINELS: [distance: number, size?: typeof usualSize][] = [
@@ -53,10 +52,6 @@ const WIDEST_STAIR = STAIR_STEP / 8;
 // Two branches meet if their values differ by less than this share of the change over a nudge, or by rounding.
 const MEETING = 1e-3;
 const ROUNDING = 1e-13;
-// Beside a singularity a slope moves at worst as the root of the distance, so the way from the shortest nudge to
-// x is well under this share of the way from the next nudge.
-const REST_OF_THE_WAY = 0.1;
-const SINGULAR_ROUNDING = 1e-9;
 
 class Mismatch extends Refusal {
   constructor() {
@@ -277,7 +272,8 @@ export class Differentiator {
       if (entries.includes(NaN) || !(isSingular || wanted.second))
         throw isSingular ? noDerivative() : outOfRange();
     }
-    if (isSingular && !this.isLimit(derivative, tape, x, wanted, signs)) throw noDerivative();
+    if (isSingular && !isLimit(derivative, tape, x, wanted.take, signs, this.trust.room))
+      throw noDerivative();
     return derivative;
   }
 
@@ -295,34 +291,6 @@ export class Differentiator {
       },
     };
     return isOnStair(claim, this.trust.room);
-  }
-
-  /**
-   * Whether the derivatives beside x tend to this one. Zero times infinity was taken for zero, which is right for
-   * sqrt(x²)² and wrong for sqrt(x)².
-   */
-  private isLimit<D extends Derivative>(
-    derivative: D,
-    tape: Tape,
-    x: Float64Array,
-    { take }: Wanted<D>,
-    signs: number[],
-  ): boolean {
-    const approach = NUDGES.slice(1).map((nudge) =>
-      signs.flatMap((sign) => {
-        tape.replay(nudged(x, this.trust.room, sign * nudge));
-        const there = take(tape);
-        return valuesOf(there).includes(NaN) ? [] : [there];
-      }),
-    );
-    if (approach.some((sides) => !sides.length)) return false;
-    const means = approach.map((sides) => meanOf(sides, x.length));
-    const [here, far, near] = align([derivative, ...means], x.length).map(valuesOf);
-    return here.every(
-      (value, k) =>
-        Math.abs(value - near[k]) <=
-        REST_OF_THE_WAY * Math.abs(far[k] - near[k]) + SINGULAR_ROUNDING * Math.abs(value),
-    );
   }
 
   /** The function may refuse a point that the user never asked about. */

@@ -7,6 +7,9 @@ export interface Bounds {
   upper: ArrayLike<number>;
 }
 
+// The distances to a point nearby, relative to each parameter. A shorter one is tried when a branch lies between.
+export const NUDGES = [1e-6, 1e-9, 1e-12];
+
 /** The size of a parameter that may be tiny by nature, and of one that may be only passing through 0. */
 export const ownSize = (value: number): number => Math.abs(value) || 1;
 export const usualSize = (value: number): number => Math.max(Math.abs(value), 1);
