@@ -67,9 +67,10 @@ export class Likelihood {
   /** −Infinity where there is no mode. */
   value(theta: Float64Array): number {
     const { laplace, kept } = this;
-    const value = kept.get(theta.join()) ?? this.extrapolated(theta)?.value ?? laplace.valueAt(theta);
+    const key = theta.join();
+    const value = kept.get(key) ?? this.extrapolated(theta)?.value ?? laplace.valueAt(theta);
     if (kept.size === MOST_KEPT) kept.clear();
-    if (Number.isFinite(value)) kept.set(theta.join(), value);
+    if (Number.isFinite(value)) kept.set(key, value);
     return value;
   }
 
